@@ -1,0 +1,156 @@
+//! A whole linked program: its functions, its data, and where they stand in the source.
+
+use std::sync::Arc;
+
+use crate::code::{Instr, Operand, Pc, Reg};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariableId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(pub u32);
+
+/// An address holds its object's number in the high half and its offset, plus this, in the low
+/// half. The bias lets a pointer step before its object and still name it.
+pub const OFFSET_BIAS: u64 = 1 << 30;
+
+/// The address of the first byte of an object. Object 0 is nothing. The functions come next, then
+/// the globals, each in the order of [`Program`].
+pub const fn address_of(object: u32) -> u64 {
+    (object as u64) << 32 | OFFSET_BIAS
+}
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub functions: Vec<Function>,
+    /// The read-only ones come first.
+    pub globals: Vec<Global>,
+    pub variables: Vec<Variable>,
+    pub types: Vec<CType>,
+    pub files: Vec<SourceFile>,
+    /// In the order in which they run.
+    pub constructors: Vec<FunctionId>,
+    /// In the order in which they run.
+    pub destructors: Vec<FunctionId>,
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0 as usize]
+    }
+
+    pub fn function_named(&self, name: &str) -> Option<FunctionId> {
+        let index = self.functions.iter().position(|f| f.name == name)?;
+        Some(FunctionId(index as u32))
+    }
+}
+
+#[derive(Debug)]
+pub struct SourceFile {
+    /// As the user spelled it.
+    pub name: Arc<str>,
+    /// Where to read it.
+    pub path: Arc<std::path::Path>,
+    /// Whether it is a system or built-in header, and so no place to point a finding at.
+    pub system: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    /// An index into [`Program::files`].
+    pub file: u32,
+    /// From 1, or 0 if the IR has no debug information.
+    pub line: u32,
+    /// In bytes from 1, or 0 if unknown.
+    pub column: u32,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: String,
+    /// `None` for a function that is only declared.
+    pub body: Option<Body>,
+}
+
+/// Every register that the code names is below `pointers.len()`, every target is below
+/// `code.len()`, and the last instruction does not fall through.
+#[derive(Debug)]
+pub struct Body {
+    pub parameters: Vec<Operand>,
+    pub variadic: bool,
+    /// The values of the first registers, which no instruction writes.
+    pub constants: Vec<u64>,
+    /// For each register, whether it holds pointers. A register never changes its kind.
+    pub pointers: Vec<bool>,
+    pub code: Vec<Instr>,
+    /// One for each instruction. One without a position of its own has that of a neighbour.
+    pub positions: Vec<Position>,
+}
+
+impl Body {
+    /// The registers, in order and without the constants, that may be read before they are written
+    /// once execution reaches `pc`. Every other register can be left out of a saved state.
+    pub fn live_before(&self, _pc: Pc) -> Vec<Reg> {
+        (self.constants.len() as u32..self.pointers.len() as u32).map(Reg).collect()
+    }
+}
+
+#[derive(Debug)]
+pub struct Global {
+    pub variable: VariableId,
+    /// The name that the linker knows.
+    pub symbol: String,
+    pub read_only: bool,
+    /// `None` for a global that is only declared, such as `stdout`.
+    pub contents: Option<Contents>,
+}
+
+#[derive(Debug, Default)]
+pub struct Contents {
+    /// The first bytes. The rest, up to the variable's size, are zero.
+    pub bytes: Vec<u8>,
+    /// The offsets at which `bytes` holds an address.
+    pub pointers: Vec<u64>,
+}
+
+/// A local or global variable, or a temporary.
+#[derive(Debug)]
+pub struct Variable {
+    /// Its name in the source. Temporaries and string literals have none.
+    pub name: Option<String>,
+    pub declared: Position,
+    /// In bytes; for a variable-length array, of one element.
+    pub size: u64,
+    /// For a variable-length array, the type of one element.
+    pub ty: Option<TypeId>,
+}
+
+/// A declared C type, with typedefs and qualifiers removed. An enum is its integer type.
+#[derive(Debug, PartialEq)]
+pub enum CType {
+    /// `name` is C's own, such as `unsigned long` or `double`.
+    Scalar { name: String, class: ScalarClass, size: u64 },
+    Array { element: TypeId, size: u64 },
+    /// Fields by offset, without bit-fields.
+    Struct { fields: Vec<(u64, TypeId)>, size: u64 },
+    /// A union, or anything else whose bytes have no single type.
+    Untyped { size: u64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScalarClass {
+    Bool,
+    Char,
+    Signed,
+    Unsigned,
+    Float,
+    Complex,
+    Pointer,
+}
