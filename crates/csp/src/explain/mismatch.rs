@@ -1,0 +1,114 @@
+//! Operations that meet and disagree, or that meet nothing.
+
+use super::{plural, ranks_do};
+use crate::operation::{Collective, Operation};
+use crate::{Finding, Kind, Rank, Signature, Site};
+
+/// What is wrong with receiving a sender's message into a buffer of the given signature.
+pub fn transfer_fault(
+    (sender, message): (Rank, &Operation),
+    (receiver, site, room): (Rank, &Site, &Signature),
+) -> Option<Finding> {
+    let sent = &message.as_send()?.signature;
+    let too_long = sent.bytes() > room.bytes();
+    let finding = if let Some((from, to)) = sent.first_difference(room) {
+        let (from, to) = (from.name, to.name);
+        let text = format!("rank {receiver} receives as {to} what rank {sender} sent as {from}");
+        Finding { fatal: too_long, ..Finding::new(Kind::TypeMismatch, text) }
+            .note("the standard requires the same sequence of basic types on both sides")
+            .help("use the same datatype in the send and in the receive")
+    } else if too_long {
+        let (length, space) = (plural(sent.bytes(), "byte"), plural(room.bytes(), "byte"));
+        let text =
+            format!("a message of {length} does not fit rank {receiver}'s receive of {space}");
+        Finding::new(Kind::Truncation, text)
+            .note("the standard requires a receive to have room for the whole message")
+            .help("raise the receive's count, or learn the length first with `MPI_Probe`")
+    } else {
+        return None;
+    };
+    let finding = Finding { stack: site.stack.clone(), ..finding }
+        .at(receiver, &site.location, format!("rank {receiver} has room for {room}"))
+        .see(sender, &message.site.location, format!("rank {sender} sends {sent}"));
+    Some(finding)
+}
+
+fn rank_of(call: &Collective) -> Rank {
+    call.group.members[call.member as usize]
+}
+
+/// How two calls that meet in one collective disagree. They may be the same call.
+pub fn collective_fault(earlier: &Operation, later: &Operation) -> Option<Finding> {
+    let (a, b) = (earlier.as_collective()?, later.as_collective()?);
+    let (first, second) = (rank_of(a), rank_of(b));
+    let both = |finding: Finding, does_a: String, does_b: String| {
+        Finding { stack: later.site.stack.clone(), ..finding }
+            .at(second, &later.site.location, format!("rank {second} {does_b}"))
+            .at(first, &earlier.site.location, format!("rank {first} {does_a}"))
+    };
+    if a.name != b.name {
+        let text =
+            format!("rank {second} calls `{}` where rank {first} calls `{}`", b.name, a.name);
+        let finding = Finding::new(Kind::CollectiveMismatch, text)
+            .note("the standard requires all ranks of a communicator to call the same collectives in the same order")
+            .help("make every rank take the same path to its collectives");
+        return Some(both(finding, format!("calls `{}`", a.name), format!("calls `{}`", b.name)));
+    }
+    if let Some((x, y)) = a.agreed.iter().zip(&b.agreed).find(|(x, y)| x != y) {
+        let text = format!("ranks {first} and {second} give `{}` a different {}", a.name, x.what);
+        let finding = Finding { fatal: x.fatal, ..Finding::new(Kind::CollectiveMismatch, text) }
+            .note(format!("the standard requires the same {} on every rank", x.what))
+            .help(format!("compute the {} from values that all ranks share", x.what));
+        let gives = |value: &str| format!("gives {} {value}", x.what);
+        return Some(both(finding, gives(&x.value), gives(&y.value)));
+    }
+    let differ = |from: &Collective, to: &Collective| {
+        let (sent, expected) = (from.sends.with(to.member)?, to.receives.with(from.member)?);
+        let differs = sent.bytes() != expected.bytes() || sent.first_difference(expected).is_some();
+        if !differs || !to.needs.includes(from.member) {
+            return None;
+        }
+        let (sender, receiver) = (rank_of(from), rank_of(to));
+        let text = format!(
+            "in `{}`, rank {sender} sends {sent} and rank {receiver} expects {expected}",
+            a.name
+        );
+        let fatal = sent.bytes() > expected.bytes();
+        let finding = Finding { fatal, ..Finding::new(Kind::CollectiveMismatch, text) }
+            .note("the standard requires the amount and the types sent to equal those received")
+            .help("give matching counts and datatypes on both sides");
+        Some((finding, format!("sends {sent}"), format!("expects {expected}")))
+    };
+    let forward = differ(a, b).map(|(finding, sends, expects)| both(finding, sends, expects));
+    forward.or_else(|| differ(b, a).map(|(finding, sends, expects)| both(finding, expects, sends)))
+}
+
+/// A collective that some ranks finished without calling.
+pub fn lonely_collective(operation: &Operation, absent: &[Rank]) -> Option<Finding> {
+    let call = operation.as_collective()?;
+    let (rank, never) = (rank_of(call), ranks_do(absent, "never does", "never do"));
+    let text = format!("rank {rank} calls `{}`, and {never}", call.name);
+    let finding = Finding::survivable(Kind::CollectiveMismatch, text)
+        .at(rank, &operation.site.location, format!("rank {rank} calls it here"))
+        .note("the standard requires every rank of a communicator to call each collective")
+        .help("call it on every rank, or on a communicator of just those that do");
+    Some(finding)
+}
+
+pub fn unreceived(sender: Rank, message: &Operation, receiver: Rank) -> Finding {
+    let text = format!("rank {receiver} never receives a message from rank {sender}");
+    let tag = message.as_send().map_or(0, |send| send.tag.0);
+    Finding::survivable(Kind::UnreceivedMessage, text)
+        .at(sender, &message.site.location, format!("rank {sender} sends it here, with tag {tag}"))
+        .note("the standard requires every message to be received before `MPI_Finalize`")
+        .help("receive the message, or do not send it")
+}
+
+pub fn unready_send(sender: Rank, message: &Operation, receiver: Rank) -> Finding {
+    let text =
+        format!("rank {sender} sends in ready mode before rank {receiver} has posted a receive");
+    Finding::survivable(Kind::CallOrder, text)
+        .at(sender, &message.site.location, "no receive is waiting for this message")
+        .note("the standard allows a ready send only once the matching receive is posted")
+        .help("synchronise with the receiver first, or use a standard send")
+}

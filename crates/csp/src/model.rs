@@ -1,0 +1,272 @@
+//! The automata of all ranks, grown on demand.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::automaton::{Call, Edge, Ending, Node, NodeId, Outcome};
+use crate::opacity::Opacity;
+use crate::operation::{Operation, Pattern};
+use crate::routes::Routes;
+use crate::{Budget, Executor, Facts, Rank, Resumption, Run, Semantics, Snapshot, digest};
+
+/// Why the rules cannot go on with the state at hand, which is then unusable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interrupt {
+    /// What ranks observe has changed. Search again from a state in which nothing is opaque.
+    Restart,
+    /// The [`Budget`] says so.
+    Stopped,
+}
+
+/// What the model keeps of the nodes that it leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Retention {
+    /// Nothing: there is one state, and it is never copied. No snapshot or fingerprint is taken.
+    Nothing,
+    /// A snapshot, so that it can be left again. Every visit executes the code anew.
+    Snapshots,
+    /// A snapshot and the edges. Equal rank states are one node.
+    Automata,
+}
+
+pub struct Model<'a> {
+    executor: &'a mut dyn Executor,
+    ranks: u32,
+    pub(crate) semantics: Semantics,
+    budget: Budget,
+    retention: Retention,
+    nodes: Vec<Node>,
+    /// By node.
+    snapshots: Vec<Option<Snapshot>>,
+    by_fingerprint: FxHashMap<u128, NodeId>,
+    /// By the digest of a node and an outcome.
+    edges: FxHashMap<u128, Rc<Edge>>,
+    edges_made: u64,
+    alternatives: FxHashMap<(NodeId, Facts), Rc<[u64]>>,
+    pub(crate) opacity: Opacity,
+    pub(crate) routes: Routes,
+    gap: Option<String>,
+}
+
+impl<'a> Model<'a> {
+    /// An empty model that retains nothing, and in which ranks observe everything.
+    pub fn new(
+        executor: &'a mut dyn Executor,
+        ranks: u32,
+        semantics: Semantics,
+        budget: Budget,
+    ) -> Self {
+        Self {
+            executor,
+            ranks,
+            semantics,
+            budget,
+            retention: Retention::Nothing,
+            nodes: Vec::new(),
+            snapshots: Vec::new(),
+            by_fingerprint: FxHashMap::default(),
+            edges: FxHashMap::default(),
+            edges_made: 0,
+            alternatives: FxHashMap::default(),
+            opacity: Opacity::default(),
+            routes: Routes::new(ranks),
+            gap: None,
+        }
+    }
+
+    /// Must be called before a state is copied, and not with [`Retention::Nothing`] after that.
+    pub fn retain(&mut self, retention: Retention) {
+        self.retention = retention;
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Forgets all but the first `count` nodes, which under [`Retention::Snapshots`] is all that a
+    /// state from that time can refer to.
+    pub fn truncate(&mut self, count: usize) {
+        self.nodes.truncate(count);
+        self.snapshots.truncate(count);
+        self.alternatives.retain(|(node, _), _| (node.0 as usize) < count);
+    }
+
+    pub(crate) fn retention(&self) -> Retention {
+        self.retention
+    }
+
+    /// From now on, results are opaque until a rank decides on them.
+    pub fn enable_opacity(&mut self) {
+        self.opacity.enabled = true;
+    }
+
+    pub fn ranks(&self) -> impl ExactSizeIterator<Item = Rank> + use<> {
+        (0..self.ranks).map(Rank)
+    }
+
+    pub fn semantics(&self) -> Semantics {
+        self.semantics
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0 as usize]
+    }
+
+    /// Whether this is a receive that observes nothing of the message it gets.
+    pub fn is_blind(&self, operation: &Operation) -> bool {
+        let receive = operation.as_receive();
+        receive.is_some_and(|receive| self.opacity.is_blind(operation.site.id, receive))
+    }
+
+    /// The ranks that can ever send `receiver` what `pattern` accepts, as far as is known. A search
+    /// that relies on this must run again while [`Model::outgrew_answers`].
+    pub fn senders(&mut self, receiver: Rank, pattern: &Pattern) -> Vec<Rank> {
+        self.routes.senders(receiver, pattern)
+    }
+
+    /// Whether a send has turned up that [`Model::senders`] left out, since the last call.
+    pub fn outgrew_answers(&mut self) -> bool {
+        self.routes.take_stale()
+    }
+
+    /// The first reason why some behaviour was not followed, so that nothing is proved.
+    pub fn gap(&self) -> Option<&str> {
+        self.gap.as_deref()
+    }
+
+    pub fn note_gap(&mut self, reason: impl Into<String>) {
+        self.gap.get_or_insert_with(|| reason.into());
+    }
+
+    pub(crate) fn check_budget(&self) -> Result<(), Interrupt> {
+        self.budget.stopped().map_or(Ok(()), |_| Err(Interrupt::Stopped))
+    }
+
+    /// The edge by which each rank reaches its first node.
+    pub(crate) fn start(&mut self) -> Result<Vec<Rc<Edge>>, Interrupt> {
+        let runs = self.executor.start(&self.ranks().collect::<Vec<_>>());
+        self.check_budget()?;
+        Ok(runs.into_iter().map(|run| self.record(run, None)).collect())
+    }
+
+    /// The edge that leaves `node` on `outcome`, which is executed if it is open.
+    pub fn follow(&mut self, node: NodeId, outcome: Outcome) -> Result<Rc<Edge>, Interrupt> {
+        Ok(self.follow_all(vec![(node, outcome)])?.remove(0))
+    }
+
+    /// As [`Model::follow`], for the nodes of distinct ranks.
+    pub(crate) fn follow_all(
+        &mut self,
+        departures: Vec<(NodeId, Outcome)>,
+    ) -> Result<Vec<Rc<Edge>>, Interrupt> {
+        let known = |departure| match self.retention {
+            Retention::Automata => self.edges.get(&digest(departure)).cloned(),
+            _ => None,
+        };
+        let known: Vec<Option<Rc<Edge>>> = departures.iter().map(known).collect();
+        let mut open = Vec::new();
+        for ((node, outcome), _) in departures.iter().zip(&known).filter(|(_, e)| e.is_none()) {
+            let first = self.nodes[node.0 as usize].edges.first();
+            if first.is_some_and(|(old, _)| self.opacity.blur(old, outcome)) {
+                return Err(Interrupt::Restart);
+            }
+            let kept = &mut self.snapshots[node.0 as usize];
+            let snapshot = match self.retention {
+                Retention::Nothing => kept.take(),
+                _ => kept.as_ref().map(|snapshot| self.executor.copy(snapshot)),
+            };
+            let snapshot = snapshot.expect("a call that returns has a snapshot");
+            open.push(Resumption { snapshot, outcome });
+        }
+        let runs = if open.is_empty() { Vec::new() } else { self.executor.resume(open) };
+        self.check_budget()?;
+        let mut runs = runs.into_iter();
+        let mut edges = Vec::with_capacity(known.len());
+        for (departure, known) in departures.into_iter().zip(known) {
+            edges.push(known.unwrap_or_else(|| {
+                self.grow(departure, runs.next().expect("a run for each open edge"))
+            }));
+        }
+        let promoted = edges.iter().fold(false, |any, edge| self.promote_at(edge.target) | any);
+        if promoted { Err(Interrupt::Restart) } else { Ok(edges) }
+    }
+
+    fn promote_at(&mut self, node: NodeId) -> bool {
+        let Call::Promote(origin) = self.node(node).call else { return false };
+        self.opacity.promote(origin);
+        true
+    }
+
+    fn grow(&mut self, departure: (NodeId, Outcome), run: Run) -> Rc<Edge> {
+        let source = departure.0;
+        let edge = self.record(run, (self.retention == Retention::Nothing).then_some(source));
+        if self.retention == Retention::Automata {
+            self.edges.insert(digest(&departure), edge.clone());
+            let edges = &mut self.nodes[source.0 as usize].edges;
+            if !edges.is_empty() {
+                self.budget.count_path();
+            }
+            edges.push((departure.1, edge.clone()));
+        }
+        edge
+    }
+
+    /// Makes an edge of a run. Its target takes the place of `spent`, if there is such a node.
+    fn record(&mut self, mut run: Run, spent: Option<NodeId>) -> Rc<Edge> {
+        let fresh = NodeId(self.nodes.len() as u32);
+        let fingerprint = match (&mut run.snapshot, &run.call) {
+            _ if self.retention != Retention::Automata => None,
+            (Some(snapshot), _) => Some(self.executor.fingerprint(snapshot)),
+            (None, Call::End(Ending::Finished)) => Some(0),
+            (None, _) => None,
+        };
+        let equal = fingerprint.map(|print| *self.by_fingerprint.entry(print).or_insert(fresh));
+        let target = spent.or(equal).unwrap_or(fresh);
+        let node = Node { call: run.call, edges: Vec::new() };
+        if target == fresh {
+            self.nodes.push(node);
+            self.snapshots.push(run.snapshot);
+        } else if spent.is_some() {
+            self.nodes[target.0 as usize] = node;
+            self.snapshots[target.0 as usize] = run.snapshot;
+        }
+        self.edges_made += 1;
+        let Run { steps, findings, facts, history, .. } = run;
+        Rc::new(Edge { id: self.edges_made, steps, findings, facts, history, target })
+    }
+
+    /// Whether two nodes are the same rank state, also where such nodes are not merged.
+    pub(crate) fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
+        let mut fingerprint = |node: NodeId| {
+            let snapshot = self.snapshots[node.0 as usize].as_mut()?;
+            Some(self.executor.fingerprint(snapshot))
+        };
+        a == b || fingerprint(a).is_some_and(|print| Some(print) == fingerprint(b))
+    }
+
+    /// The values open to a rank that is blocked in [`Call::Decide`].
+    pub(crate) fn alternatives(&mut self, node: NodeId, facts: Facts) -> Rc<[u64]> {
+        if let Some(values) = self.alternatives.get(&(node, facts)) {
+            return values.clone();
+        }
+        let snapshot = self.snapshots[node.0 as usize].as_ref();
+        let found = self.executor.alternatives(snapshot.expect("a decision has a snapshot"), facts);
+        if let Some(gap) = found.gap {
+            self.note_gap(gap);
+        }
+        let values: Rc<[u64]> = found.values.into();
+        if self.retention != Retention::Nothing {
+            self.alternatives.insert((node, facts), values.clone());
+        }
+        values
+    }
+
+    pub(crate) fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {
+        if b == Facts::NONE || a == b { a } else { self.executor.conjoin(a, b) }
+    }
+}

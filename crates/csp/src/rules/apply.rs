@@ -1,0 +1,375 @@
+//! What each move does to a state.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::collective::Rounds;
+use super::mailbox::Queued;
+use super::state::{Part, Request, State};
+use super::{Answer, Move, Readiness};
+use crate::automaton::{Call, Completion, Edge, Ending, Envelope, NodeId, Outcome, Step};
+use crate::explain::{transfer_fault, unready_send};
+use crate::operation::{Action, Collective, Mode, Needs, Operation, Pattern, Send};
+use crate::{Event, Finding, Interrupt, Kind, Log, Model, Rank, Retention, Site, Slot};
+
+impl State {
+    /// Makes a move that the state [allows](State::allows).
+    pub fn apply(
+        &mut self,
+        model: &mut Model<'_>,
+        what: Move,
+        log: &mut Log,
+    ) -> Result<(), Interrupt> {
+        match what {
+            Move::Return { rank, answer } => return self.return_all(model, &[(rank, answer)], log),
+            Move::Step { rank } => self.step(model, rank, log),
+            Move::Match { rank, receive, sender } => {
+                self.deliver(model, rank, receive, sender, log)
+            }
+            Move::Cancel { rank, slot } => self.cancel(rank, slot),
+        }
+        log.moves.push(what);
+        Ok(())
+    }
+
+    fn step(&mut self, model: &mut Model<'_>, rank: Rank, log: &mut Log) {
+        let process = self.processes[rank.index()].change();
+        let edge = process.edge.clone();
+        let step = &edge.steps[process.step];
+        process.step += 1;
+        match step {
+            Step::Post(operation) => self.post(model, rank, operation, log),
+            Step::Forget(slot) => self.release(rank, *slot),
+            Step::Cancel(slot) => {
+                if let Some(Request::Active { cancelling, .. }) = self.slot_mut(rank, *slot) {
+                    *cancelling = true;
+                }
+            }
+        }
+        self.wake(rank);
+    }
+
+    fn post(
+        &mut self,
+        model: &mut Model<'_>,
+        rank: Rank,
+        operation: &Arc<Operation>,
+        log: &mut Log,
+    ) {
+        log.event(|| Event::Posted { rank, operation: operation.clone() });
+        let active = Request::Active { operation: operation.clone(), cancelling: false };
+        *self.slot_mut(rank, operation.slot) = Some(active);
+        let mut queued = Queued { operation: operation.clone(), awaited: true };
+        match &operation.action {
+            Action::Receive(_) => self.mailboxes[rank.index()].change().receives.push_back(queued),
+            Action::Collective(call) => self.enter(model, rank, operation, call, log),
+            Action::Send(send) => {
+                model.routes.record(rank, send);
+                if model.semantics.buffering.of_send(send) == Readiness::Complete
+                    && !operation.cancellable
+                {
+                    queued.awaited = false;
+                    self.complete(rank, operation.slot, Completion::Sent);
+                }
+                if send.mode == Mode::Ready && !self.is_expected(rank, send) {
+                    log.findings.push(unready_send(rank, operation, send.dest));
+                }
+                let mailbox = self.mailboxes[send.dest.index()].change();
+                mailbox.messages.entry(rank).or_default().push_back(queued);
+                self.wake(send.dest);
+            }
+        }
+    }
+
+    /// Whether a posted receive is left for a new message once the sender's older ones have theirs.
+    fn is_expected(&self, sender: Rank, send: &Send) -> bool {
+        let mailbox = &self.mailboxes[send.dest.index()];
+        let mut free: Vec<Pattern> = mailbox.receives.iter().map(|r| r.receive().pattern).collect();
+        for older in mailbox.messages.get(&sender).into_iter().flatten() {
+            if let Some(taken) =
+                free.iter().position(|pattern| pattern.accepts(sender, older.send()))
+            {
+                free.remove(taken);
+            }
+        }
+        free.iter().any(|pattern| pattern.accepts(sender, send))
+    }
+
+    fn enter(
+        &mut self,
+        model: &Model<'_>,
+        rank: Rank,
+        operation: &Arc<Operation>,
+        call: &Collective,
+        log: &mut Log,
+    ) {
+        let (context, members) = (call.group.context, &call.group.members);
+        let fresh = || Part::new(Rounds::new(members.len()));
+        let rounds = self.collectives.entry(context).or_insert_with(fresh).change();
+        let (index, fault) = rounds.enter(operation.clone(), call.member);
+        if fault.as_ref().is_some_and(|fault| fault.fatal) {
+            // What the members would get is meaningless, so none of them goes on.
+            members.iter().for_each(|member| self.processes[member.index()].change().halted = true);
+        } else if let Some(round) = rounds.close() {
+            if rounds.open.is_empty() {
+                self.collectives.remove(&context);
+            }
+            let mut of_all = None;
+            for entry in round.entries.iter().flatten().filter(|entry| entry.awaited) {
+                let Collective { needs, member, .. } = entry.collective();
+                let contributions = match needs {
+                    Needs::All => {
+                        Arc::clone(of_all.get_or_insert_with(|| round.contributions(needs)))
+                    }
+                    _ => round.contributions(needs),
+                };
+                let completion = model.opacity.gather(entry.operation.site.id, contributions);
+                self.complete(members[*member as usize], entry.operation.slot, completion);
+            }
+        } else if model.semantics.buffering.of_collective() == Readiness::Complete {
+            let round = &rounds.open[index];
+            let helped = |member: &&u32| {
+                round
+                    .entry(**member)
+                    .is_some_and(|e| e.awaited && e.collective().needs.includes(call.member))
+            };
+            self.awake.extend(round.impatient.iter().filter(helped).map(|m| members[*m as usize]));
+        }
+        self.wake(rank);
+        log.findings.extend(fault);
+    }
+
+    fn deliver(
+        &mut self,
+        model: &Model<'_>,
+        rank: Rank,
+        receive: u32,
+        sender: Rank,
+        log: &mut Log,
+    ) {
+        let queued = self.mailboxes[rank.index()].receives[receive as usize].clone();
+        let (operation, wanted) = (&queued.operation, queued.receive());
+        let message =
+            self.take(rank, (&operation.site, wanted.pattern, receive as usize), sender, log);
+        self.mailboxes[rank.index()].change().receives.remove(receive as usize);
+        let fault = transfer_fault((sender, &message), (rank, &operation.site, &wanted.signature));
+        let handled =
+            |fault: &Finding| fault.kind == Kind::Truncation && wanted.survives_truncation;
+        if let Some(fault) = fault.filter(|fault| !handled(fault)) {
+            self.processes[rank.index()].change().halted |= fault.fatal;
+            log.findings.push(fault);
+        }
+        if let (true, Some(send)) = (queued.awaited, message.as_send()) {
+            self.complete(
+                rank,
+                operation.slot,
+                model.opacity.deliver(operation.site.id, wanted, send),
+            );
+        }
+        self.wake(rank);
+    }
+
+    /// Takes the message that a pattern, posted after so many receives, gets from `sender`.
+    fn take(
+        &mut self,
+        receiver: Rank,
+        (site, pattern, earlier): (&Arc<Site>, Pattern, usize),
+        sender: Rank,
+        log: &mut Log,
+    ) -> Arc<Operation> {
+        let mailbox = &self.mailboxes[receiver.index()];
+        let found = mailbox.candidate(&pattern, 0, sender).expect("an enabled match has a message");
+        let (position, send) = (found.position, found.operation.clone());
+        log.event(|| {
+            let visible = mailbox.candidates(pattern, earlier).filter(|c| c.behind.is_none());
+            let rivals = visible.map(|c| c.sender).filter(|rival| *rival != sender).collect();
+            let (site, send, wildcard) = (site.clone(), send.clone(), pattern.source.is_none());
+            Event::Matched { receiver, site, wildcard, sender, send, rivals }
+        });
+        let message = self.mailboxes[receiver.index()].change().take_message(sender, position);
+        if message.is_some_and(|message| message.awaited) {
+            self.complete(sender, send.slot, Completion::Sent);
+        }
+        send
+    }
+
+    fn cancel(&mut self, rank: Rank, slot: Slot) {
+        let dest =
+            self.active(rank, slot).and_then(|active| active.as_send()).map(|send| send.dest);
+        let mailbox = self.mailboxes[dest.unwrap_or(rank).index()].change();
+        match dest {
+            Some(_) => {
+                mailbox.message_position(rank, slot).and_then(|i| mailbox.take_message(rank, i))
+            }
+            None => mailbox.receive_position(slot).and_then(|i| mailbox.receives.remove(i)),
+        };
+        self.complete(rank, slot, Completion::Cancelled);
+        self.wake(dest.unwrap_or(rank));
+    }
+
+    /// Lets the calls of distinct ranks return. Their code can then run side by side.
+    pub(super) fn return_all(
+        &mut self,
+        model: &mut Model<'_>,
+        returns: &[(Rank, Answer)],
+        log: &mut Log,
+    ) -> Result<(), Interrupt> {
+        let mut departures = Vec::with_capacity(returns.len());
+        let mut polls = Vec::new();
+        for &(rank, answer) in returns {
+            let node = self.node(rank).expect("only a rank at a node returns");
+            departures.push((node, self.outcome(model, rank, node, answer, log)));
+            log.moves.push(Move::Return { rank, answer });
+            match answer {
+                Answer::NotYet => polls.push((rank, node, model.node(node).call.clone())),
+                Answer::Value(_) => {}
+                _ => self.processes[rank.index()].change().misses.clear(),
+            }
+        }
+        for (&(rank, _), edge) in returns.iter().zip(model.follow_all(departures)?) {
+            self.enter_edge(model, rank, edge, log);
+        }
+        for (rank, node, call) in polls {
+            let back = model.retention() == Retention::Automata && self.node(rank) == Some(node);
+            self.count_miss(rank, &call, back);
+        }
+        Ok(())
+    }
+
+    /// What the rank learns from an answer. The operations that it reports complete are gone.
+    fn outcome(
+        &mut self,
+        model: &Model<'_>,
+        rank: Rank,
+        node: NodeId,
+        answer: Answer,
+        log: &mut Log,
+    ) -> Outcome {
+        let call = &model.node(node).call;
+        let outcome = match (call, answer) {
+            (_, Answer::Value(value)) => Outcome::Value(value),
+            (Call::Probe(probe), Answer::Message(sender)) if probe.claims => {
+                let message =
+                    self.take(rank, (&probe.site, probe.pattern, usize::MAX), sender, log);
+                Outcome::Claimed(sender, message)
+            }
+            (Call::Probe(probe), Answer::Message(sender)) => {
+                let found = self.mailboxes[rank.index()].candidate(&probe.pattern, 0, sender);
+                let send =
+                    found.and_then(|c| c.operation.as_send()).expect("a probe sees a message");
+                Outcome::Probed(Envelope {
+                    source: send.source,
+                    tag: send.tag,
+                    bytes: send.signature.bytes(),
+                })
+            }
+            (Call::Wait(wait), Answer::All) => self.collect(model, rank, &wait.slots, log),
+            (Call::Wait(wait), Answer::One(i)) => {
+                self.collect(model, rank, &[wait.slots[i as usize]], log)
+            }
+            (Call::Wait(wait), Answer::Several(set)) => {
+                let ready = (0..32).zip(self.completable(model, rank, wait));
+                let chosen = ready.filter(|(bit, _)| set >> bit & 1 == 1);
+                let slots: Vec<Slot> = chosen.map(|(_, (i, _))| wait.slots[i as usize]).collect();
+                self.collect(model, rank, &slots, log)
+            }
+            _ => Outcome::NotYet,
+        };
+        if let Some(site) = call.site() {
+            log.event(|| Event::Returned {
+                rank,
+                site: site.clone(),
+                success: answer != Answer::NotYet,
+            });
+        }
+        outcome
+    }
+
+    fn collect(&mut self, model: &Model<'_>, rank: Rank, slots: &[Slot], log: &mut Log) -> Outcome {
+        let mut completions = Vec::with_capacity(slots.len());
+        for &slot in slots {
+            let completion = match self.request(rank, slot).expect("a wait names posted operations")
+            {
+                Request::Done(completion) => completion.clone(),
+                Request::Active { operation, .. } => {
+                    if self.readiness(model, rank, slot) == Readiness::Optional {
+                        log.event(|| Event::Buffered { rank, operation: operation.clone() });
+                    }
+                    operation.as_collective().map_or(Completion::Sent, |call| {
+                        let contributions = self.round(call, slot).contributions(&call.needs);
+                        model.opacity.gather(operation.site.id, contributions)
+                    })
+                }
+            };
+            self.release(rank, slot);
+            completions.push((slot, completion));
+        }
+        Outcome::Completed(completions)
+    }
+
+    /// Frees a slot. An operation that is still active stays in its queue.
+    fn release(&mut self, rank: Rank, slot: Slot) {
+        let request = self.slot_mut(rank, slot).take();
+        let requests = &mut self.processes[rank.index()].change().requests;
+        while requests.pop_if(|request| request.is_none()).is_some() {}
+        let Some(Request::Active { operation, .. }) = request else { return };
+        let queued = match &operation.action {
+            Action::Send(send) => {
+                let mailbox = self.mailboxes[send.dest.index()].change();
+                let position = mailbox.message_position(rank, slot);
+                position.and_then(|i| mailbox.messages.get_mut(&rank)?.get_mut(i))
+            }
+            Action::Receive(_) => {
+                let mailbox = self.mailboxes[rank.index()].change();
+                mailbox.receive_position(slot).and_then(|i| mailbox.receives.get_mut(i))
+            }
+            Action::Collective(call) => {
+                self.collectives.get_mut(&call.group.context).and_then(|part| {
+                    let index = part.find(call.member, slot)?;
+                    part.change().open[index].entries[call.member as usize].as_mut()
+                })
+            }
+        };
+        queued.expect("an active operation is queued").awaited = false;
+    }
+
+    pub(super) fn enter_edge(
+        &mut self,
+        model: &mut Model<'_>,
+        rank: Rank,
+        edge: Rc<Edge>,
+        log: &mut Log,
+    ) {
+        self.facts = model.conjoin(self.facts, edge.facts);
+        log.histories.extend(edge.history);
+        match &model.node(edge.target).call {
+            Call::End(Ending::Excluded) => self.excluded = true,
+            Call::End(Ending::Unknown(reason)) => model.note_gap(reason.clone()),
+            _ => {}
+        }
+        log.findings.extend(edge.findings.iter().cloned());
+        let process = self.processes[rank.index()].change();
+        (process.edge, process.step) = (edge, 0);
+        self.wake(rank);
+    }
+
+    fn complete(&mut self, rank: Rank, slot: Slot, completion: Completion) {
+        *self.slot_mut(rank, slot) = Some(Request::Done(completion));
+        self.wake(rank);
+    }
+
+    fn slot_mut(&mut self, rank: Rank, slot: Slot) -> &mut Option<Request> {
+        let (requests, index) =
+            (&mut self.processes[rank.index()].change().requests, slot.0 as usize);
+        if requests.len() <= index {
+            requests.resize(index + 1, None);
+        }
+        &mut requests[index]
+    }
+
+    fn wake(&mut self, rank: Rank) {
+        if self.awake.back() != Some(&rank) {
+            self.awake.push_back(rank);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! How a run has ended, in a state without a forced move.
+
+use super::state::State;
+use crate::automaton::{Call, Ending};
+use crate::explain::{deadlock, lonely_collective, unreceived};
+use crate::operation::{Collective, Needs};
+use crate::{Log, Model, Rank, Slot};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conclusion {
+    Finished,
+    Deadlock,
+    Aborted,
+    /// A rank failed or could not be followed, or the run does not count. That others wait for it
+    /// is no deadlock.
+    CutShort,
+}
+
+impl State {
+    /// Puts what is wrong with the state in the log.
+    pub fn conclude(&self, model: &Model<'_>, log: &mut Log) -> Conclusion {
+        let conclusion = self.conclusion(model);
+        match conclusion {
+            Conclusion::Deadlock => {
+                let finding = deadlock(self, model, log.events.as_deref().unwrap_or_default());
+                log.findings.push(finding);
+            }
+            Conclusion::Finished => self.leftovers(model, log),
+            Conclusion::Aborted | Conclusion::CutShort => {}
+        }
+        conclusion
+    }
+
+    fn conclusion(&self, model: &Model<'_>) -> Conclusion {
+        let calls = || model.ranks().map(|rank| self.call(model, rank));
+        let blocked = |call: Option<&Call>| matches!(call, Some(Call::Wait(_) | Call::Probe(_)));
+        let ends =
+            |call: Option<&Call>, how: Ending| matches!(call, Some(Call::End(e)) if *e == how);
+        if self.excluded {
+            Conclusion::CutShort
+        } else if calls().any(|call| ends(call, Ending::Aborted)) {
+            Conclusion::Aborted
+        } else if calls().any(|call| !blocked(call) && !ends(call, Ending::Finished)) {
+            Conclusion::CutShort
+        } else if calls().any(blocked) {
+            Conclusion::Deadlock
+        } else {
+            Conclusion::Finished
+        }
+    }
+
+    fn leftovers(&self, model: &Model<'_>, log: &mut Log) {
+        for round in self.collectives.values().filter_map(|rounds| rounds.open.front()) {
+            if let Some(entry) = round.entries.iter().flatten().next() {
+                let absent = absentees(&round.entries, entry.collective(), &Needs::All);
+                log.findings.extend(lonely_collective(&entry.operation, &absent));
+            }
+        }
+        for receiver in model.ranks() {
+            let messages = self.messages(receiver);
+            log.findings.extend(messages.map(|(sender, send)| unreceived(sender, send, receiver)));
+        }
+    }
+
+    /// The members that `needs` names and that have not entered an active collective.
+    pub(crate) fn absentees(&self, call: &Collective, slot: Slot, needs: &Needs) -> Vec<Rank> {
+        absentees(&self.round(call, slot).entries, call, needs)
+    }
+}
+
+fn absentees<T>(entries: &[Option<T>], call: &Collective, needs: &Needs) -> Vec<Rank> {
+    let absent = needs.members(entries.len()).filter(|member| entries[*member as usize].is_none());
+    absent.map(|member| call.group.members[member as usize]).collect()
+}

@@ -1,0 +1,97 @@
+//! One rank's unmatched receives and incoming messages, and the non-overtaking rules between them.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use crate::operation::{Operation, Pattern, Receive, Send};
+use crate::{Rank, Slot};
+
+/// An operation that waits for its match.
+#[derive(Clone, Debug, Hash)]
+pub struct Queued {
+    pub operation: Arc<Operation>,
+    /// Whether its slot still stands for it, so that the match completes that slot.
+    pub awaited: bool,
+}
+
+impl Queued {
+    pub fn send(&self) -> &Send {
+        self.operation.as_send().expect("messages are sends")
+    }
+
+    pub fn receive(&self) -> &Receive {
+        self.operation.as_receive().expect("only receives are posted as such")
+    }
+
+    fn holds(&self, slot: Slot) -> bool {
+        self.awaited && self.operation.slot == slot
+    }
+}
+
+/// The oldest message from one sender that a pattern accepts.
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate<'a> {
+    pub sender: Rank,
+    pub operation: &'a Arc<Operation>,
+    /// The first earlier receive that accepts the message, and so has to match first.
+    pub behind: Option<u32>,
+    pub(super) position: usize,
+}
+
+#[derive(Clone, Debug, Default, Hash)]
+pub struct Mailbox {
+    /// In the order posted.
+    pub receives: VecDeque<Queued>,
+    /// By sender, in the order sent. No queue is empty.
+    pub messages: BTreeMap<Rank, VecDeque<Queued>>,
+}
+
+impl Mailbox {
+    /// What `pattern` would get from `sender`, if `earlier` of the receives were posted before it.
+    pub fn candidate(
+        &self,
+        pattern: &Pattern,
+        earlier: usize,
+        sender: Rank,
+    ) -> Option<Candidate<'_>> {
+        let queue = self.messages.get(&sender)?;
+        let position = queue.iter().position(|message| pattern.accepts(sender, message.send()))?;
+        let behind = self.first_taker(sender, queue[position].send(), earlier);
+        Some(Candidate { sender, operation: &queue[position].operation, behind, position })
+    }
+
+    pub fn candidates(
+        &self,
+        pattern: Pattern,
+        earlier: usize,
+    ) -> impl Iterator<Item = Candidate<'_>> {
+        let senders = match pattern.source {
+            Some(source) => self.messages.range(source..=source),
+            None => self.messages.range(..),
+        };
+        senders.filter_map(move |(sender, _)| self.candidate(&pattern, earlier, *sender))
+    }
+
+    /// The first of the `among` oldest receives that accepts a message.
+    pub fn first_taker(&self, sender: Rank, send: &Send, among: usize) -> Option<u32> {
+        let mut receives = self.receives.iter().take(among);
+        receives.position(|queued| queued.receive().pattern.accepts(sender, send)).map(|i| i as u32)
+    }
+
+    pub fn take_message(&mut self, sender: Rank, position: usize) -> Option<Queued> {
+        let queue = self.messages.get_mut(&sender)?;
+        let message = queue.remove(position);
+        if queue.is_empty() {
+            self.messages.remove(&sender);
+        }
+        message
+    }
+
+    pub fn message_position(&self, sender: Rank, slot: Slot) -> Option<usize> {
+        self.messages.get(&sender)?.iter().rposition(|message| message.holds(slot))
+    }
+
+    pub fn receive_position(&self, slot: Slot) -> Option<usize> {
+        self.receives.iter().position(|receive| receive.holds(slot))
+    }
+}

@@ -1,0 +1,72 @@
+//! Calls that may say "not yet": the `MPI_Test` family and `MPI_Iprobe`.
+//!
+//! A library may say so any number of times, so a loop that counts its polls has no end of states.
+//! After [`POLL_BOUND`] such answers in a row, a poll waits until it can succeed or nothing else can
+//! move. A rank that then only polls on, in a repeating state, has no move left.
+
+use super::state::State;
+use super::{Answer, Move};
+use crate::automaton::{Call, Outcome};
+use crate::{Interrupt, Model, Rank, digest};
+
+/// How often in a row one poll says "not yet" while the run could go on in another way.
+pub const POLL_BOUND: u8 = 2;
+
+/// How many polls a loop may hold, beyond one for each rank, and still be seen to repeat.
+const LONGEST_LOOP: usize = 64;
+
+/// Tells apart the polls of one loop.
+fn key(call: &Call) -> u64 {
+    match call {
+        Call::Wait(wait) => digest(wait) as u64,
+        Call::Probe(probe) => digest(probe) as u64,
+        _ => 0,
+    }
+}
+
+impl State {
+    pub(super) fn may_miss(&self, rank: Rank, call: &Call) -> bool {
+        !self.processes[rank.index()].misses.contains(&(key(call), POLL_BOUND))
+    }
+
+    /// Counts a "not yet". One that left the rank as it was need not be tried again.
+    pub(super) fn count_miss(&mut self, rank: Rank, call: &Call, changed_nothing: bool) {
+        let (key, misses) = (key(call), &mut self.processes[rank.index()].change().misses);
+        let index = misses.binary_search_by_key(&key, |entry| entry.0).unwrap_or_else(|index| {
+            misses.insert(index, (key, 0));
+            index
+        });
+        let count = &mut misses[index].1;
+        *count = if changed_nothing { POLL_BOUND } else { POLL_BOUND.min(*count + 1) };
+    }
+
+    /// In a state without a forced move, the polls that get somewhere by saying "not yet" again.
+    pub(super) fn last_resorts(&self, model: &mut Model<'_>) -> Result<Vec<Move>, Interrupt> {
+        let mut moves = Vec::new();
+        for rank in model.ranks() {
+            if self.call(model, rank).is_some_and(Call::polls) && !self.spins(model, rank)? {
+                moves.push(Move::Return { rank, answer: Answer::NotYet });
+            }
+        }
+        Ok(moves)
+    }
+
+    /// Whether "not yet" leads the rank round a cycle of polls, none of which has to succeed.
+    fn spins(&self, model: &mut Model<'_>, rank: Rank) -> Result<bool, Interrupt> {
+        let Some(start) = self.node(rank) else { return Ok(false) };
+        let mut node = start;
+        for _ in 0..LONGEST_LOOP + model.ranks().len() {
+            let edge = model.follow(node, Outcome::NotYet)?;
+            let call = &model.node(edge.target).call;
+            let acts = !edge.steps.is_empty() || !edge.findings.is_empty() || !call.polls();
+            if acts || self.successes(model, rank, call).iter().any(|(_, forced)| *forced) {
+                return Ok(false);
+            }
+            if model.are_alike(edge.target, start) {
+                return Ok(true);
+            }
+            node = edge.target;
+        }
+        Ok(false)
+    }
+}

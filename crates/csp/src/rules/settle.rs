@@ -1,0 +1,131 @@
+//! Taking the forced moves that involve no choice.
+//!
+//! Such a move stays enabled, with the same effect, whatever else happens first, and it disables
+//! nothing: a step, the match of a receive that names its source, the return of a wait whose
+//! operations are all complete. Every run that goes on without it can be reordered to begin with
+//! it, so it is taken alone. This is the paper's blocking-driven execution.
+
+use super::state::State;
+use super::{Answer, Move, Readiness, Transfer};
+use crate::automaton::{Call, Step, Until};
+use crate::{Interrupt, Log, Model, Rank};
+
+impl State {
+    /// Takes such moves until none is left or the log has a finding. A move whose transfer `holds`
+    /// is left alone.
+    pub fn settle(
+        &mut self,
+        model: &mut Model<'_>,
+        log: &mut Log,
+        holds: &dyn Fn(&Transfer) -> bool,
+    ) -> Result<(), Interrupt> {
+        self.settle_but(model, log, holds, None)
+    }
+
+    /// As [`State::settle`], but the call of the `frozen` rank does not return.
+    pub fn settle_but(
+        &mut self,
+        model: &mut Model<'_>,
+        log: &mut Log,
+        holds: &dyn Fn(&Transfer) -> bool,
+        frozen: Option<Rank>,
+    ) -> Result<(), Interrupt> {
+        let mut woken = Vec::new();
+        let mut returns = Vec::new();
+        while !self.awake.is_empty() && log.findings.is_empty() && !self.excluded {
+            model.check_budget()?;
+            while let Some(rank) = self.awake.pop_front() {
+                woken.push(rank);
+                self.settle_queues(model, rank, log, holds)?;
+            }
+            woken.sort_unstable();
+            woken.dedup();
+            if !log.findings.is_empty() {
+                self.awake.extend(woken);
+                break;
+            }
+            for rank in woken.drain(..).filter(|rank| Some(*rank) != frozen) {
+                returns.extend(self.sure_answer(model, rank, holds).map(|answer| (rank, answer)));
+            }
+            self.return_all(model, &returns, log)?;
+            returns.clear();
+        }
+        Ok(())
+    }
+
+    /// Takes a rank's steps, and the matches of its receives that name their source.
+    fn settle_queues(
+        &mut self,
+        model: &mut Model<'_>,
+        rank: Rank,
+        log: &mut Log,
+        holds: &dyn Fn(&Transfer) -> bool,
+    ) -> Result<(), Interrupt> {
+        while let Some(step) = self.next_step(rank) {
+            let receives =
+                matches!(step, Step::Post(operation) if operation.as_receive().is_some());
+            let what = Move::Step { rank };
+            if receives && model.semantics.ready_sends || self.is_held(model, what, holds) {
+                break;
+            }
+            self.apply(model, what, log)?;
+        }
+        let mut receive = 0;
+        while (receive as usize) < self.receives(rank).len() && self.messages(rank).next().is_some()
+        {
+            match self.sure_match(rank, receive).filter(|what| !self.is_held(model, *what, holds)) {
+                Some(what) => self.apply(model, what, log)?,
+                None => receive += 1,
+            }
+        }
+        Ok(())
+    }
+
+    fn is_held(&self, model: &Model<'_>, what: Move, holds: &dyn Fn(&Transfer) -> bool) -> bool {
+        self.transfer(model, what).is_some_and(|transfer| holds(&transfer))
+    }
+
+    fn sure_match(&self, rank: Rank, receive: u32) -> Option<Move> {
+        let mailbox = &self.mailboxes[rank.index()];
+        let queued = &mailbox.receives[receive as usize];
+        let pattern = &queued.receive().pattern;
+        let found = mailbox.candidate(pattern, receive as usize, pattern.source?)?;
+        let sure =
+            found.behind.is_none() && !found.operation.cancellable && !queued.operation.cancellable;
+        sure.then_some(Move::Match { rank, receive, sender: found.sender })
+    }
+
+    /// The answer that the rank's call is bound to give, if it can give it now.
+    fn sure_answer(
+        &self,
+        model: &mut Model<'_>,
+        rank: Rank,
+        holds: &dyn Fn(&Transfer) -> bool,
+    ) -> Option<Answer> {
+        let node = self.node(rank)?;
+        match &model.node(node).call {
+            Call::Wait(wait)
+                if !wait.polls && (wait.until == Until::All || wait.slots.len() == 1) =>
+            {
+                let complete =
+                    self.readiness_of_all(model, rank, &wait.slots) == Readiness::Complete;
+                // A send that is buffered but still queued may yet be cancelled.
+                let open = model.semantics.cancels && self.cancellations(rank).next().is_some();
+                let answer = if wait.until == Until::Any { Answer::One(0) } else { Answer::All };
+                (complete && !open && wait.until != Until::Some).then_some(answer)
+            }
+            Call::Probe(probe) if !probe.polls => {
+                let mailbox = &self.mailboxes[rank.index()];
+                let found = mailbox.candidate(&probe.pattern, usize::MAX, probe.pattern.source?)?;
+                let answer = Answer::Message(found.sender);
+                let held = self.is_held(model, Move::Return { rank, answer }, holds);
+                (found.behind.is_none() && !found.operation.cancellable && !held).then_some(answer)
+            }
+            Call::Decide => match *model.alternatives(node, self.facts) {
+                [value] => Some(Answer::Value(value)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}

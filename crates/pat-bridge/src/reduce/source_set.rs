@@ -1,0 +1,136 @@
+//! Source sets: stubborn sets, in which an optional move stands in for the forced one it precedes.
+//!
+//! Take a receive or a call that has a forced move. Every run that comes to an end has to resolve
+//! it. We collect its enabled moves and, for each way to resolve it that is not enabled yet, the
+//! enabled moves without which that way cannot open: those of the receive that is in the way, or of
+//! the rank that has yet to post, and so on. Any run from here then holds a collected move that was
+//! enabled all along and that nothing before it depends on, so the run can be reordered to begin
+//! with it, and ends in the same state. Faults stay in a state once they are there, so the same
+//! faults and the same deadlocks are reached.
+//!
+//! A wait that could return by buffering contributes only that optional move. A run in which its
+//! send is matched first, and it returns later, reorders to one in which it returns first and the
+//! send is matched later. So buffering is tried only where it can bring a wildcard, a probe or a
+//! test a new choice.
+//!
+//! Past a deadlock only optional moves are left. Buffering more never hides a fault, so any one
+//! rank's moves will do.
+
+use csp::automaton::{Call, Until};
+use csp::operation::Pattern;
+use csp::{Enabled, Model, Move, Obstacle, Rank, State};
+use rustc_hash::FxHashSet;
+
+/// How many choices are tried as the seed of a set.
+const MOST_SEEDS: usize = 8;
+
+/// The smallest set found, or `None` if every move has to be taken.
+pub fn smallest(state: &State, model: &mut Model<'_>, moves: &[Enabled]) -> Option<Vec<Move>> {
+    let forced = moves.iter().take_while(|enabled| enabled.forced).count();
+    let seeds = if forced == 0 { moves } else { &moves[..forced] };
+    let mut seeds: Vec<&[Enabled]> =
+        seeds.chunk_by(|a, b| choice(a.what) == choice(b.what)).collect();
+    seeds.sort_by_key(|moves| moves.len());
+    let mut best: Option<Vec<Move>> = None;
+    for seed in seeds.into_iter().take(MOST_SEEDS) {
+        let limit = best.as_ref().map_or(moves.len(), Vec::len);
+        if seed.len() >= limit {
+            break;
+        }
+        let mut closure = Closure::new(state, model);
+        closure.add(choice(seed[0].what));
+        // A poll that says "not yet" as a last resort is no move of its rank alone.
+        let set = closure
+            .close(limit)
+            .filter(|set| set.iter().any(|enabled| enabled.what == seed[0].what));
+        best = set.map(|set| set.iter().map(|enabled| enabled.what).collect()).or(best);
+    }
+    best
+}
+
+/// The receive or the call that a move resolves.
+fn choice(what: Move) -> Obstacle {
+    match what {
+        Move::Match { rank, receive, .. } => Obstacle::Receive { rank, receive },
+        _ => Obstacle::Rank(what.rank()),
+    }
+}
+
+/// The enabled moves, one of which has to come before any of some obstacles is overcome.
+pub struct Closure<'a, 'm> {
+    state: &'a State,
+    model: &'a mut Model<'m>,
+    seen: FxHashSet<Obstacle>,
+    waiting: Vec<Obstacle>,
+    moves: Vec<Enabled>,
+}
+
+impl<'a, 'm> Closure<'a, 'm> {
+    pub fn new(state: &'a State, model: &'a mut Model<'m>) -> Self {
+        Self { state, model, seen: FxHashSet::default(), waiting: Vec::new(), moves: Vec::new() }
+    }
+
+    pub fn add(&mut self, obstacle: Obstacle) {
+        if self.seen.insert(obstacle) {
+            self.waiting.push(obstacle);
+        }
+    }
+
+    /// Leaves out whatever would have to happen for this obstacle to be overcome.
+    pub fn ignore(&mut self, obstacle: Obstacle) {
+        self.seen.insert(obstacle);
+    }
+
+    /// The moves, forced ones first, unless there are `limit` or more.
+    pub fn close(mut self, limit: usize) -> Option<Vec<Enabled>> {
+        while let Some(obstacle) = self.waiting.pop() {
+            match obstacle {
+                Obstacle::Rank(rank) => self.hold(rank),
+                Obstacle::Receive { rank, receive } => {
+                    self.moves.extend(self.state.matches(rank, receive).map(Enabled::forced));
+                    self.watch(rank, self.state.pattern(rank, receive), receive as usize);
+                }
+            }
+            if self.moves.len() >= limit {
+                return None;
+            }
+        }
+        self.moves.sort_by_key(|enabled| !enabled.forced);
+        Some(self.moves)
+    }
+
+    /// Adds what could show a new message to a pattern that `earlier` receives come before.
+    fn watch(&mut self, rank: Rank, pattern: Pattern, earlier: usize) {
+        let mut candidates = self.state.candidates(rank, pattern, earlier).peekable();
+        for sender in self.model.senders(rank, &pattern) {
+            // A sender's later messages cannot overtake the one that is here.
+            match candidates.next_if(|candidate| candidate.sender == sender).map(|c| c.behind) {
+                Some(Some(receive)) => self.add(Obstacle::Receive { rank, receive }),
+                Some(None) => {}
+                None => self.add(Obstacle::Rank(sender)),
+            }
+        }
+    }
+
+    /// Adds the rank's own moves, and what could give it new ones.
+    fn hold(&mut self, rank: Rank) {
+        self.moves.extend(self.state.own_moves(self.model, rank));
+        let Some(call) = self.state.call(self.model, rank) else { return };
+        match call {
+            Call::Probe(probe) => self.watch(rank, probe.pattern, usize::MAX),
+            Call::Wait(wait) => {
+                let obstacles = wait
+                    .slots
+                    .iter()
+                    .filter_map(|slot| self.state.obstacle(self.model, rank, *slot));
+                let obstacles: Vec<Obstacle> = obstacles.collect();
+                if wait.until != Until::All {
+                    obstacles.into_iter().for_each(|obstacle| self.add(obstacle));
+                } else if !obstacles.iter().any(|obstacle| self.seen.contains(obstacle)) {
+                    obstacles.into_iter().take(1).for_each(|obstacle| self.add(obstacle));
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! A depth-first search for deadlocks and faults, and for runs that can never end.
+
+use csp::{
+    Checker, Coverage, Enabled, Interrupt, Log, Model, Move, Observer, Retention, SearchEnd, State,
+};
+use rustc_hash::FxHashMap;
+
+use crate::reduce::{self, Reductions};
+
+/// The checker for everything but temporal properties.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Native {
+    pub reductions: Reductions,
+}
+
+impl Checker for Native {
+    fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage {
+        let mut search = Search {
+            model,
+            observer,
+            reductions: self.reductions,
+            log: Log::default(),
+            coverage: Coverage::default(),
+            numbers: FxHashMap::default(),
+            unclosed: Vec::new(),
+            stack: Vec::new(),
+            endless: false,
+        };
+        let exhausted = search.run().is_ok();
+        Coverage { exhausted, ..search.coverage }
+    }
+}
+
+/// The number of a state whose strongly connected component has been searched to its end.
+const CLOSED: u32 = u32::MAX;
+
+/// A state on the current path.
+struct Frame {
+    /// Given up with the last branch, unless a cycle has been seen that may call for more.
+    state: Option<State>,
+    log: (usize, usize),
+    /// The branches still to take, last first. A branch is one move, or a few that go together.
+    branches: Vec<Vec<Move>>,
+    /// The moves that a reduction left out.
+    spared: Vec<Move>,
+    /// Its place in `unclosed`, and the lowest such place that it is known to reach.
+    number: u32,
+    lowest: u32,
+    /// Whether a run is known to be able to leave its component, or to end in it.
+    escapes: bool,
+}
+
+struct Search<'s, 'm> {
+    model: &'s mut Model<'m>,
+    observer: &'s mut dyn Observer,
+    reductions: Reductions,
+    log: Log,
+    coverage: Coverage,
+    /// By digest, for every state seen.
+    numbers: FxHashMap<u128, u32>,
+    /// Tarjan's stack: the digests of the states whose component is not closed.
+    unclosed: Vec<u128>,
+    stack: Vec<Frame>,
+    /// Whether some state has no way to an end.
+    endless: bool,
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self) -> Result<(), SearchEnd> {
+        // Up to the first choice there is one run, and nothing need be kept of it.
+        let mut root = State::initial(self.model, &mut self.log)?;
+        self.settle(&mut root)?;
+        self.model.retain(if self.reductions.merging {
+            Retention::Automata
+        } else {
+            Retention::Snapshots
+        });
+        if self.reductions.opacity {
+            self.model.enable_opacity();
+        }
+        let start = self.log.mark();
+        loop {
+            let result = self.pass(root.clone());
+            let stale = self.model.outgrew_answers();
+            match result {
+                Ok(()) if !stale => break,
+                Ok(()) | Err(SearchEnd::Interrupted(Interrupt::Restart)) => self.log.rewind(start),
+                Err(end) => return Err(end),
+            }
+        }
+        if self.endless {
+            self.model
+                .note_gap("some runs never end: the ranks go round a cycle that has no way out");
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, state: &mut State) -> Result<(), SearchEnd> {
+        state.settle_reporting(self.model, &mut self.log, self.observer, &|_| false)
+    }
+
+    fn pass(&mut self, root: State) -> Result<(), SearchEnd> {
+        self.numbers.clear();
+        self.unclosed.clear();
+        self.stack.clear();
+        self.endless = false;
+        self.visit(root)?;
+        while let Some(frame) = self.stack.last_mut() {
+            let Some(branch) = frame.branches.pop() else {
+                self.retreat();
+                continue;
+            };
+            let last = frame.branches.is_empty() && frame.spared.is_empty();
+            let state = if last { frame.state.take() } else { frame.state.clone() };
+            let mut state = state.expect("a frame with branches has its state");
+            self.log.rewind(frame.log);
+            for what in branch {
+                state.apply(self.model, what, &mut self.log)?;
+            }
+            self.settle(&mut state)?;
+            self.visit(state)?;
+        }
+        Ok(())
+    }
+
+    fn visit(&mut self, state: State) -> Result<(), SearchEnd> {
+        let (digest, number) = (state.digest(), self.unclosed.len() as u32);
+        if let Some(&seen) = self.numbers.get(&digest) {
+            self.revisit(seen);
+            return Ok(());
+        }
+        self.numbers.insert(digest, number);
+        self.unclosed.push(digest);
+        self.model.budget().count_state();
+        let moves = state.moves(self.model)?;
+        let ends = !moves.first().is_some_and(|enabled: &Enabled| enabled.forced);
+        if ends {
+            self.coverage.conclude(&state, self.model, &mut self.log, self.observer)?;
+        }
+        let mut branches = reduce::branches(&state, self.model, &moves, self.reductions)?;
+        let mut taken: Vec<Move> =
+            branches.iter().filter(|branch| branch.len() == 1).map(|b| b[0]).collect();
+        taken.sort_unstable();
+        let spared = moves
+            .iter()
+            .map(|enabled| enabled.what)
+            .filter(|what| taken.binary_search(what).is_err());
+        let (spared, log) = (spared.collect(), self.log.mark());
+        branches.reverse();
+        self.stack.push(Frame {
+            state: Some(state),
+            log,
+            branches,
+            spared,
+            number,
+            lowest: number,
+            escapes: ends,
+        });
+        Ok(())
+    }
+
+    fn revisit(&mut self, number: u32) {
+        let Some(frame) = self.stack.last_mut() else { return };
+        if number == CLOSED {
+            frame.escapes = true;
+        } else {
+            frame.lowest = frame.lowest.min(number);
+            // Round a cycle, a reduction could put a move off for ever.
+            frame.branches.extend(frame.spared.drain(..).map(|what| vec![what]));
+        }
+    }
+
+    fn retreat(&mut self) {
+        let Some(frame) = self.stack.pop() else { return };
+        let closes = frame.lowest == frame.number;
+        if closes {
+            self.endless |= !frame.escapes;
+            for digest in self.unclosed.drain(frame.number as usize..) {
+                self.numbers.insert(digest, CLOSED);
+            }
+        }
+        if let Some(parent) = self.stack.last_mut() {
+            parent.escapes |= closes || frame.escapes;
+            parent.lowest = parent.lowest.min(frame.lowest);
+        }
+    }
+}

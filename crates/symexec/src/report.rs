@@ -1,0 +1,78 @@
+//! What a verification or a replay comes to.
+
+use std::sync::Arc;
+
+use csp::{Event, Finding, Location, Move, Rank, Severity};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Verified,
+    Violation,
+    Unknown,
+}
+
+#[derive(Debug)]
+pub struct Report {
+    pub verdict: Verdict,
+    /// Whether the whole space was covered.
+    pub complete: bool,
+    /// Why the verdict is `unknown`.
+    pub reason: Option<String>,
+    /// Errors first.
+    pub findings: Vec<Confirmed>,
+    /// What the verdict rests on.
+    pub assumptions: Vec<String>,
+    /// The inputs that the verdict covers, one for each place that makes them, as in
+    /// "x from 0 to 9 (main.c:12)".
+    pub inputs: Vec<String>,
+    /// The MPI calls in the source that no run reached, if the whole space was covered.
+    pub unreached: Vec<(String, Location)>,
+    pub notes: Vec<String>,
+}
+
+/// A finding that a concrete run has shown.
+#[derive(Debug)]
+pub struct Confirmed {
+    pub finding: Finding,
+    pub severity: Severity,
+    pub witness: Witness,
+    pub run: Transcript,
+}
+
+/// All that a run depends on besides the program and its [`Job`](crate::Job).
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Witness {
+    /// Each rank's are in the order in which it makes them.
+    pub inputs: Vec<Input>,
+    pub moves: Vec<Move>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Input {
+    /// `None` for a program argument, which all ranks share.
+    pub rank: Option<Rank>,
+    pub name: String,
+    /// As they lie in memory.
+    pub bytes: Vec<u8>,
+    /// As C would write the value.
+    pub shown: String,
+}
+
+/// What happened in a concrete run.
+#[derive(Clone, Debug, Default)]
+pub struct Transcript {
+    pub events: Arc<[Event]>,
+    /// What the ranks wrote to their standard output and error, in order.
+    pub output: Vec<(Rank, Vec<u8>)>,
+}
+
+#[derive(Debug)]
+pub struct Replay {
+    /// Unfiltered, in the order met.
+    pub findings: Vec<Finding>,
+    /// Where the run left the witness, if it did.
+    pub divergence: Option<String>,
+    pub run: Transcript,
+}
