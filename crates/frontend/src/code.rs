@@ -108,38 +108,115 @@ pub enum Conversion {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Instr {
     /// Both registers hold pointers, or neither does.
-    Move { dst: Reg, src: Reg },
+    Move {
+        dst: Reg,
+        src: Reg,
+    },
     /// `dst` becomes uninitialized: a variable that lives in a register, or LLVM's `undef`.
-    Undefine { dst: Reg, variable: VariableId },
-    Binary { op: BinaryOp, ty: Ty, dst: Reg, a: Reg, b: Reg },
-    Compare { predicate: Predicate, ty: Ty, dst: Reg, a: Reg, b: Reg },
-    Convert { conversion: Conversion, from: Ty, to: Ty, dst: Reg, src: Reg },
-    Select { ty: Ty, dst: Reg, condition: Reg, a: Reg, b: Reg },
+    Undefine {
+        dst: Reg,
+        variable: VariableId,
+    },
+    Binary {
+        op: BinaryOp,
+        ty: Ty,
+        dst: Reg,
+        a: Reg,
+        b: Reg,
+    },
+    Compare {
+        predicate: Predicate,
+        ty: Ty,
+        dst: Reg,
+        a: Reg,
+        b: Reg,
+    },
+    Convert {
+        conversion: Conversion,
+        from: Ty,
+        to: Ty,
+        dst: Reg,
+        src: Reg,
+    },
+    Select {
+        ty: Ty,
+        dst: Reg,
+        condition: Reg,
+        a: Reg,
+        b: Reg,
+    },
     /// `dst = base + index * scale`, where `index` is a signed integer of `index_bits` (1 to 64).
-    Offset { dst: Reg, base: Reg, index: Reg, index_bits: u8, scale: i64 },
-    Load { ty: Ty, dst: Reg, address: Reg },
-    Store { ty: Ty, address: Reg, src: Reg },
+    Offset {
+        dst: Reg,
+        base: Reg,
+        index: Reg,
+        index_bits: u8,
+        scale: i64,
+    },
+    Load {
+        ty: Ty,
+        dst: Reg,
+        address: Reg,
+    },
+    Store {
+        ty: Ty,
+        address: Reg,
+        src: Reg,
+    },
     /// `memcpy` and `memmove`.
-    Copy { to: Reg, from: Reg, length: Reg },
+    Copy {
+        to: Reg,
+        from: Reg,
+        length: Reg,
+    },
     /// `memset`.
-    Fill { to: Reg, byte: Reg, length: Reg },
+    Fill {
+        to: Reg,
+        byte: Reg,
+        length: Reg,
+    },
     /// A fresh, uninitialized stack object of `count` (64 bits) times the variable's size. It lives
     /// until [`Instr::Release`], [`Instr::StackRestore`] or the function's return.
-    Allocate { dst: Reg, variable: VariableId, count: Reg },
+    Allocate {
+        dst: Reg,
+        variable: VariableId,
+        count: Reg,
+    },
     /// Ends a stack object's lifetime. Does nothing if it has already ended.
-    Release { address: Reg },
-    StackSave { dst: Reg },
+    Release {
+        address: Reg,
+    },
+    StackSave {
+        dst: Reg,
+    },
     /// Releases the objects allocated since the [`Instr::StackSave`] that gave `saved`.
-    StackRestore { saved: Reg },
-    Jump { to: Pc },
-    Branch { condition: Reg, then: Pc, otherwise: Pc },
+    StackRestore {
+        saved: Reg,
+    },
+    Jump {
+        to: Pc,
+    },
+    Branch {
+        condition: Reg,
+        then: Pc,
+        otherwise: Pc,
+    },
     /// `cases` is sorted by value. `ty` is not wide.
-    Switch { ty: Ty, value: Reg, cases: Box<[(u64, Pc)]>, otherwise: Pc },
+    Switch {
+        ty: Ty,
+        value: Reg,
+        cases: Box<[(u64, Pc)]>,
+        otherwise: Pc,
+    },
     Call(Box<Call>),
-    Return { values: Box<[Operand]> },
+    Return {
+        values: Box<[Operand]>,
+    },
     Unreachable,
     /// What cannot be lowered, named for the user, as in "inline assembly".
-    Unsupported { what: Box<str> },
+    Unsupported {
+        what: Box<str>,
+    },
 }
 
 /// A scalar that crosses a call.

@@ -1,12 +1,34 @@
 //! C source and LLVM IR in, register code out.
+//!
+//! [`load`] compiles each C file with clang, links the results with LLVM, parses the linked text
+//! with `llvm-ir`, and lowers every function to the instructions of [`code`]. No optimisation of
+//! LLVM's runs, because each of them can erase a fault. The result is a [`program::Program`]: code,
+//! data, C types and source positions.
 
+mod clang;
 pub mod code;
+mod error;
+mod listing;
+mod liveness;
+mod llvm;
+mod lower;
+mod operands;
 pub mod program;
+mod source;
+mod tidy;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use crate::error::Error;
+use crate::program::Program;
+pub use crate::source::read_source;
+
+/// LLVM and `llvm-ir` recurse over nested types and constants.
+const STACK_BYTES: usize = 256 << 20;
+
+/// A header that needs no file, such as `mpi.h`.
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
     pub name: &'static str,
@@ -16,29 +38,44 @@ pub struct Header {
 #[derive(Default, Clone)]
 pub struct Options {
     pub clang_flags: Vec<OsString>,
+    /// They are searched before every other directory, and count as system headers.
     pub headers: Vec<Header>,
+    /// The directory that keeps compiled files for later runs.
     pub cache: Option<PathBuf>,
+    /// Polled while loading. Once it returns true, the result is [`Error::Cancelled`].
     pub cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
-#[derive(Debug)]
-pub enum Error {
-    Cancelled,
-    NoInput,
-}
-
-impl std::fmt::Display for Error {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "{self:?}")
+impl Options {
+    fn check_cancelled(&self) -> Result<(), Error> {
+        if self.cancel.as_ref().is_some_and(|cancel| cancel()) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 }
 
-impl std::error::Error for Error {}
-
-pub fn load(_inputs: &[PathBuf], _options: &Options) -> Result<program::Program, Error> {
-    Err(Error::NoInput)
-}
-
-pub fn read_source(path: &std::path::Path) -> std::io::Result<String> {
-    std::fs::read_to_string(path)
+/// Compiles, links and lowers a program.
+pub fn load(inputs: &[PathBuf], options: &Options) -> Result<Program, Error> {
+    let clang = clang::Clang::find(options)?;
+    let mut units = Vec::new();
+    for input in inputs {
+        let bytes = source::read(input)?;
+        let output =
+            clang.run(clang.command_for_c()?.args(["-c", "-emit-llvm", "-o", "-"]).arg(input))?;
+        let name = input.display().to_string();
+        if !output.success || bytes.is_empty() {
+            return Err(Error::Compile { file: name, diagnostics: output.stderr });
+        }
+        units.push(llvm::Unit { name, ir: output.stdout });
+    }
+    std::thread::scope(|scope| {
+        let lower = || lower::lower(llvm::link(&units, inputs)?, options);
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lower);
+        let thread = thread.map_err(|error| Error::Unreadable(error.to_string()))?;
+        thread.join().unwrap_or_else(|_| {
+            Err(Error::Unreadable("it uses a construct that C does not need".into()))
+        })
+    })
 }

@@ -1,8 +1,9 @@
 //! A whole linked program: its functions, its data, and where they stand in the source.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::code::{Instr, Operand, Pc, Reg};
+use crate::code::{Instr, Operand, Pc};
+use crate::liveness::Liveness;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FunctionId(pub u32);
@@ -44,6 +45,14 @@ impl Program {
 
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.0 as usize]
+    }
+
+    /// The function that an address points to.
+    pub fn function_at(&self, address: u64) -> Option<FunctionId> {
+        let object = (address >> 32) as u32;
+        let index =
+            object.checked_sub(1).filter(|&index| (index as usize) < self.functions.len())?;
+        (address == address_of(object)).then_some(FunctionId(index))
     }
 
     pub fn function_named(&self, name: &str) -> Option<FunctionId> {
@@ -92,14 +101,9 @@ pub struct Body {
     pub code: Vec<Instr>,
     /// One for each instruction. One without a position of its own has that of a neighbour.
     pub positions: Vec<Position>,
-}
-
-impl Body {
-    /// The registers, in order and without the constants, that may be read before they are written
-    /// once execution reaches `pc`. Every other register can be left out of a saved state.
-    pub fn live_before(&self, _pc: Pc) -> Vec<Reg> {
-        (self.constants.len() as u32..self.pointers.len() as u32).map(Reg).collect()
-    }
+    /// The calls of `setjmp` and its kin. What is live after one keeps its register throughout.
+    pub returns_twice: Vec<Pc>,
+    pub(crate) liveness: OnceLock<Liveness>,
 }
 
 #[derive(Debug)]
@@ -136,12 +140,35 @@ pub struct Variable {
 #[derive(Debug, PartialEq)]
 pub enum CType {
     /// `name` is C's own, such as `unsigned long` or `double`.
-    Scalar { name: String, class: ScalarClass, size: u64 },
-    Array { element: TypeId, size: u64 },
+    Scalar {
+        name: String,
+        class: ScalarClass,
+        size: u64,
+    },
+    Array {
+        element: TypeId,
+        size: u64,
+    },
     /// Fields by offset, without bit-fields.
-    Struct { fields: Vec<(u64, TypeId)>, size: u64 },
+    Struct {
+        fields: Vec<(u64, TypeId)>,
+        size: u64,
+    },
     /// A union, or anything else whose bytes have no single type.
-    Untyped { size: u64 },
+    Untyped {
+        size: u64,
+    },
+}
+
+impl CType {
+    pub fn size(&self) -> u64 {
+        match *self {
+            CType::Scalar { size, .. }
+            | CType::Array { size, .. }
+            | CType::Struct { size, .. }
+            | CType::Untyped { size } => size,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,205 @@
+//! Reads source positions, variable names and C types from debug information.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::handle::{Context, Node};
+use crate::clang::BUILT_IN_DIRECTORY;
+use crate::program::{
+    CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
+};
+
+const DW_TAG_ARRAY: u16 = 0x01;
+const DW_TAG_ENUMERATION: u16 = 0x04;
+const DW_TAG_POINTER: u16 = 0x0f;
+const DW_TAG_STRUCTURE: u16 = 0x13;
+const DW_TAG_TYPEDEF: u16 = 0x16;
+const DW_TAG_BASE: u16 = 0x24;
+const DW_TAG_CONST: u16 = 0x26;
+const DW_TAG_VOLATILE: u16 = 0x35;
+const DW_TAG_RESTRICT: u16 = 0x37;
+const DW_TAG_ATOMIC: u16 = 0x47;
+
+// Where LLVM 19 keeps these among a node's operands.
+const FILE_NAME: usize = 0;
+const FILE_DIRECTORY: usize = 1;
+const VARIABLE_NAME: usize = 1;
+const VARIABLE_TYPE: usize = 3;
+const TYPE_NAME: usize = 2;
+const TYPE_BASE: usize = 3;
+const TYPE_MEMBERS: usize = 4;
+
+const SYSTEM_DIRECTORIES: [&str; 4] =
+    [BUILT_IN_DIRECTORY, "/usr/include", "/usr/lib", "/usr/local/include"];
+
+/// Fills the files, types and variables of a program.
+pub struct DebugInfo<'a> {
+    context: &'a Context,
+    inputs: &'a [PathBuf],
+    working_directory: PathBuf,
+    files: FxHashMap<Node, u32>,
+    types: FxHashMap<Node, Option<TypeId>>,
+    pub program: Program,
+}
+
+impl<'a> DebugInfo<'a> {
+    pub fn new(context: &'a Context, inputs: &'a [PathBuf]) -> Self {
+        DebugInfo {
+            context,
+            inputs,
+            working_directory: std::env::current_dir().unwrap_or_default(),
+            files: FxHashMap::default(),
+            types: FxHashMap::default(),
+            program: Program::default(),
+        }
+    }
+
+    /// The position of what has no debug information.
+    pub fn nowhere(&mut self) -> Position {
+        let first = self.inputs.first().cloned().unwrap_or_default();
+        Position { file: self.file_at(&first), line: 0, column: 0 }
+    }
+
+    /// Of a location, a function or a variable.
+    pub fn position(&mut self, node: Node) -> Option<Position> {
+        let (file, line, column) = self.context.place(node);
+        let file = self.file(file.filter(|_| line != 0)?);
+        Some(Position { file, line, column })
+    }
+
+    /// Code that was inlined from a system header stands at its call.
+    pub fn user_position(&mut self, location: Node) -> Option<Position> {
+        let position = self.position(location)?;
+        match self.context.inlined_at(location) {
+            Some(call) if self.program.files[position.file as usize].system => {
+                self.user_position(call)
+            }
+            _ => Some(position),
+        }
+    }
+
+    fn file(&mut self, node: Node) -> u32 {
+        if let Some(&index) = self.files.get(&node) {
+            return index;
+        }
+        let part = |index| PathBuf::from(OsString::from_vec(node.string(index)));
+        let index = self.file_at(&part(FILE_DIRECTORY).join(part(FILE_NAME)));
+        self.files.insert(node, index);
+        index
+    }
+
+    fn file_at(&mut self, path: &Path) -> u32 {
+        let here = &self.working_directory;
+        let path: PathBuf = here.join(path).components().collect();
+        let files = &mut self.program.files;
+        let index = files.iter().position(|file| *file.path == path).unwrap_or_else(|| {
+            let spelled = self.inputs.iter().find(|input| here.join(input) == path);
+            let name =
+                spelled.map_or_else(|| path.strip_prefix(here).unwrap_or(&path), |input| input);
+            files.push(SourceFile {
+                name: name.to_string_lossy().into(),
+                system: spelled.is_none()
+                    && SYSTEM_DIRECTORIES.iter().any(|root| path.starts_with(root)),
+                path: path.as_path().into(),
+            });
+            files.len() - 1
+        });
+        index as u32
+    }
+
+    /// Adds a variable. `name` and `near` stand in where it has no debug information.
+    pub fn variable(
+        &mut self,
+        node: Option<Node>,
+        size: u64,
+        name: Option<String>,
+        near: Position,
+    ) -> VariableId {
+        let source_name =
+            node.map(|node| String::from_utf8_lossy(&node.string(VARIABLE_NAME)).into_owned());
+        let variable = Variable {
+            name: source_name.or(name).filter(|name| !name.is_empty()),
+            declared: node.and_then(|node| self.position(node)).unwrap_or(near),
+            size,
+            ty: node.and_then(|node| self.variable_type(node, size)),
+        };
+        self.program.variables.push(variable);
+        VariableId(self.program.variables.len() as u32 - 1)
+    }
+
+    fn variable_type(&mut self, variable: Node, size: u64) -> Option<TypeId> {
+        let mut ty = self.ty(variable.operand(VARIABLE_TYPE)?)?;
+        // A variable-length array has no size, and is allocated in rows of a fixed one.
+        while let CType::Array { element, size: 0 } = self.program.types[ty.0 as usize] {
+            ty = element;
+            let element_size = self.program.types[ty.0 as usize].size();
+            if element_size != size && element_size != 0 {
+                return Some(self.add(CType::Array { element, size }));
+            }
+        }
+        Some(ty).filter(|ty| self.program.types[ty.0 as usize].size() == size)
+    }
+
+    fn ty(&mut self, node: Node) -> Option<TypeId> {
+        if let Some(&known) = self.types.get(&node) {
+            return known;
+        }
+        // Ends the recursion if malformed metadata makes a type contain itself.
+        self.types.insert(node, None);
+        let ty = self.read_type(node);
+        self.types.insert(node, ty);
+        ty
+    }
+
+    fn read_type(&mut self, node: Node) -> Option<TypeId> {
+        let facts = node.type_facts()?;
+        let size = facts.size;
+        let ty = match facts.tag {
+            DW_TAG_TYPEDEF | DW_TAG_CONST | DW_TAG_VOLATILE | DW_TAG_RESTRICT | DW_TAG_ATOMIC
+            | DW_TAG_ENUMERATION => return self.ty(node.operand(TYPE_BASE)?),
+            DW_TAG_BASE => scalar(&String::from_utf8_lossy(&node.string(TYPE_NAME)), size),
+            DW_TAG_POINTER => {
+                CType::Scalar { name: "void *".into(), class: ScalarClass::Pointer, size: 8 }
+            }
+            DW_TAG_ARRAY => CType::Array { element: self.ty(node.operand(TYPE_BASE)?)?, size },
+            DW_TAG_STRUCTURE => {
+                let members = node.operand(TYPE_MEMBERS).map(Node::operands).unwrap_or_default();
+                let fields = members.into_iter().flatten().filter_map(|member| self.field(member));
+                CType::Struct { fields: fields.collect(), size }
+            }
+            _ => CType::Untyped { size },
+        };
+        Some(self.add(ty))
+    }
+
+    fn field(&mut self, member: Node) -> Option<(u64, TypeId)> {
+        let facts = member.type_facts().filter(|facts| !facts.bit_field)?;
+        Some((facts.offset, self.ty(member.operand(TYPE_BASE)?)?))
+    }
+
+    fn add(&mut self, ty: CType) -> TypeId {
+        self.program.types.push(ty);
+        TypeId(self.program.types.len() as u32 - 1)
+    }
+}
+
+/// The C interface hides a base type's encoding, so its name decides.
+fn scalar(name: &str, size: u64) -> CType {
+    let (name, class) = match (name, size) {
+        ("_Bool" | "bool", _) => ("_Bool", ScalarClass::Bool),
+        ("char" | "signed char" | "unsigned char", _) => (name, ScalarClass::Char),
+        ("float" | "double" | "long double", _) => (name, ScalarClass::Float),
+        ("complex", 8) => ("float _Complex", ScalarClass::Complex),
+        ("complex", 16) => ("double _Complex", ScalarClass::Complex),
+        ("complex", 32) => ("long double _Complex", ScalarClass::Complex),
+        _ if name.contains("unsigned") => (name, ScalarClass::Unsigned),
+        ("short" | "int" | "long" | "long long" | "__int128", _) => (name, ScalarClass::Signed),
+        // As clang spelled them before version 14.
+        ("long int" | "long long int", _) => (name.trim_end_matches(" int"), ScalarClass::Signed),
+        _ => return CType::Untyped { size },
+    };
+    CType::Scalar { name: name.into(), class, size }
+}

@@ -1,0 +1,235 @@
+//! The pass over LLVM's own modules: it links them, and collects what `llvm-ir` would lose.
+//!
+//! What is left for `llvm-ir` is text in which every local has a number and every constant operand
+//! is simple: an integer of at most 64 bits, or such an integer cast to a pointer. Any other
+//! constant becomes a call of the one function that is still referred to by name, whose argument
+//! is an index into [`Notes::constants`].
+
+mod constant;
+mod debug_info;
+mod function;
+mod handle;
+mod symbols;
+
+use std::path::PathBuf;
+
+use llvm_sys::LLVMLinkage;
+use rustc_hash::FxHashMap;
+
+use self::constant::Evaluator;
+pub use self::constant::label_address;
+use self::debug_info::DebugInfo;
+pub use self::function::FunctionNotes;
+use self::handle::{Context, Module, Value};
+pub use self::symbols::{Symbols, symbols};
+use crate::Error;
+use crate::program::{Function, FunctionId, Global, Program, address_of};
+
+/// The most scalars that one aggregate or vector value may have.
+pub const MAX_SCALARS: usize = 4096;
+
+/// The intrinsic that negates a `long double`.
+pub const NEGATE: &str = "llvm.fneg";
+
+/// One translation unit, as bitcode or text that LLVM is known to read without aborting.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    /// Names it in errors.
+    pub name: String,
+    pub ir: Vec<u8>,
+}
+
+#[derive(Clone, Default)]
+pub struct Constant {
+    /// The bits of each scalar, or `None` for `undef`.
+    pub scalars: Vec<Option<u128>>,
+    /// The addresses that it turns into integers.
+    pub exposed: Vec<u64>,
+}
+
+#[derive(Default)]
+pub struct Notes {
+    /// One for each defined function, in the order of the text.
+    pub functions: Vec<FunctionNotes>,
+    /// An error names a constant that cannot be evaluated.
+    pub constants: Vec<Result<Constant, String>>,
+}
+
+pub struct Linked {
+    pub text: String,
+    pub notes: Notes,
+    /// Whole, but for the bodies of its functions.
+    pub program: Program,
+}
+
+/// `inputs` are the paths as the user spelled them.
+pub fn link(units: &[Unit], inputs: &[PathBuf]) -> Result<Linked, Error> {
+    let context = Context::new();
+    let module = link_modules(&context, units)?;
+    module.expose_debug_records();
+
+    let mut debug = DebugInfo::new(&context, inputs);
+    let mut evaluator = Evaluator { context: &context, addresses: FxHashMap::default() };
+    let defined = number_functions(&module, &mut evaluator, &mut debug.program);
+    read_globals(&module, &mut evaluator, &mut debug);
+
+    let mut notes = Notes::default();
+    let marker = context.declare_function(&module, "mpisv.constant");
+    for (function, id) in defined {
+        let read =
+            function::simplify(function, id, marker, &evaluator, &mut debug, &mut notes.constants);
+        notes.functions.push(read);
+    }
+    for global in module.globals().into_iter().filter(|global| !global.is_declaration()) {
+        global.clear_initializer();
+    }
+    Ok(Linked { text: print(&module), notes, program: debug.program })
+}
+
+/// Checks that the units can be linked.
+pub fn check(units: &[Unit]) -> Result<(), Error> {
+    link_modules(&Context::new(), units).map(drop)
+}
+
+fn parse(context: &Context, unit: &Unit) -> Result<Module, Error> {
+    let invalid = |reason: String| Error::Invalid { file: unit.name.clone(), reason };
+    let module = context.parse(&unit.ir).map_err(invalid)?;
+    let target = module.target();
+    let ours =
+        target.starts_with("x86_64") && !target.contains("windows") && !target.ends_with("x32");
+    if !ours && !target.is_empty() {
+        return Err(invalid(format!(
+            "it was compiled for {target}; mpisv needs IR for x86-64 Linux"
+        )));
+    }
+    module.verify().map_err(invalid)?;
+    Ok(module)
+}
+
+fn link_modules(context: &Context, units: &[Unit]) -> Result<Module, Error> {
+    let (first, rest) = units.split_first().ok_or(Error::NoInput)?;
+    let module = parse(context, first)?;
+    for unit in rest {
+        context.link(&module, parse(context, unit)?).map_err(|reason| {
+            let symbol =
+                reason.strip_suffix("': symbol multiply defined!").and_then(|r| r.split_once('\''));
+            match symbol {
+                Some((_, symbol)) => {
+                    Error::Duplicate { symbol: symbol.into(), file: unit.name.clone() }
+                }
+                None => Error::Invalid { file: unit.name.clone(), reason },
+            }
+        })?;
+    }
+    Ok(module)
+}
+
+/// Gives every function its address, and returns those with a body.
+fn number_functions(
+    module: &Module,
+    evaluator: &mut Evaluator,
+    program: &mut Program,
+) -> Vec<(Value, FunctionId)> {
+    let mut defined = Vec::new();
+    let mut intrinsics = FxHashMap::default();
+    let mut add = |name: String| {
+        program.functions.push(Function { name, body: None });
+        FunctionId(program.functions.len() as u32 - 1)
+    };
+    for function in module.functions() {
+        let name = function.name();
+        let id = if name.starts_with("llvm.") {
+            *intrinsics
+                .entry(without_type_suffix(&name))
+                .or_insert_with_key(|name| add(name.clone()))
+        } else {
+            // The prefix marks a name that an `asm` label fixed.
+            add(name.trim_start_matches('\u{1}').into())
+        };
+        evaluator.addresses.insert(function, address_of(id.0 + 1));
+        if !function.is_declaration() {
+            defined.push((function, id));
+        }
+    }
+    add(NEGATE.into());
+    defined
+}
+
+/// `llvm.fabs` for `llvm.fabs.v2f64`.
+fn without_type_suffix(name: &str) -> String {
+    let is_type = |part: &str| {
+        let digits =
+            ["i", "f", "p", "v", "bf"].iter().filter_map(|prefix| part.strip_prefix(prefix));
+        digits.into_iter().any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    name.split('.').take_while(|part| !is_type(part)).collect::<Vec<_>>().join(".")
+}
+
+fn read_globals(module: &Module, evaluator: &mut Evaluator, debug: &mut DebugInfo) {
+    let context = evaluator.context;
+    let (special, mut globals): (Vec<_>, Vec<_>) =
+        module.globals().into_iter().partition(|global| global.name().starts_with("llvm."));
+    globals.sort_by_key(|global| !global.is_read_only());
+    let first = debug.program.functions.len() as u32 + 1;
+    evaluator
+        .addresses
+        .extend(globals.iter().zip(first..).map(|(&global, n)| (global, address_of(n))));
+
+    let nowhere = debug.nowhere();
+    for &global in &globals {
+        let symbol = global.name();
+        let name = (global.linkage() != LLVMLinkage::LLVMPrivateLinkage).then(|| symbol.clone());
+        let size = context.size_of(global.value_type());
+        let variable = debug.variable(context.global_variable(global), size, name, nowhere);
+        // A global whose initializer cannot be evaluated is as good as undefined.
+        let contents = global.initializer().and_then(|value| evaluator.contents(value).ok());
+        debug.program.globals.push(Global {
+            variable,
+            symbol,
+            read_only: global.is_read_only(),
+            contents,
+        });
+    }
+
+    let hooks = |list, section| hooks(&special, list, &globals, section, evaluator, &debug.program);
+    let constructors = hooks("llvm.global_ctors", ".init_array");
+    let destructors = hooks("llvm.global_dtors", ".fini_array");
+    debug.program.constructors = constructors;
+    debug.program.destructors = destructors.into_iter().rev().collect();
+}
+
+/// The functions of one of LLVM's lists and of the ELF section that it stands for, by priority.
+fn hooks(
+    special: &[Value],
+    list: &str,
+    globals: &[Value],
+    section: &str,
+    evaluator: &Evaluator,
+    program: &Program,
+) -> Vec<FunctionId> {
+    const DEFAULT_PRIORITY: u128 = 65535;
+    let scalars = |global: &Value| {
+        let constant = global.initializer().and_then(|value| evaluator.constant(value).ok());
+        constant.unwrap_or_default().scalars.into_iter().map(|bits| bits.unwrap_or(0))
+    };
+    let listed: Vec<u128> =
+        special.iter().filter(|global| global.name() == list).flat_map(scalars).collect();
+    let mut hooks: Vec<_> = listed.chunks_exact(3).map(|entry| (entry[0], entry[1])).collect();
+    for global in globals {
+        if let Some(suffix) = global.section().strip_prefix(section) {
+            let priority = suffix.trim_start_matches('.').parse().unwrap_or(DEFAULT_PRIORITY);
+            hooks.extend(scalars(global).map(|address| (priority, address)));
+        }
+    }
+    hooks.sort_by_key(|&(priority, _)| priority);
+    hooks.into_iter().filter_map(|(_, address)| program.function_at(address as u64)).collect()
+}
+
+fn print(module: &Module) -> String {
+    let text = module.print_without_debug_info();
+    // Without the module flags, the parser does not run the verifier, which calls of intrinsics by
+    // address would fail.
+    let lines = text.split_inclusive('\n').filter(|line| !line.starts_with("!llvm."));
+    // `llvm-ir` panics on names that are not UTF-8, so escapes stay as they are printed.
+    lines.collect::<String>().replace('\\', "\\5C")
+}

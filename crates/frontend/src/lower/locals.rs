@@ -1,0 +1,222 @@
+//! Local variables: which live in registers, and when the others are allocated.
+
+use llvm_ir::instruction::Alloca;
+use llvm_ir::{Instruction, Name, Terminator};
+use rustc_hash::FxHashMap;
+
+use super::{Lowered, Lowering, Value, constant_bits};
+use crate::code::{Instr, Operand, Reg, Ty};
+use crate::program::VariableId;
+
+#[derive(Clone)]
+pub enum Local {
+    /// Its address is only loaded from and stored to, with its own type.
+    Promoted { registers: Value, variable: VariableId },
+    /// It is allocated at each `llvm.lifetime.start` and released at each `llvm.lifetime.end`.
+    Scoped { address: Reg, variable: VariableId },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Start,
+    End,
+    /// A load or a store of the whole variable.
+    Access,
+    Escape,
+}
+
+/// An `alloca` of one element in the entry block, with its uses in order, each with its block.
+struct Candidate<'a> {
+    alloca: &'a Alloca,
+    variable: VariableId,
+    uses: Vec<(u32, Use)>,
+}
+
+fn local_name(operand: &llvm_ir::Operand) -> Option<&Name> {
+    match operand {
+        llvm_ir::Operand::LocalOperand { name, .. } => Some(name),
+        _ => None,
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn place_locals(&mut self) {
+        let successors: Vec<Vec<u32>> =
+            self.function.basic_blocks.iter().map(|block| self.successors(&block.term)).collect();
+        for Candidate { alloca, variable, uses } in self.candidates() {
+            let escapes = uses.iter().any(|&(_, kind)| kind == Use::Escape);
+            if !escapes && let Ok(registers) = self.fresh_value(&alloca.allocated_type) {
+                self.locals.insert(&alloca.dest, Local::Promoted { registers, variable });
+            } else if markers_enclose(&uses, &successors) {
+                let address = self.fresh(Ty::Ptr).reg;
+                self.locals.insert(&alloca.dest, Local::Scoped { address, variable });
+            }
+        }
+    }
+
+    fn candidates(&self) -> Vec<Candidate<'a>> {
+        let mut candidates = Vec::new();
+        for (index, instruction) in self.function.basic_blocks[0].instrs.iter().enumerate() {
+            if let Instruction::Alloca(alloca) = instruction
+                && constant_bits(&alloca.num_elements) == Some(1)
+            {
+                candidates.push(Candidate {
+                    alloca,
+                    variable: self.notes.variables[&(0, index)],
+                    uses: Vec::new(),
+                });
+            }
+        }
+        let indices: FxHashMap<&Name, usize> =
+            candidates.iter().map(|c| &c.alloca.dest).zip(0..).collect();
+        for (number, block) in (0..).zip(&self.function.basic_blocks) {
+            let mut note = |operand: &llvm_ir::Operand,
+                            kind,
+                            accessed: Option<&llvm_ir::TypeRef>| {
+                if let Some(&index) = local_name(operand).and_then(|name| indices.get(name)) {
+                    let candidate = &mut candidates[index];
+                    let punned = accessed.is_some_and(|ty| *ty != candidate.alloca.allocated_type);
+                    candidate.uses.push((number, if punned { Use::Escape } else { kind }));
+                }
+            };
+            for instruction in &block.instrs {
+                match instruction {
+                    Instruction::Load(load) => {
+                        note(&load.address, Use::Access, Some(&load.loaded_ty))
+                    }
+                    Instruction::Store(store) => {
+                        note(
+                            &store.address,
+                            Use::Access,
+                            Some(&self.layouts.types.type_of(&store.value)),
+                        );
+                        note(&store.value, Use::Escape, None);
+                    }
+                    Instruction::Call(call) => {
+                        let kind = match self.callee_name(call) {
+                            Some("llvm.lifetime.start") => Use::Start,
+                            Some("llvm.lifetime.end") => Use::End,
+                            _ => Use::Escape,
+                        };
+                        let operands = call.arguments.iter().map(|(operand, _)| operand);
+                        operands
+                            .chain(call.function.as_ref().right())
+                            .for_each(|operand| note(operand, kind, None));
+                    }
+                    _ => pointer_operands(instruction)
+                        .into_iter()
+                        .for_each(|o| note(o, Use::Escape, None)),
+                }
+            }
+            // A `phi` reads its operand at the end of the block that it comes from.
+            for next in self.successors(&block.term) {
+                self.incoming(number, next)
+                    .for_each(|(_, operand)| note(operand, Use::Escape, None));
+            }
+            match &block.term {
+                Terminator::Ret(exit) => {
+                    exit.return_operand.iter().for_each(|o| note(o, Use::Escape, None))
+                }
+                Terminator::IndirectBr(jump) => note(&jump.operand, Use::Escape, None),
+                _ => {}
+            }
+        }
+        candidates
+    }
+
+    fn local(&self, address: &llvm_ir::Operand) -> Option<Local> {
+        self.locals.get(local_name(address)?).cloned()
+    }
+
+    /// The registers of the variable at an address, if it has some.
+    pub(super) fn promoted(&self, address: &llvm_ir::Operand) -> Option<Value> {
+        match self.local(address)? {
+            Local::Promoted { registers, .. } => Some(registers),
+            Local::Scoped { .. } => None,
+        }
+    }
+
+    pub(super) fn alloca(&mut self, alloca: &Alloca, variable: VariableId) -> Lowered<Value> {
+        let address = match self.locals.get(&alloca.dest).cloned() {
+            Some(Local::Promoted { registers, .. }) => {
+                self.undefine(&registers, variable);
+                return Ok(Vec::new());
+            }
+            Some(Local::Scoped { address, .. }) => address,
+            None => {
+                self.layouts.of(&alloca.allocated_type)?;
+                let count = self.scalar(&alloca.num_elements)?;
+                let count = self.resize(count, Ty::Int(64)).reg;
+                let dst = self.fresh(Ty::Ptr).reg;
+                self.emit(Instr::Allocate { dst, variable, count });
+                dst
+            }
+        };
+        Ok(vec![Operand { reg: address, ty: Ty::Ptr }])
+    }
+
+    pub(super) fn start_lifetime(&mut self, address: &llvm_ir::Operand) {
+        match self.local(address) {
+            Some(Local::Promoted { registers, variable }) => self.undefine(&registers, variable),
+            Some(Local::Scoped { address, variable }) => {
+                let count = self.constant(Ty::Int(64), 1).reg;
+                self.emit(Instr::Allocate { dst: address, variable, count });
+            }
+            None => {}
+        }
+    }
+
+    pub(super) fn end_lifetime(&mut self, address: &llvm_ir::Operand) {
+        if let Some(Local::Scoped { address, .. }) = self.local(address) {
+            self.emit(Instr::Release { address });
+        }
+    }
+}
+
+/// The operands that may be pointers, for instructions other than loads, stores, calls and `phi`s.
+fn pointer_operands(instruction: &Instruction) -> Vec<&llvm_ir::Operand> {
+    use Instruction::*;
+    match instruction {
+        GetElementPtr(i) => vec![&i.address],
+        CmpXchg(i) => vec![&i.address, &i.expected, &i.replacement],
+        AtomicRMW(i) => vec![&i.address, &i.value],
+        ICmp(i) => vec![&i.operand0, &i.operand1],
+        Select(i) => vec![&i.true_value, &i.false_value],
+        InsertElement(i) => vec![&i.element],
+        InsertValue(i) => vec![&i.element],
+        PtrToInt(i) => vec![&i.operand],
+        BitCast(i) => vec![&i.operand],
+        Freeze(i) => vec![&i.operand],
+        // The rest take no pointer, or are not supported.
+        _ => Vec::new(),
+    }
+}
+
+/// Whether, on every path, each use follows a start, and no start meets a variable that is alive.
+fn markers_enclose(uses: &[(u32, Use)], successors: &[Vec<u32>]) -> bool {
+    #[derive(Clone, Copy, PartialEq)]
+    enum State {
+        Unborn,
+        Alive,
+        Dead,
+    }
+    let mut seen = vec![[false; 3]; successors.len()];
+    let mut pending = vec![(0, State::Unborn)];
+    while let Some((block, mut state)) = pending.pop() {
+        if std::mem::replace(&mut seen[block as usize][state as usize], true) {
+            continue;
+        }
+        let first = uses.partition_point(|&(other, _)| other < block);
+        for &(_, kind) in uses[first..].iter().take_while(|&&(other, _)| other == block) {
+            state = match (state, kind) {
+                (State::Alive, Use::Start) => return false,
+                (_, Use::Start) => State::Alive,
+                (State::Unborn, _) => return false,
+                (_, Use::End) => State::Dead,
+                _ => state,
+            };
+        }
+        pending.extend(successors[block as usize].iter().map(|&next| (next, state)));
+    }
+    true
+}
