@@ -1,7 +1,7 @@
 //! Finds and runs clang.
 
 use std::ffi::OsString;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
@@ -36,39 +36,55 @@ pub struct Output {
 
 pub struct Clang<'a> {
     pub options: &'a Options,
-    pub path: PathBuf,
+    path: Option<PathBuf>,
     /// Holds the built-in headers and temporary files, once clang is needed.
     scratch: OnceLock<TempDir>,
 }
 
 impl<'a> Clang<'a> {
-    pub fn find(options: &'a Options) -> Result<Self, Error> {
+    pub fn new(options: &'a Options) -> Self {
         let chosen = std::env::var_os("MPISV_CLANG").filter(|path| !path.is_empty());
         let candidates =
             chosen.map_or_else(|| CANDIDATES.map(OsString::from).to_vec(), |path| vec![path]);
-        let path =
-            candidates.iter().find_map(|name| which::which(name).ok()).ok_or(Error::NoClang)?;
-        Ok(Clang { options, path, scratch: OnceLock::new() })
+        let path = candidates.iter().find_map(|name| which::which(name).ok());
+        Clang { options, path, scratch: OnceLock::new() }
+    }
+
+    pub fn path(&self) -> Result<&Path, Error> {
+        self.path.as_deref().ok_or(Error::NoClang)
     }
 
     /// Fails unless this is clang 19.
-    pub fn check_version(&self) -> Result<(), Error> {
-        let output = self.run(Command::new(&self.path).arg("--version"))?;
+    fn check_version(&self) -> Result<(), Error> {
+        let output = self.run(Command::new(self.path()?).arg("--version").stdin(Stdio::null()))?;
         let version =
             String::from_utf8_lossy(&output.stdout).lines().next().unwrap_or("nothing").to_owned();
         if version.contains("clang version 19.") {
             return Ok(());
         }
-        Err(Error::WrongClang { path: self.path.display().to_string(), version })
+        Err(Error::WrongClang { path: self.path()?.display().to_string(), version })
+    }
+
+    /// A new file that is removed with `self`.
+    pub fn temporary(&self, extension: &str, contents: &[u8]) -> Result<PathBuf, Error> {
+        let scratch = self.scratch()?;
+        let create = || {
+            let (mut file, path) = tempfile::Builder::new()
+                .suffix(&format!(".{extension}"))
+                .tempfile_in(scratch)?
+                .keep()?;
+            file.write_all(contents).map(|()| path)
+        };
+        create().map_err(Error::io(scratch))
     }
 
     /// A directory that is removed with `self`.
-    pub fn scratch(&self) -> Result<&Path, Error> {
+    fn scratch(&self) -> Result<&Path, Error> {
         if let Some(scratch) = self.scratch.get() {
             return Ok(scratch.path());
         }
         // A distribution's `clang-19` is what it says; asking would cost as much as a small compile.
-        if !self.path.ends_with(CANDIDATES[0]) {
+        if !self.path()?.ends_with(CANDIDATES[0]) {
             self.check_version()?;
         }
         let scratch = TempDir::with_prefix("mpisv-").map_err(Error::io(&std::env::temp_dir()))?;
@@ -87,8 +103,12 @@ impl<'a> Clang<'a> {
 
     pub fn command(&self) -> Result<Command, Error> {
         self.scratch()?;
-        let mut command = Command::new(&self.path);
+        let mut command = Command::new(self.path()?);
         command.args(COMMON_FLAGS.split_whitespace()).stdin(Stdio::null());
+        // `__DATE__` and `__TIME__` would make every compile, and so every report, differ.
+        command.env("SOURCE_DATE_EPOCH", "0");
+        // Clang would name the working directory by it, and we do so without symbolic links.
+        command.env_remove("PWD");
         Ok(command)
     }
 
@@ -117,7 +137,7 @@ impl<'a> Clang<'a> {
     pub fn run(&self, command: &mut Command) -> Result<Output, Error> {
         self.options.check_cancelled()?;
         let spawned = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
-        let mut child = spawned.map_err(Error::io(&self.path))?;
+        let mut child = spawned.map_err(Error::io(self.path()?))?;
         let (stdout, stderr) = (drain(child.stdout.take()), drain(child.stderr.take()));
         let mut wait = |pipe: mpsc::Receiver<Vec<u8>>| loop {
             match pipe.recv_timeout(POLL_INTERVAL) {
@@ -131,7 +151,7 @@ impl<'a> Clang<'a> {
             }
         };
         let (stdout, stderr) = (wait(stdout)?, wait(stderr)?);
-        let status = child.wait().map_err(Error::io(&self.path))?;
+        let status = child.wait().map_err(Error::io(self.path()?))?;
         // Ctrl-C reaches clang too.
         self.options.check_cancelled()?;
         let mut stderr = String::from_utf8_lossy(&stderr).into_owned();

@@ -25,6 +25,12 @@ pub enum Error {
     Compile { file: String, diagnostics: String },
     #[error("`{symbol}` is defined more than once, the second time in {file}")]
     Duplicate { symbol: String, file: String },
+    /// Clang's own words, where it did more than compile one file.
+    #[error("{}", .0.trim_end())]
+    Clang(String),
+    /// A command line that `mpisvcc` cannot follow.
+    #[error("{0}")]
+    Usage(String),
     #[error("clang 19 was not found: {INSTALL}")]
     NoClang,
     #[error("{path} is not clang 19 (it says: {version}): {INSTALL}")]

@@ -4,16 +4,24 @@
 //! with `llvm-ir`, and lowers every function to the instructions of [`code`]. No optimisation of
 //! LLVM's runs, because each of them can erase a fault. The result is a [`program::Program`]: code,
 //! data, C types and source positions.
+//!
+//! [`driver::run`] is `mpisvcc`, which lets a build system make the files that `load` reads.
 
+mod binary;
+mod cache;
 mod clang;
 pub mod code;
+mod compile;
+pub mod driver;
 mod error;
+mod input;
 mod listing;
 mod liveness;
 mod llvm;
 mod lower;
 mod operands;
 pub mod program;
+mod record;
 mod source;
 mod tidy;
 
@@ -29,7 +37,7 @@ pub use crate::source::read_source;
 const STACK_BYTES: usize = 256 << 20;
 
 /// A header that needs no file, such as `mpi.h`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Header {
     pub name: &'static str,
     pub text: &'static str,
@@ -58,20 +66,13 @@ impl Options {
 
 /// Compiles, links and lowers a program.
 pub fn load(inputs: &[PathBuf], options: &Options) -> Result<Program, Error> {
-    let clang = clang::Clang::find(options)?;
-    let mut units = Vec::new();
-    for input in inputs {
-        let bytes = source::read(input)?;
-        let output =
-            clang.run(clang.command_for_c()?.args(["-c", "-emit-llvm", "-o", "-"]).arg(input))?;
-        let name = input.display().to_string();
-        if !output.success || bytes.is_empty() {
-            return Err(Error::Compile { file: name, diagnostics: output.stderr });
-        }
-        units.push(llvm::Unit { name, ir: output.stdout });
-    }
+    let units = input::units(&clang::Clang::new(options), inputs)?;
     std::thread::scope(|scope| {
-        let lower = || lower::lower(llvm::link(&units, inputs)?, options);
+        let lower = || {
+            let mut linked = llvm::link(&units, inputs)?;
+            linked.align_columns();
+            lower::lower(linked, options)
+        };
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lower);
         let thread = thread.map_err(|error| Error::Unreadable(error.to_string()))?;
         thread.join().unwrap_or_else(|_| {

@@ -56,3 +56,29 @@ pub fn from_utf16(bytes: &[u8]) -> Option<String> {
     let (pairs, []) = bytes.as_chunks() else { return None };
     char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
+
+/// A file that clang reads as it is, but whose bytes [`decode`] changes.
+pub struct Recoded {
+    lines: Vec<Vec<u8>>,
+    latin1: bool,
+}
+
+impl Recoded {
+    pub fn of(path: &Path) -> Option<Self> {
+        let bytes = read(path).ok().filter(|bytes| from_utf16(bytes).is_none())?;
+        let latin1 = std::str::from_utf8(&bytes).is_err();
+        let lines = || bytes.split(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect();
+        (latin1 || bytes.starts_with(UTF8_MARK)).then(|| Recoded { lines: lines(), latin1 })
+    }
+
+    /// Where one of clang's columns is in the decoded line.
+    pub fn column(&self, line: u32, column: u32) -> u32 {
+        let before = || {
+            self.lines.get(line.checked_sub(1)? as usize)?.get(..column.checked_sub(1)? as usize)
+        };
+        let Some(before) = before() else { return column };
+        let before = before.strip_prefix(UTF8_MARK).unwrap_or(before);
+        let widened = before.iter().filter(|byte| self.latin1 && !byte.is_ascii()).count();
+        (before.len() + widened + 1) as u32
+    }
+}

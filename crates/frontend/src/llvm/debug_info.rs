@@ -97,8 +97,7 @@ impl<'a> DebugInfo<'a> {
         let files = &mut self.program.files;
         let index = files.iter().position(|file| *file.path == path).unwrap_or_else(|| {
             let spelled = self.inputs.iter().find(|input| here.join(input) == path);
-            let name =
-                spelled.map_or_else(|| path.strip_prefix(here).unwrap_or(&path), |input| input);
+            let name = spelled.map_or(path.strip_prefix(here).unwrap_or(&path), PathBuf::as_path);
             files.push(SourceFile {
                 name: name.to_string_lossy().into(),
                 system: spelled.is_none()

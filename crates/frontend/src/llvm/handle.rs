@@ -35,10 +35,6 @@ fn bytes(start: *const c_char, length: usize) -> Vec<u8> {
     ffi!(std::slice::from_raw_parts(start.cast(), length)).to_vec()
 }
 
-fn text(start: *const c_char, length: usize) -> String {
-    String::from_utf8_lossy(&bytes(start, length)).into_owned()
-}
-
 /// Takes over a string that LLVM allocated.
 fn message(start: *mut c_char) -> String {
     if start.is_null() {
@@ -231,8 +227,21 @@ impl Module {
         list(ffi!(LLVMGetFirstGlobal(self.0)), LLVMGetNextGlobal)
     }
 
-    pub fn aliases(&self) -> Vec<Value> {
-        list(ffi!(LLVMGetFirstGlobalAlias(self.0)), LLVMGetNextGlobalAlias)
+    /// The functions, global variables and aliases.
+    pub fn symbols(&self) -> Vec<Value> {
+        let aliases = list(ffi!(LLVMGetFirstGlobalAlias(self.0)), LLVMGetNextGlobalAlias);
+        [self.functions(), self.globals(), aliases].concat()
+    }
+
+    pub fn append_assembly(&self, assembly: &str) {
+        ffi!(LLVMAppendModuleInlineAsm(self.0, assembly.as_ptr().cast(), assembly.len()));
+    }
+
+    pub fn bitcode(&self) -> Vec<u8> {
+        let buffer = ffi!(llvm_sys::bit_writer::LLVMWriteBitcodeToMemoryBuffer(self.0));
+        let bitcode = bytes(ffi!(LLVMGetBufferStart(buffer)), ffi!(LLVMGetBufferSize(buffer)));
+        ffi!(LLVMDisposeMemoryBuffer(buffer));
+        bitcode
     }
 
     /// Turns debug records, which the C interface cannot read, into calls of `llvm.dbg.*`.
@@ -240,8 +249,11 @@ impl Module {
         ffi!(LLVMSetIsNewDbgInfoFormat(self.0, 0));
     }
 
-    pub fn print_without_debug_info(&self) -> String {
+    pub fn strip_debug_info(&self) {
         ffi!(LLVMStripModuleDebugInfo(self.0));
+    }
+
+    pub fn print(&self) -> String {
         ffi!(LLVMSetDataLayout(self.0, X86_64_LAYOUT.as_ptr()));
         message(ffi!(LLVMPrintModuleToString(self.0)))
     }
@@ -263,9 +275,11 @@ impl Value {
         Type(ffi!(LLVMTypeOf(self.0)))
     }
 
+    /// Without the byte that marks a name fixed by an `asm` label.
     pub fn name(self) -> String {
         let mut length = 0;
-        text(ffi!(LLVMGetValueName2(self.0, &mut length)), length)
+        let name = bytes(ffi!(LLVMGetValueName2(self.0, &mut length)), length);
+        String::from_utf8_lossy(name.strip_prefix(b"\x01").unwrap_or(&name)).into_owned()
     }
 
     pub fn clear_name(self) {
@@ -342,6 +356,11 @@ impl Value {
     /// Of a function, a global variable or an alias.
     pub fn linkage(self) -> LLVMLinkage {
         ffi!(LLVMGetLinkage(self.0))
+    }
+
+    /// Of a function, a global variable or an alias.
+    pub fn set_linkage(self, linkage: LLVMLinkage) {
+        ffi!(LLVMSetLinkage(self.0, linkage));
     }
 
     /// Of a function, a global variable or an alias.

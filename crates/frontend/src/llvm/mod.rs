@@ -11,19 +11,21 @@ mod function;
 mod handle;
 mod symbols;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use llvm_sys::LLVMLinkage;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use self::constant::Evaluator;
 pub use self::constant::label_address;
 use self::debug_info::DebugInfo;
 pub use self::function::FunctionNotes;
 use self::handle::{Context, Module, Value};
-pub use self::symbols::{Symbols, symbols};
+pub use self::symbols::{for_native_code, symbols};
 use crate::Error;
-use crate::program::{Function, FunctionId, Global, Program, address_of};
+use crate::program::{Function, FunctionId, Global, Program, SourceFile, address_of};
+use crate::source::Recoded;
 
 /// The most scalars that one aggregate or vector value may have.
 pub const MAX_SCALARS: usize = 4096;
@@ -32,11 +34,19 @@ pub const MAX_SCALARS: usize = 4096;
 pub const NEGATE: &str = "llvm.fneg";
 
 /// One translation unit, as bitcode or text that LLVM is known to read without aborting.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(PartialEq, Serialize, Deserialize)]
 pub struct Unit {
     /// Names it in errors.
     pub name: String,
     pub ir: Vec<u8>,
+    /// Whether it comes from a shared library.
+    pub shared: bool,
+}
+
+impl Unit {
+    pub fn new(path: &Path, ir: Vec<u8>) -> Self {
+        Unit { name: path.display().to_string(), ir, shared: false }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -60,6 +70,21 @@ pub struct Linked {
     pub notes: Notes,
     /// Whole, but for the bodies of its functions.
     pub program: Program,
+}
+
+impl Linked {
+    /// Makes columns count bytes of the text that [`crate::read_source`] gives.
+    pub fn align_columns(&mut self) {
+        let recoded = |file: &SourceFile| (!file.system).then(|| Recoded::of(&file.path))?;
+        let files: Vec<_> = self.program.files.iter().map(recoded).collect();
+        for position in
+            self.notes.functions.iter_mut().flat_map(|notes| &mut notes.positions).flatten()
+        {
+            if let Some(file) = &files[position.file as usize] {
+                position.column = file.column(position.line, position.column);
+            }
+        }
+    }
 }
 
 /// `inputs` are the paths as the user spelled them.
@@ -86,11 +111,6 @@ pub fn link(units: &[Unit], inputs: &[PathBuf]) -> Result<Linked, Error> {
     Ok(Linked { text: print(&module), notes, program: debug.program })
 }
 
-/// Checks that the units can be linked.
-pub fn check(units: &[Unit]) -> Result<(), Error> {
-    link_modules(&Context::new(), units).map(drop)
-}
-
 fn parse(context: &Context, unit: &Unit) -> Result<Module, Error> {
     let invalid = |reason: String| Error::Invalid { file: unit.name.clone(), reason };
     let module = context.parse(&unit.ir).map_err(invalid)?;
@@ -103,13 +123,20 @@ fn parse(context: &Context, unit: &Unit) -> Result<Module, Error> {
         )));
     }
     module.verify().map_err(invalid)?;
+    if unit.shared {
+        symbols::weaken(&module);
+    }
     Ok(module)
 }
 
 fn link_modules(context: &Context, units: &[Unit]) -> Result<Module, Error> {
     let (first, rest) = units.split_first().ok_or(Error::NoInput)?;
     let module = parse(context, first)?;
-    for unit in rest {
+    for (index, unit) in rest.iter().enumerate() {
+        // A shared library is loaded once, however many others need it.
+        if unit.shared && units[..=index].contains(unit) {
+            continue;
+        }
         context.link(&module, parse(context, unit)?).map_err(|reason| {
             let symbol =
                 reason.strip_suffix("': symbol multiply defined!").and_then(|r| r.split_once('\''));
@@ -143,8 +170,7 @@ fn number_functions(
                 .entry(without_type_suffix(&name))
                 .or_insert_with_key(|name| add(name.clone()))
         } else {
-            // The prefix marks a name that an `asm` label fixed.
-            add(name.trim_start_matches('\u{1}').into())
+            add(name)
         };
         evaluator.addresses.insert(function, address_of(id.0 + 1));
         if !function.is_declaration() {
@@ -226,7 +252,8 @@ fn hooks(
 }
 
 fn print(module: &Module) -> String {
-    let text = module.print_without_debug_info();
+    module.strip_debug_info();
+    let text = module.print();
     // Without the module flags, the parser does not run the verifier, which calls of intrinsics by
     // address would fail.
     let lines = text.split_inclusive('\n').filter(|line| !line.starts_with("!llvm."));

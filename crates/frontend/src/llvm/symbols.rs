@@ -1,32 +1,59 @@
-//! What a unit offers to the linker, and what it needs from it.
+//! What units offer to a linker and need from it.
 
 use llvm_sys::LLVMLinkage::*;
 
-use super::handle::Context;
+use super::handle::{Context, Module};
 use super::{Unit, parse};
 use crate::Error;
 
 #[derive(Default)]
 pub struct Symbols {
     pub defined: Vec<String>,
-    /// Without weak references, which select no member of an archive.
+    /// Those that some unit only declares. Weak references select no member of an archive, and are
+    /// left out.
     pub undefined: Vec<String>,
 }
 
-pub fn symbols(unit: &Unit) -> Result<Symbols, Error> {
-    let context = Context::new();
-    let module = parse(&context, unit)?;
+pub fn symbols(units: &[Unit]) -> Result<Symbols, Error> {
     let mut symbols = Symbols::default();
-    for value in [module.functions(), module.globals(), module.aliases()].concat() {
-        let name = value.name().trim_start_matches('\u{1}').to_owned();
-        match value.linkage() {
-            _ if name.starts_with("llvm.") => {}
-            LLVMInternalLinkage | LLVMPrivateLinkage | LLVMExternalWeakLinkage => {}
-            // An inline definition, which is all that we need to run it.
-            LLVMAvailableExternallyLinkage => {}
-            _ if value.is_declaration() => symbols.undefined.push(name),
-            _ => symbols.defined.push(name),
+    for unit in units {
+        let context = Context::new();
+        for value in parse(&context, unit)?.symbols() {
+            match value.linkage() {
+                LLVMInternalLinkage
+                | LLVMPrivateLinkage
+                | LLVMExternalWeakLinkage
+                | LLVMAppendingLinkage => {}
+                // An inline definition, which is all that we need to run it.
+                LLVMAvailableExternallyLinkage => {}
+                _ if value.is_declaration() => symbols.undefined.push(value.name()),
+                _ => symbols.defined.push(value.name()),
+            }
         }
     }
     Ok(symbols)
+}
+
+/// Lets earlier definitions override those of a module, as they do those of a shared library.
+pub(super) fn weaken(module: &Module) {
+    for value in module.symbols() {
+        if value.linkage() == LLVMExternalLinkage && !value.is_declaration() {
+            value.set_linkage(LLVMWeakAnyLinkage);
+        }
+    }
+}
+
+/// Bitcode to make an object file of, with `assembly` added.
+pub fn for_native_code(unit: &Unit, assembly: &str) -> Result<Vec<u8>, Error> {
+    let context = Context::new();
+    let module = parse(&context, unit)?;
+    // An optimising build would inline these, and need no other definition.
+    for function in module.functions() {
+        if function.linkage() == LLVMAvailableExternallyLinkage {
+            function.set_linkage(LLVMInternalLinkage);
+        }
+    }
+    module.strip_debug_info();
+    module.append_assembly(assembly);
+    Ok(module.bitcode())
 }

@@ -1,0 +1,246 @@
+//! Sorts a C compiler's command line into what matters for compiling, for linking, and not at all.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, source};
+
+/// Where to stop; the earliest that is asked for wins.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    Preprocess,
+    Check,
+    Text,
+    Object,
+    #[default]
+    Link,
+}
+
+/// What goes to the linker, whose order matters.
+pub enum Operand {
+    /// `c` is true after `-x c`.
+    File {
+        path: PathBuf,
+        c: bool,
+    },
+    Flag(OsString),
+}
+
+#[derive(Default)]
+pub struct Arguments {
+    pub stage: Stage,
+    pub output: Option<PathBuf>,
+    pub operands: Vec<Operand>,
+    pub compile_flags: Vec<OsString>,
+    /// `-MD` or `-MMD`, and the file and whether the target were named.
+    pub writes_rule: bool,
+    pub rule_file: Option<PathBuf>,
+    pub rule_has_target: bool,
+    pub emit_llvm: bool,
+    pub show: bool,
+}
+
+const COMPILE_WITH_VALUE: [&str; 13] = [
+    "-D",
+    "-U",
+    "-I",
+    "-include",
+    "-imacros",
+    "-isystem",
+    "-iquote",
+    "-idirafter",
+    "-isysroot",
+    "-iprefix",
+    "-iwithprefix",
+    "-Xpreprocessor",
+    "-Xclang",
+];
+const LINK_WITH_VALUE: [&str; 7] = ["-L", "-Xlinker", "-u", "-z", "-T", "-e", "-rpath"];
+const IGNORED_WITH_VALUE: [&str; 5] = ["--param", "-target", "-arch", "-mllvm", "-Xassembler"];
+
+const LINK: [&str; 10] = [
+    "-shared",
+    "-static",
+    "-rdynamic",
+    "-r",
+    "-pie",
+    "-no-pie",
+    "-nostdlib",
+    "-nostartfiles",
+    "-nodefaultlibs",
+    "-s",
+];
+
+/// The `-f` flags that change what a program means or whether it builds. The rest tune the code.
+const LANGUAGE: [&str; 21] = [
+    "signed-char",
+    "unsigned-char",
+    "short-enums",
+    "short-wchar",
+    "pack-struct",
+    "common",
+    "gnu89-inline",
+    "ms-extensions",
+    "builtin",
+    "freestanding",
+    "asm",
+    "dollars-in-identifiers",
+    "wrapv",
+    "openmp",
+    "PIC",
+    "pic",
+    "PIE",
+    "pie",
+    "single-precision-constant",
+    "trigraphs",
+    "blocks",
+];
+
+/// Optimisation, machine, debugging, warning and profiling flags begin with these.
+const IGNORED: [&str; 11] = [
+    "-O",
+    "-m",
+    "-g",
+    "-W",
+    "-f",
+    "-pedantic",
+    "-pipe",
+    "-pg",
+    "--param=",
+    "--coverage",
+    "-static-lib",
+];
+
+/// mpisv stands in for these libraries.
+const MPI_LIBRARIES: [&str; 6] = ["mpi", "mpich", "pmpich", "mpl", "opa", "kleeRuntest"];
+
+/// Response files may name each other, but not for ever.
+const MAX_NESTING: usize = 16;
+
+impl Arguments {
+    pub fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Self, Error> {
+        let mut expanded = Vec::new();
+        words.into_iter().try_for_each(|word| expand(word, 0, &mut expanded))?;
+        let mut words = expanded.into_iter();
+        let mut this = Arguments::default();
+        let mut c = false;
+        while let Some(word) = words.next() {
+            let flag = word.to_string_lossy().into_owned();
+            // The value of a flag that is spelled `name`, joined to it or after it.
+            let mut value = |name: &str| {
+                use std::os::unix::ffi::OsStrExt;
+                match &word.as_bytes()[name.len()..] {
+                    [] => {
+                        words.next().ok_or_else(|| Error::Usage(format!("`{name}` needs a value")))
+                    }
+                    joined => Ok(std::ffi::OsStr::from_bytes(joined).to_owned()),
+                }
+            };
+            let is = |names: &[&str]| names.contains(&flag.as_str());
+            let begins = |names: &[&str]| names.iter().any(|name| flag.starts_with(name));
+            match flag.as_str() {
+                "-c" => this.stop_at(Stage::Object),
+                "-S" => this.stop_at(Stage::Text),
+                "-fsyntax-only" => this.stop_at(Stage::Check),
+                "-E" => this.stop_at(Stage::Preprocess),
+                "-emit-llvm" => this.emit_llvm = true,
+                "-show" | "-compile_info" | "-compile-info" | "-link_info" | "-link-info" => {
+                    this.show = true
+                }
+                "-M" | "-MM" => {
+                    this.stop_at(Stage::Preprocess);
+                    this.compile_flags.push(word);
+                }
+                "-MD" | "-MMD" => {
+                    this.writes_rule = true;
+                    this.compile_flags.push(word);
+                }
+                "-v" | "-pthread" => {
+                    this.compile_flags.push(word.clone());
+                    this.operands.push(Operand::Flag(word));
+                }
+                _ if begins(&["-MF"]) => this.rule_file = Some(value("-MF")?.into()),
+                _ if begins(&["-MT", "-MQ"]) => {
+                    this.rule_has_target = true;
+                    this.compile_flags.extend([flag[..3].into(), value("-MT")?]);
+                }
+                _ if begins(&["-o"]) => this.output = Some(value("-o")?.into()),
+                _ if begins(&["-x"]) => c = is_c(&value("-x")?)?,
+                _ if begins(&["-l"]) => {
+                    let library = value("-l")?;
+                    if !MPI_LIBRARIES.iter().any(|name| library == *name) {
+                        this.operands.extend(["-l".into(), library].map(Operand::Flag));
+                    }
+                }
+                _ if is(&COMPILE_WITH_VALUE) => {
+                    this.compile_flags.extend([word.clone(), value(&flag)?])
+                }
+                _ if is(&LINK_WITH_VALUE) => {
+                    this.operands.extend([word.clone(), value(&flag)?].map(Operand::Flag))
+                }
+                _ if is(&IGNORED_WITH_VALUE) => drop(value(&flag)?),
+                _ if is(&LINK) || begins(&["-L", "-Wl,"]) => {
+                    this.operands.push(Operand::Flag(word))
+                }
+                _ if is_language(&flag) => this.compile_flags.push(word),
+                _ if begins(&IGNORED) => {}
+                _ if begins(&["-"]) && flag != "-" => this.compile_flags.push(word),
+                _ => this.operands.push(Operand::File { path: word.into(), c: c || flag == "-" }),
+            }
+        }
+        Ok(this)
+    }
+
+    fn stop_at(&mut self, stage: Stage) {
+        self.stage = self.stage.min(stage);
+    }
+
+    pub fn files(&self) -> Vec<(&Path, bool)> {
+        let file = |operand| match operand {
+            &Operand::File { ref path, c } => Some((path.as_path(), c)),
+            Operand::Flag(_) => None,
+        };
+        self.operands.iter().filter_map(file).collect()
+    }
+}
+
+fn is_c(language: &OsString) -> Result<bool, Error> {
+    match language.to_str() {
+        Some("c" | "c-header" | "cpp-output") => Ok(true),
+        Some("none" | "ir" | "assembler" | "assembler-with-cpp") => Ok(false),
+        _ => Err(Error::Usage(format!(
+            "mpisv reads programs in C only, not `{}`",
+            language.display()
+        ))),
+    }
+}
+
+fn is_language(flag: &str) -> bool {
+    let name = flag
+        .strip_prefix("-fno-")
+        .or(flag.strip_prefix("-f"))
+        .and_then(|name| name.split('=').next());
+    name.is_some_and(|name| LANGUAGE.contains(&name))
+        || flag == "-mms-bitfields"
+        || flag.starts_with("-mlong-double")
+}
+
+/// Replaces `@file` with the words in the file, and `-Wp,` with the flags that it carries.
+fn expand(word: OsString, depth: usize, into: &mut Vec<OsString>) -> Result<(), Error> {
+    let text = word.to_str().unwrap_or_default();
+    if let Some(file) = text.strip_prefix('@').map(Path::new).filter(|file| file.exists()) {
+        let words =
+            shlex::split(&source::decode(&source::read(file)?)).filter(|_| depth < MAX_NESTING);
+        let words =
+            words.ok_or_else(|| Error::invalid(file, "this is not a valid response file"))?;
+        return words.into_iter().try_for_each(|word| expand(word.into(), depth + 1, into));
+    }
+    match text.split(',').collect::<Vec<_>>()[..] {
+        ["-Wp", rule @ ("-MD" | "-MMD"), file] => {
+            into.extend([rule, "-MF", file].map(OsString::from))
+        }
+        ["-Wp", ref flags @ ..] => into.extend(flags.iter().map(OsString::from)),
+        _ => into.push(word),
+    }
+    Ok(())
+}

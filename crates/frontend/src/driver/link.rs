@@ -1,0 +1,89 @@
+//! Links with the system's linker, and stands in for the libraries that only mpisv has.
+
+use std::collections::BTreeSet;
+use std::ffi::{OsStr, OsString};
+use std::fmt::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::arguments::{Arguments, Operand};
+use super::{Printed, relay};
+use crate::clang::Clang;
+use crate::llvm::{self, Unit};
+use crate::{Error, binary, record, source};
+
+/// The symbols that `mpisv verify` supplies, or refuses by name when they are called, begin so.
+/// Any other undefined symbol fails the link, as `configure` expects.
+const SUPPLIED: [&str; 9] =
+    ["MPI_", "PMPI_", "MPIX_", "mpisv_", "__mpisv", "klee_", "__VERIFIER_", "__kmpc_", "omp_"];
+
+/// What each of them does when the program is run natively.
+const REFUSAL: &str = r#"
+    mov $1, %eax                # write(2, message, length)
+    mov $2, %edi
+    lea 1f(%rip), %rsi
+    mov $(2f - 1f), %edx
+    syscall
+    mov $231, %eax              # exit_group(2)
+    syscall
+1:  .ascii "mpisvcc built this program without an MPI library: give it to `mpisv verify`\n"
+2:
+.section .note.GNU-stack,"",@progbits
+"#;
+
+/// `objects` stand for the files of the command line, in order.
+pub fn link(clang: &Clang, arguments: &Arguments, objects: Vec<PathBuf>) -> Result<Printed, Error> {
+    let mut objects = objects.into_iter();
+    let operands: Vec<OsString> = (arguments.operands.iter())
+        .filter_map(|operand| match operand {
+            Operand::File { .. } => objects.next().map(Into::into),
+            Operand::Flag(flag) => Some(flag.clone()),
+        })
+        .collect();
+    let run = |more: &[&OsStr], output: &Path| {
+        relay(clang.run(clang.command()?.args(&operands).args(more).arg("-o").arg(output))?)
+    };
+    let output = arguments.output.as_deref().unwrap_or("a.out".as_ref());
+    if operands.iter().any(|flag| flag == "-r") {
+        return run(&[], output);
+    }
+
+    // A first link shows which members and shared libraries belong to the program.
+    let trial = clang.temporary("trial", b"")?;
+    let trace = run(&["-Wl,--unresolved-symbols=ignore-all,--trace".as_ref()], &trial)?.stdout;
+    let own = binary::units(&trial, &source::read(&trial)?)?;
+    let libraries = library_units(&trace)?;
+
+    let records: Vec<u8> = libraries.iter().flat_map(record::write).collect();
+    let mut assembly = binary::embedding(&clang.temporary("record", &records)?) + ".text\n";
+    for name in supplied_symbols(&own, &libraries)? {
+        let _ = writeln!(assembly, ".weak {name}\n.hidden {name}\n{name}:");
+    }
+    run(&[clang.temporary("s", (assembly + REFUSAL).as_bytes())?.as_ref()], output)
+}
+
+/// The units of the shared libraries among the files that the linker says it opened.
+fn library_units(trace: &[u8]) -> Result<Vec<Unit>, Error> {
+    let mut units = Vec::new();
+    let mut seen = BTreeSet::new();
+    for line in trace.split(|&byte| byte == b'\n').filter(|&line| seen.insert(line)) {
+        // Before version 2.32, GNU ld wrote `-lname (path)`.
+        let old = line
+            .strip_prefix(b"-l")
+            .and_then(|line| line.strip_suffix(b")")?.splitn(2, |&b| b == b'(').nth(1));
+        units.extend(binary::shared_units(OsStr::from_bytes(old.unwrap_or(line)).as_ref())?);
+    }
+    Ok(units)
+}
+
+fn supplied_symbols(own: &[Unit], libraries: &[Unit]) -> Result<BTreeSet<String>, Error> {
+    let (own, libraries) = (llvm::symbols(own)?, llvm::symbols(libraries)?);
+    let supplied = |name: &String| {
+        let plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        plain && SUPPLIED.iter().any(|prefix| name.starts_with(prefix))
+    };
+    let undefined = own.undefined.into_iter().filter(supplied);
+    Ok(undefined
+        .filter(|name| !own.defined.contains(name) && !libraries.defined.contains(name))
+        .collect())
+}

@@ -1,0 +1,111 @@
+//! `mpisvcc`: a C compiler's command line in, files that [`load`](crate::load) reads out.
+//!
+//! Its objects and programs are native ones that also carry their IR. So `ar`, `ranlib`, `nm`, the
+//! linker's choice of archive members, and the test programs of `configure` and CMake all work as
+//! they do with any compiler.
+
+mod arguments;
+mod link;
+mod translate;
+
+use std::ffi::OsString;
+
+use self::arguments::{Arguments, Stage};
+use crate::clang::{BUILT_IN_DIRECTORY, Clang, Output};
+use crate::input::in_parallel;
+use crate::{Error, Options};
+
+const HELP: &str = "\
+Usage: mpisvcc [CC OPTIONS] FILE...
+
+Stands in for mpicc, and builds objects, libraries and programs that `mpisv verify` reads:
+
+    make CC=mpisvcc && mpisv verify ./program -n 4
+
+It takes a C compiler's options, and ignores those for optimisation, warnings and the machine.
+mpi.h and mpisv.h are built in. -S writes LLVM IR. -show prints the clang command for a C file.
+";
+
+/// What a successful command has to say.
+#[derive(Default)]
+pub struct Printed {
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Printed {
+    fn append(&mut self, other: Printed) {
+        self.stdout.extend(other.stdout);
+        self.stderr += &other.stderr;
+    }
+}
+
+/// Carries out a command line, given without the command's own name. A file named `-` is read from
+/// standard input.
+pub fn run(words: impl IntoIterator<Item = OsString>, options: &Options) -> Result<Printed, Error> {
+    let arguments = Arguments::parse(words)?;
+    let mut options = options.clone();
+    options.clang_flags.extend(arguments.compile_flags.iter().cloned());
+    let clang = Clang::new(&options);
+    let files = arguments.files();
+    let asks = |flag: &str| arguments.compile_flags.iter().any(|other| other == flag);
+
+    if asks("--help") {
+        return Ok(Printed { stdout: HELP.into(), ..Printed::default() });
+    }
+    if arguments.show {
+        return show(&clang);
+    }
+    if files.is_empty() || asks("--version") {
+        return query(&clang, asks("--version"));
+    }
+    if arguments.output.is_some() && arguments.stage != Stage::Link && files.len() > 1 {
+        return Err(Error::Usage(
+            "`-o` names one output, but there are several input files".into(),
+        ));
+    }
+    let mut printed = Printed::default();
+    let mut objects = Vec::new();
+    for (object, more) in
+        in_parallel(&files, |&(path, c)| translate::file(&clang, &arguments, path, c))?
+    {
+        objects.push(object);
+        printed.append(more);
+    }
+    if arguments.stage == Stage::Link {
+        printed.append(link::link(&clang, &arguments, objects)?);
+    }
+    Ok(printed)
+}
+
+/// Passes on what clang printed, or makes an error of it.
+fn relay(output: Output) -> Result<Printed, Error> {
+    if output.success {
+        Ok(Printed { stdout: output.stdout, stderr: output.stderr })
+    } else {
+        Err(Error::Clang(output.stderr))
+    }
+}
+
+/// Lets clang answer `--version`, `-dumpmachine`, `-print-search-dirs` and the like.
+fn query(clang: &Clang, version: bool) -> Result<Printed, Error> {
+    let mut printed = Printed::default();
+    if version {
+        printed.stdout = format!("mpisvcc {}\n", env!("CARGO_PKG_VERSION")).into();
+    }
+    printed.append(relay(clang.run(clang.command()?.args(&clang.options.clang_flags))?)?);
+    Ok(printed)
+}
+
+fn show(clang: &Clang) -> Result<Printed, Error> {
+    let command = clang.command_for_c()?;
+    let include = clang.include_directory()?;
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    let words = words.map(|word| {
+        word.to_string_lossy().replace(&*include.to_string_lossy(), BUILT_IN_DIRECTORY)
+    });
+    Ok(Printed {
+        stdout: (words.collect::<Vec<_>>().join(" ") + "\n").into(),
+        ..Printed::default()
+    })
+}

@@ -1,0 +1,135 @@
+//! Turns the files that the user named into units.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::clang::Clang;
+use crate::llvm::Unit;
+use crate::record::Unreadable;
+use crate::{Error, binary, compile, source};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    C,
+    /// LLVM's text or bitcode.
+    Ir,
+    Elf,
+    Archive,
+    Other,
+}
+
+/// What a file holds, by its first bytes or else by its name.
+pub fn kind(path: &Path, bytes: &[u8]) -> Result<Kind, Error> {
+    const BY_CONTENTS: [(&[u8], Kind); 5] = [
+        (b"\x7fELF", Kind::Elf),
+        (b"!<arch>\n", Kind::Archive),
+        (b"!<thin>\n", Kind::Archive),
+        (b"BC\xc0\xde", Kind::Ir),
+        (b"; ModuleID", Kind::Ir),
+    ];
+    if let Some(&(_, kind)) = BY_CONTENTS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Ok(kind);
+    }
+    match path.extension().and_then(|extension| extension.to_str()) {
+        Some("c" | "i") => Ok(Kind::C),
+        Some("ll") => Ok(Kind::Ir),
+        Some("C" | "cc" | "cpp" | "cxx" | "c++" | "cu" | "f" | "f90" | "F" | "F90") => {
+            Err(Error::invalid(path, "mpisv reads programs in C only"))
+        }
+        _ => Ok(Kind::Other),
+    }
+}
+
+enum Input {
+    Units(Vec<Unit>),
+    /// The units of each member.
+    Archive(Vec<Vec<Unit>>),
+}
+
+pub fn units(clang: &Clang, paths: &[PathBuf]) -> Result<Vec<Unit>, Error> {
+    let (mut units, mut members) = (Vec::new(), Vec::new());
+    for input in in_parallel(paths, |path| read(clang, path))? {
+        match input {
+            Input::Units(more) => units.extend(more),
+            Input::Archive(more) => members.extend(more),
+        }
+    }
+    binary::select(&mut units, members)?;
+    match paths.first() {
+        Some(archive) if units.is_empty() => {
+            Err(Error::invalid(archive, "no member defines `main`"))
+        }
+        _ => Ok(units),
+    }
+}
+
+fn read(clang: &Clang, path: &Path) -> Result<Input, Error> {
+    let bytes = source::read(path)?;
+    if bytes.len() < 4096 && source::decode(&bytes).trim().is_empty() {
+        return Err(Error::invalid(path, "the file is empty"));
+    }
+    let foreign =
+        || Error::invalid(path, "mpisvcc did not build this file; build it with `CC=mpisvcc`");
+    Ok(Input::Units(match kind(path, &bytes)? {
+        Kind::C => vec![compile::c_cached(clang, path, &bytes)?],
+        Kind::Ir => vec![compile::ir(clang, path, bytes)?],
+        Kind::Elf => Some(binary::units(path, &bytes)?)
+            .filter(|units| !units.is_empty())
+            .ok_or_else(foreign)?,
+        Kind::Archive => {
+            let mut members = Vec::new();
+            for (name, bytes) in binary::members(path, &bytes)? {
+                match kind(&name, &bytes)? {
+                    Kind::Elf => members.push(binary::units(&name, &bytes)?),
+                    Kind::Ir => members.push(vec![compile::ir(clang, &name, bytes)?]),
+                    _ => {}
+                }
+            }
+            return if members.iter().all(Vec::is_empty) {
+                Err(foreign())
+            } else {
+                Ok(Input::Archive(members))
+            };
+        }
+        Kind::Other
+            if path.extension().is_some_and(|name| name == "bc" || name == "o" || name == "a") =>
+        {
+            return Err(Error::invalid(path, Unreadable::Damaged.to_string()));
+        }
+        Kind::Other => {
+            return Err(Error::invalid(
+                path,
+                "this is not C (.c), LLVM IR (.ll, .bc) or a file that mpisvcc wrote",
+            ));
+        }
+    }))
+}
+
+/// Applies `work` to the items on every core. The error is that of the first item that fails.
+pub fn in_parallel<T: Sync, R: Send>(
+    items: &[T],
+    work: impl Fn(&T) -> Result<R, Error> + Sync,
+) -> Result<Vec<R>, Error> {
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let results = claimed.map_while(|index| Some((index, work(items.get(index)?))));
+        let stop_on_error = |(_, result): &(usize, Result<R, Error>)| {
+            if result.is_err() {
+                next.store(items.len(), Ordering::Relaxed);
+            }
+        };
+        results.inspect(stop_on_error).collect::<Vec<_>>()
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
+    let mut results = std::thread::scope(|scope| {
+        let others: Vec<_> = (1..threads).map(|_| scope.spawn(worker)).collect();
+        let mut results = worker();
+        for other in others {
+            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}

@@ -1,0 +1,60 @@
+//! Several inputs make one program.
+
+use crate::machine;
+use crate::project::{Project, defined};
+
+#[test]
+fn c_text_and_bitcode_link_together() {
+    let project = Project::new(&[
+        (
+            "main.c",
+            "int shared; static int own = 1; int main(void) { note((long)(own + b() + c() + shared)); }",
+        ),
+        ("b.c", "int shared; static int own = 20; int b(void) { shared = 4000; return own; }"),
+        ("c.c", "__attribute__((weak)) int b(void) { return 0; } int c(void) { return 300; }"),
+    ]);
+    project.shell("clang-19 -fcommon -S -emit-llvm b.c && clang-19 -c -emit-llvm c.c");
+    assert_eq!(machine::notes(&project.load(&["c.bc", "main.c", "b.ll"])), [4321]);
+}
+
+#[test]
+fn a_duplicate_symbol_is_an_error() {
+    let project =
+        Project::new(&[("a.c", "int f(void) { return 1; }"), ("b.c", "int f(void) { return 2; }")]);
+    assert_eq!(
+        project.error(&["a.c", "b.c"]),
+        "`f` is defined more than once, the second time in b.c"
+    );
+}
+
+#[test]
+fn undefined_symbols_are_kept_without_a_definition() {
+    let program =
+        Project::new(&[("a.c", "extern int g; int main(void) { return f(g); }")]).load(&["a.c"]);
+    assert_eq!(defined(&program), ["main"]);
+    assert!(program.function_named("f").is_some());
+    assert!(program.globals[0].symbol == "g" && program.globals[0].contents.is_none());
+}
+
+#[test]
+fn handwritten_ir_may_have_any_names_and_swapping_phis() {
+    let ir = r#"
+        %"s\E9" = type { i8, i64 }
+        @"g\FF" = global %"s\E9" { i8 1, i64 7 }
+        declare void @note(i64)
+        define void @main() {
+        "entry\FE":
+          %start = load i64, ptr getelementptr (%"s\E9", ptr @"g\FF", i32 0, i32 1)
+          br label %loop
+        loop:
+          %a = phi i64 [ %start, %"entry\FE" ], [ %b, %loop ]
+          %b = phi i64 [ 2, %"entry\FE" ], [ %a, %loop ]
+          %again = icmp eq i64 %a, 7
+          br i1 %again, label %loop, label %end
+        end:
+          call void @note(i64 %a)
+          call void @note(i64 %b)
+          ret void
+        }"#;
+    assert_eq!(machine::notes(&Project::new(&[("a.ll", ir)]).load(&["a.ll"])), [2, 7]);
+}
