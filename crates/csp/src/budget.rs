@@ -9,7 +9,7 @@ pub struct Budget(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    reason: OnceLock<String>,
+    reason: Arc<OnceLock<String>>,
     paths: AtomicU64,
     states: AtomicU64,
     instructions: AtomicU64,
@@ -28,6 +28,11 @@ impl Budget {
     /// Ends the verification soon, with `unknown`. The first reason given is kept.
     pub fn stop(&self, reason: impl Into<String>) {
         self.0.reason.get_or_init(|| reason.into());
+    }
+
+    /// A budget that stops with this one, and whose work this one does not count.
+    pub fn uncounted(&self) -> Budget {
+        Budget(Arc::new(Shared { reason: self.0.reason.clone(), ..Shared::default() }))
     }
 
     /// Why the verification has to stop, if it has to.

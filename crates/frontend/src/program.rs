@@ -106,6 +106,27 @@ pub struct Body {
     pub(crate) liveness: OnceLock<Liveness>,
 }
 
+impl Body {
+    /// A function without parameters, all of which stands at one position.
+    pub fn synthetic(
+        constants: Vec<u64>,
+        pointers: Vec<bool>,
+        code: Vec<Instr>,
+        position: Position,
+    ) -> Self {
+        Self {
+            parameters: Vec::new(),
+            variadic: false,
+            constants,
+            pointers,
+            positions: vec![position; code.len()],
+            code,
+            returns_twice: Vec::new(),
+            liveness: OnceLock::new(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Global {
     pub variable: VariableId,

@@ -1,5 +1,6 @@
 //! What to verify a program under.
 
+use std::fmt;
 use std::path::PathBuf;
 
 use csp::{Budget, Buffering, Finding, Kind, Severity};
@@ -58,12 +59,47 @@ pub struct Filter {
 impl Filter {
     /// `None` if the finding is not to be reported.
     pub fn severity(&self, finding: &Finding) -> Option<Severity> {
-        let kind = finding.kind;
+        self.severity_of(finding.kind, finding.fatal)
+    }
+
+    pub(crate) fn severity_of(&self, kind: Kind, fatal: bool) -> Option<Severity> {
         let chosen = self.only.as_ref().is_none_or(|only| only.contains(&kind));
-        if self.deny.contains(&kind) || finding.fatal && kind.severity() == Severity::Error {
+        if self.deny.contains(&kind) || fatal && kind.severity() == Severity::Error {
             Some(Severity::Error)
         } else {
             (chosen && !self.allow.contains(&kind)).then_some(kind.severity())
         }
     }
 }
+
+/// Why a program cannot be run at all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum JobError {
+    NoMain,
+    Ranks(u32),
+    HugeGlobal(String),
+    /// A program argument that begins with `sym:` and is no range.
+    Argument(String),
+}
+
+impl fmt::Display for JobError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            JobError::NoMain => write!(f, "the program defines no `main` function"),
+            JobError::Ranks(ranks) => {
+                write!(f, "{ranks} ranks are outside the limit of 1 to {MOST_RANKS}")
+            }
+            JobError::HugeGlobal(name) => {
+                write!(f, "the global `{name}` is over the limit of 2 GiB for one object")
+            }
+            JobError::Argument(text) => {
+                write!(
+                    f,
+                    "the argument `{text}` is not of the form sym:LOW..HIGH, with integers LOW <= HIGH"
+                )
+            }
+        }
+    }
+}
+
+impl std::error::Error for JobError {}

@@ -1,7 +1,7 @@
 //! Operations that meet and disagree, or that meet nothing.
 
 use super::{plural, ranks_do};
-use crate::operation::{Collective, Operation};
+use crate::operation::{Collective, Exchange, Operation};
 use crate::{Finding, Kind, Rank, Signature, Site};
 
 /// What is wrong with receiving a sender's message into a buffer of the given signature.
@@ -65,7 +65,8 @@ pub fn collective_fault(earlier: &Operation, later: &Operation) -> Option<Findin
     let differ = |from: &Collective, to: &Collective| {
         let (sent, expected) = (from.sends.with(to.member)?, to.receives.with(from.member)?);
         let differs = sent.bytes() != expected.bytes() || sent.first_difference(expected).is_some();
-        if !differs || !to.needs.includes(from.member) {
+        let listed = matches!(to.receives, Exchange::PerMember(_));
+        if !differs || !listed && !to.needs.includes(from.member) {
             return None;
         }
         let (sender, receiver) = (rank_of(from), rank_of(to));

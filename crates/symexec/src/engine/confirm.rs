@@ -1,0 +1,113 @@
+//! No finding is shown until a concrete run has shown it.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+
+use csp::{Answer, Checker, Finding, Kind, Location, Log, Move, Observer, Severity};
+use rustc_hash::FxHashMap;
+
+use super::replay;
+use crate::image::Image;
+use crate::report::{Confirmed, Witness};
+use crate::world::World;
+
+/// How many runs are tried for one finding before it is given up.
+const MOST_ATTEMPTS: u32 = 4;
+
+pub struct Collector<'w, 'j> {
+    image: &'j Image<'j>,
+    world: &'w RefCell<World<'j>>,
+    checker: &'w dyn Checker,
+    confirmed: Vec<Confirmed>,
+    /// By identity, how often a finding has failed to be confirmed, or `None` once it is.
+    failures: FxHashMap<(Kind, Vec<Location>), Option<u32>>,
+    /// Why the first error could not be confirmed.
+    doubt: Option<String>,
+}
+
+impl<'w, 'j> Collector<'w, 'j> {
+    pub fn new(
+        image: &'j Image<'j>,
+        world: &'w RefCell<World<'j>>,
+        checker: &'w dyn Checker,
+    ) -> Self {
+        Self {
+            image,
+            world,
+            checker,
+            confirmed: Vec::new(),
+            failures: FxHashMap::default(),
+            doubt: None,
+        }
+    }
+
+    /// The confirmed findings, and why there may be another error.
+    pub fn finish(self) -> (Vec<Confirmed>, Option<String>) {
+        (self.confirmed, self.doubt)
+    }
+
+    fn confirm(
+        &self,
+        suspected: &Finding,
+        severity: Severity,
+        run: &Log,
+    ) -> Result<Confirmed, String> {
+        let world = &mut *self.world.borrow_mut();
+        let inputs = world.histories.solve(&run.histories, &mut world.terms, &mut world.solver)?;
+        // With its inputs known, a rank no longer stops at a branch.
+        let moves = run
+            .moves
+            .iter()
+            .filter(|what| !matches!(what, Move::Return { answer: Answer::Value(_), .. }));
+        let witness = Witness { inputs, moves: moves.copied().collect() };
+        let replay = replay::run(self.image, world.job, &witness, Some(self.checker));
+        let identity = suspected.identity();
+        let same = |shown: &Finding| {
+            shown.kind == suspected.kind
+                && (shown.kind == Kind::Ltl || shown.identity() == identity)
+        };
+        match replay.findings.into_iter().find(same) {
+            Some(finding) => Ok(Confirmed { finding, severity, witness, run: replay.run }),
+            None => Err(replay
+                .divergence
+                .unwrap_or_else(|| "the concrete run did not show it".to_owned())),
+        }
+    }
+}
+
+impl Observer for Collector<'_, '_> {
+    fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
+        let job = self.world.borrow().job;
+        let Some(severity) = job.filter.severity(&finding) else {
+            return ControlFlow::Continue(());
+        };
+        let identity = finding.identity();
+        let failures = self.failures.get(&identity).copied().unwrap_or(Some(0));
+        let Some(failures) = failures.filter(|failures| *failures < MOST_ATTEMPTS) else {
+            return ControlFlow::Continue(());
+        };
+        match self.confirm(&finding, severity, run) {
+            Ok(confirmed) => {
+                self.failures.insert(identity, None);
+                self.confirmed.push(confirmed);
+                if severity == Severity::Error && !job.keep_going {
+                    return ControlFlow::Break(());
+                }
+            }
+            Err(why) => {
+                self.failures.insert(identity, Some(failures + 1));
+                if severity == Severity::Error {
+                    let place = finding
+                        .labels
+                        .first()
+                        .map_or(String::new(), |label| format!(" at {}", label.location));
+                    self.doubt.get_or_insert(format!(
+                        "a possible {}{place} was not confirmed: {why}",
+                        finding.kind.name()
+                    ));
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}

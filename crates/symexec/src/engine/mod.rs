@@ -1,0 +1,134 @@
+//! The paper's algorithms, from a program to a report.
+
+mod confirm;
+mod replay;
+mod symbolic;
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use csp::{Checker, Coverage, Location, Model, Severity};
+use frontend::program::Program;
+
+use self::confirm::Collector;
+use crate::env;
+use crate::executor::Executor;
+use crate::image::{Image, Startup};
+use crate::job::{Job, JobError, MOST_RANKS};
+use crate::report::{Replay, Report, Verdict, Witness};
+use crate::world::World;
+
+#[derive(Clone, Copy)]
+pub enum Engine<'a> {
+    /// Algorithms 2 and 3: every choice is a path of its own.
+    Symbolic,
+    /// Algorithm 1: a checker searches the model, which grows where it has to.
+    Boosted(&'a dyn Checker),
+}
+
+/// Proves that the program has no fault under the job, or shows a run in which it has.
+pub fn verify(program: &Program, job: &Job, engine: Engine<'_>) -> Result<Report, JobError> {
+    with_image(program, job, |image| {
+        let world = RefCell::new(World::new(job));
+        let checker = match engine {
+            Engine::Symbolic => &symbolic::BlockingDriven,
+            Engine::Boosted(checker) => checker,
+        };
+        let mut collector = Collector::new(image, &world, checker);
+        let (coverage, gap) = with_world(image, &world, |model| {
+            (checker.check(model, &mut collector), model.gap().map(str::to_owned))
+        });
+        report(image, &world.borrow(), collector, coverage, gap)
+    })
+}
+
+/// Executes the run that a witness describes. A checker may find more wrong with it.
+pub fn replay(
+    program: &Program,
+    job: &Job,
+    witness: &Witness,
+    checker: Option<&dyn Checker>,
+) -> Result<Replay, JobError> {
+    with_image(program, job, |image| replay::run(image, job, witness, checker))
+}
+
+/// Lends out an empty model of the program.
+pub fn with_model<T>(
+    program: &Program,
+    job: &Job,
+    body: impl FnOnce(&mut Model<'_>) -> T,
+) -> Result<T, JobError> {
+    with_image(program, job, |image| with_world(image, &RefCell::new(World::new(job)), body))
+}
+
+fn with_image<T>(
+    program: &Program,
+    job: &Job,
+    body: impl FnOnce(&Image<'_>) -> T,
+) -> Result<T, JobError> {
+    if !(1..=MOST_RANKS).contains(&job.ranks) {
+        return Err(JobError::Ranks(job.ranks));
+    }
+    env::check_arguments(job)?;
+    let startup = Startup::new(program)?;
+    Ok(body(&Image::new(program, &startup)?))
+}
+
+fn with_world<'j, T>(
+    image: &'j Image<'j>,
+    world: &RefCell<World<'j>>,
+    body: impl FnOnce(&mut Model<'_>) -> T,
+) -> T {
+    let job = world.borrow().job;
+    let semantics = env::semantics(image.program, job.buffering);
+    body(&mut Model::new(&mut Executor { image, world }, job.ranks, semantics, job.budget.clone()))
+}
+
+fn report(
+    image: &Image<'_>,
+    world: &World<'_>,
+    collector: Collector<'_, '_>,
+    coverage: Coverage,
+    gap: Option<String>,
+) -> Report {
+    let (mut findings, unconfirmed) = collector.finish();
+    findings.sort_by_key(|confirmed| confirmed.severity != Severity::Error);
+    let stopped = world.job.budget.stopped().filter(|_| !coverage.exhausted).map(str::to_owned);
+    let gap = stopped.or(gap).or(unconfirmed);
+    let complete = coverage.exhausted && gap.is_none();
+    let reason = gap.or_else(|| match coverage {
+        Coverage { finished: true, exhausted: true, .. } => None,
+        Coverage { exhausted: false, .. } => Some("the search ended early".to_owned()),
+        Coverage { aborted: true, .. } => {
+            Some("every run aborts, so nothing was proved".to_owned())
+        }
+        _ => Some("no input satisfies the assumptions, so nothing was proved".to_owned()),
+    });
+    let (verdict, reason) = match (findings.first(), reason) {
+        (Some(first), _) if first.severity == Severity::Error => (Verdict::Violation, None),
+        (_, None) => (Verdict::Verified, None),
+        (_, reason) => (Verdict::Unknown, reason),
+    };
+    let standing = ["allocation never fails, and signed overflow wraps".to_owned()];
+    Report {
+        verdict,
+        complete,
+        reason,
+        findings,
+        assumptions: standing.into_iter().chain(world.assumptions.iter().cloned()).collect(),
+        inputs: world.inputs.iter().cloned().collect(),
+        unreached: if complete { unreached(image, world) } else { Vec::new() },
+        notes: coverage.notes,
+    }
+}
+
+/// The MPI calls that no run made. A macro may put several at one place, which then counts once.
+fn unreached(image: &Image<'_>, world: &World<'_>) -> Vec<(String, Location)> {
+    let mut reached: BTreeMap<(Location, &str), bool> = BTreeMap::new();
+    for (place, name) in image.external_calls().filter(|(_, name)| name.starts_with("MPI_")) {
+        *reached.entry((image.location_of(place), name)).or_default() |=
+            world.reached.contains(&place);
+    }
+    let unreached = reached.into_iter().filter(|(_, reached)| !reached);
+    unreached.map(|((location, name), _)| (name.to_owned(), location)).collect()
+}

@@ -1,0 +1,65 @@
+//! Executing a witness: concrete inputs, no opacity, and one move after the other.
+
+use std::cell::RefCell;
+
+use csp::{Checker, Interrupt, Log, Model, Retention, State};
+
+use super::with_world;
+use crate::image::Image;
+use crate::job::Job;
+use crate::report::{Replay, Transcript, Witness};
+use crate::world::{Replaying, World};
+
+pub fn run(
+    image: &Image<'_>,
+    job: &Job,
+    witness: &Witness,
+    checker: Option<&dyn Checker>,
+) -> Replay {
+    let mut replaying = Replaying::default();
+    for input in &witness.inputs {
+        replaying.inputs.entry(input.rank).or_default().push(input.clone());
+    }
+    let job = Job { budget: job.budget.uncounted(), ..job.clone() };
+    let world = RefCell::new(World { replay: Some(replaying), ..World::new(&job) });
+    let mut log = Log { events: Some(Vec::new()), ..Log::default() };
+    let ending = with_world(image, &world, |model| follow(model, witness, &mut log));
+    let ending = ending.unwrap_or_else(|_| {
+        Err(job.budget.stopped().unwrap_or("the replay was stopped").to_owned())
+    });
+    let events = log.events.unwrap_or_default();
+    let mut findings = log.findings;
+    findings.extend(checker.and_then(|checker| checker.judge(&events, ending == Ok(true))));
+    let output = world.into_inner().replay.map(|replaying| replaying.output).unwrap_or_default();
+    Replay { findings, divergence: ending.err(), run: Transcript { events: events.into(), output } }
+}
+
+/// Returns whether the run is over after the witness's last move, or where it left the witness.
+fn follow(
+    model: &mut Model<'_>,
+    witness: &Witness,
+    log: &mut Log,
+) -> Result<Result<bool, String>, Interrupt> {
+    let mut state = State::initial(model, log)?;
+    for (number, &what) in (1..).zip(&witness.moves) {
+        if !state.allows(model, what) {
+            let rank = what.rank();
+            let call = model
+                .ranks()
+                .find(|known| *known == rank)
+                .and_then(|rank| state.call(model, rank)?.site());
+            let place = call.map_or(String::new(), |site| {
+                format!(": it is in `{}` at {}", site.function, site.location)
+            });
+            let total = witness.moves.len();
+            return Ok(Err(format!("rank {rank} cannot make move {number} of {total}{place}")));
+        }
+        state.apply(model, what, log)?;
+    }
+    model.retain(Retention::Snapshots);
+    let over = !state.moves(model)?.first().is_some_and(|first| first.forced);
+    if over {
+        state.conclude(model, log);
+    }
+    Ok(Ok(over))
+}

@@ -1,0 +1,72 @@
+//! The heap. An allocation never fails.
+
+use csp::Kind;
+
+use crate::env::{Call, Flow, Shim};
+use crate::interpreter::Result;
+use crate::memory::{Missing, Region};
+use crate::value::Pointer;
+
+pub const SHIMS: &[Shim] = &[
+    Shim::local("malloc", |call| {
+        let size = call.long(0)? as u64;
+        Flow::of(call.allocate(Region::Heap, size, false)?)
+    }),
+    Shim::local("calloc", |call| {
+        let size = (call.long(0)? as u64).saturating_mul(call.long(1)? as u64);
+        Flow::of(call.allocate(Region::Heap, size, true)?)
+    }),
+    Shim::new("realloc", realloc),
+    Shim::local("free", |call| {
+        let pointer = call.pointer(0)?;
+        free(call, pointer)?;
+        Flow::void()
+    }),
+];
+
+/// The size of the heap block that begins at a pointer, which is about to be freed.
+fn block_size(call: &Call, pointer: Pointer) -> Result<u64> {
+    let finding = |deed: &str, label: &str| call.finding(Kind::InvalidFree, deed, label);
+    let finding = match call.machine.memory.object(pointer) {
+        Ok(object) if object.birth.region != Region::Heap => {
+            let deed = format!("frees {}, which is not on the heap", call.name_of(object.birth));
+            call.tell_birth(finding(&deed, "freed here"), object.birth)
+        }
+        Ok(object) if pointer.offset() != 0 => {
+            let label = format!("the pointer is at offset {} of the block", pointer.offset());
+            call.tell_birth(
+                finding("frees a pointer that is not the start of a heap block", &label),
+                object.birth,
+            )
+        }
+        Ok(object) => return Ok(object.block.len() as u64),
+        Err(Missing::Dead) => call.tell_death(
+            finding("frees memory whose lifetime has ended", "freed again here"),
+            pointer,
+        ),
+        Err(_) => finding("frees a pointer to no object", "freed here"),
+    };
+    Err(finding.into())
+}
+
+pub fn free(call: &mut Call, pointer: Pointer) -> Result<()> {
+    if !pointer.is_null() {
+        block_size(call, pointer)?;
+        call.release(pointer)?;
+    }
+    Ok(())
+}
+
+/// Always moves the block, so that a pointer to the old one is seen to be stale.
+fn realloc(call: &mut Call) -> Result<Flow> {
+    let (old, size) = (call.pointer(0)?, call.long(1)? as u64);
+    let kept = if old.is_null() { 0 } else { block_size(call, old)?.min(size) };
+    let contents = call.read_block(old, kept)?;
+    free(call, old)?;
+    if size == 0 && !old.is_null() {
+        return Flow::of(Pointer::NULL);
+    }
+    let new = call.allocate(Region::Heap, size, false)?;
+    call.write_block(new, &contents, 0..contents.len())?;
+    Flow::of(new)
+}

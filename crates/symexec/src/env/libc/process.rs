@@ -1,0 +1,56 @@
+//! The ways in which a rank ends: `exit` with its handlers, `abort`, and failed assertions.
+
+use csp::Kind;
+use frontend::program::FunctionId;
+
+use crate::env::{Call, Continuation, Flow, Shim, mpi};
+use crate::interpreter::Result;
+
+pub const SHIMS: &[Shim] = &[
+    Shim::new("exit", exit),
+    Shim::new("_exit", exit_now),
+    Shim::new("_Exit", exit_now),
+    Shim::new("atexit", |call| {
+        let handler = call.value(0);
+        let handler = call.function(handler)?;
+        call.machine.env.libc.process.handlers.push(handler);
+        Flow::of(0)
+    }),
+    Shim::new("abort", abort),
+    Shim::new("reach_error", abort),
+    Shim::new("__VERIFIER_error", abort),
+    Shim::new("__assert_fail", |call| {
+        let condition = String::from_utf8_lossy(&call.string(0)?).into_owned();
+        let deed = format!("fails the assertion `{condition}`");
+        Err(call.finding(Kind::Assertion, deed, "the condition is false here").into())
+    }),
+];
+
+#[derive(Clone, Debug, Default, Hash)]
+pub struct State {
+    /// What `exit` still has to call, last first.
+    handlers: Vec<FunctionId>,
+}
+
+pub fn start(call: &mut Call) {
+    call.machine.env.libc.process.handlers =
+        call.image.program.destructors.iter().rev().copied().collect();
+}
+
+fn exit(call: &mut Call) -> Result<Flow> {
+    match call.machine.env.libc.process.handlers.pop() {
+        Some(handler) => Ok(Flow::Invoke(handler, Vec::new(), Continuation::new(exit))),
+        None => exit_now(call),
+    }
+}
+
+fn exit_now(call: &mut Call) -> Result<Flow> {
+    let status = call.value(0);
+    Err(mpi::end_process(call, status)?)
+}
+
+fn abort(call: &mut Call) -> Result<Flow> {
+    Err(call
+        .finding(Kind::Assertion, format!("calls `{}`", call.name()), "the rank stops here")
+        .into())
+}

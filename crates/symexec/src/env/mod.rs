@@ -1,0 +1,98 @@
+//! The functions that a program can call and does not define: libc, MPI, LLVM's intrinsics, and
+//! the verifier's own. None of them reaches the host, except to read the files that it may.
+//!
+//! Each area has a table of [`Shim`]s. A new function is one row, one body and one test.
+
+mod call;
+mod clock;
+mod inputs;
+mod intrinsics;
+mod libc;
+mod mpi;
+mod startup;
+
+use std::sync::LazyLock;
+
+use frontend::Header;
+use rustc_hash::FxHashMap;
+
+pub use self::call::{Argument, Call, Continuation, Flow};
+pub use self::mpi::semantics;
+pub use self::startup::{START, check_arguments};
+use crate::interpreter::Result;
+
+/// The headers that need no MPI library.
+pub const HEADERS: &[Header] = &[
+    Header { name: "mpi.h", text: include_str!("../../include/mpi.h") },
+    Header { name: "mpisv.h", text: include_str!("../../include/mpisv.h") },
+];
+
+pub type Function = fn(&mut Call<'_, '_>) -> Result<Flow>;
+
+/// One function of the environment.
+pub struct Shim {
+    pub name: &'static str,
+    pub body: Function,
+    /// Whether it is *local*: it returns at once, touches nothing but its own rank, and does
+    /// everything that can stop before its first effect. It then needs no checkpoint, and can run
+    /// on another thread.
+    pub local: bool,
+    /// Runs the body, and each later step.
+    pub around: fn(&mut Call<'_, '_>, Function) -> Result<Flow>,
+}
+
+impl Shim {
+    pub const fn new(name: &'static str, body: Function) -> Self {
+        Self { name, body, local: false, around: |call, body| body(call) }
+    }
+
+    pub const fn local(name: &'static str, body: Function) -> Self {
+        Self { local: true, ..Self::new(name, body) }
+    }
+}
+
+/// What the environment keeps for one rank. It is copied with the rank and is part of its
+/// fingerprint, so whatever is large stands behind an `Arc`, and addresses are `Pointer`s.
+#[derive(Clone, Debug, Default, Hash)]
+pub struct State {
+    libc: libc::State,
+    mpi: mpi::State,
+    clock: clock::Clock,
+}
+
+/// What the environment keeps across all ranks and paths. Nothing that a rank does may depend on
+/// what another path has put here, except to give up.
+#[derive(Default)]
+pub struct Shared {
+    arguments: Vec<startup::SymbolicArgument>,
+    mpi: mpi::Shared,
+}
+
+static SHIMS: LazyLock<FxHashMap<&str, &Shim>> = LazyLock::new(|| {
+    let own = [inputs::SHIMS, intrinsics::SHIMS, startup::SHIMS];
+    let tables = own.iter().chain(libc::TABLES).chain(mpi::TABLES);
+    tables.flat_map(|table| table.iter()).map(|shim| (shim.name, shim)).collect()
+});
+
+pub fn find(name: &str) -> Option<&'static Shim> {
+    // The profiling interface has every MPI function under a second name.
+    SHIMS
+        .get(name.strip_prefix('P').filter(|rest| rest.starts_with("MPI_")).unwrap_or(name))
+        .copied()
+}
+
+/// Why a call to a function that is not in any table cannot be followed.
+pub fn explain_missing(name: &str) -> String {
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    if starts(&["MPI_", "PMPI_"]) {
+        format!("`{name}` is an MPI call that is not modelled")
+    } else if starts(&["pthread_", "thrd_"]) {
+        format!("`{name}` is called, and threads are not supported")
+    } else if starts(&["__kmpc_", "GOMP_", "omp_"]) {
+        format!("`{name}` is called, and OpenMP is not supported")
+    } else if starts(&["llvm."]) {
+        format!("the intrinsic `{name}` is not supported")
+    } else {
+        format!("`{name}` is called, and is neither defined nor built in")
+    }
+}

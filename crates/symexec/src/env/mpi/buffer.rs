@@ -1,0 +1,281 @@
+//! Buffers: an address, a count and a datatype, and the way between them and payloads.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use csp::{Kind, Signature, Site};
+use frontend::code::{Predicate, Ty};
+use frontend::program::ScalarClass;
+
+use super::constants::{ERR_BUFFER, ERR_COUNT, IN_PLACE};
+use super::datatype::Datatype;
+use super::predefined::{Basic, Class};
+use crate::env::Call;
+use crate::interpreter::{Access, Result, Stop};
+use crate::memory::{Block, Guard, MOST_BYTES, Watch};
+use crate::value::{Mark, Pointer, Value};
+
+/// How many of a buffer's first values are compared with their declared types.
+const MOST_TYPE_CHECKS: usize = 64;
+
+#[derive(Clone, Debug, Hash)]
+pub struct Buffer {
+    pub start: Pointer,
+    pub count: u64,
+    pub datatype: Arc<Datatype>,
+}
+
+/// A displacement that is the difference of two addresses leads to another object.
+fn displace(start: Pointer, bytes: i64) -> Pointer {
+    if bytes.unsigned_abs() > MOST_BYTES {
+        Pointer(start.0.wrapping_add(bytes as u64))
+    } else {
+        start.plus(bytes)
+    }
+}
+
+impl Buffer {
+    pub fn bytes(&self) -> u64 {
+        self.count.saturating_mul(self.datatype.size)
+    }
+
+    pub fn signature(&self) -> Signature {
+        self.datatype.signature(self.count)
+    }
+
+    /// So many elements, from the one at `index` on.
+    pub fn part(&self, index: i64, count: u64) -> Buffer {
+        Buffer {
+            start: self.start.plus(index.wrapping_mul(self.datatype.extent)),
+            count,
+            datatype: self.datatype.clone(),
+        }
+    }
+
+    /// The runs of one basic type that it covers, in the order in which they are sent.
+    fn runs(&self) -> impl Iterator<Item = (Pointer, Basic, u64)> {
+        let Datatype { segments, extent, .. } = &*self.datatype;
+        let dense = matches!(**segments, [only] if only.bytes() as i64 == *extent);
+        let (elements, factor) = match segments.len() {
+            0 => (0, 0),
+            _ if dense => (self.count.min(1), self.count),
+            _ => (self.count, 1),
+        };
+        (0..elements as i64).flat_map(move |element| {
+            segments.iter().map(move |segment| {
+                let start =
+                    displace(self.start, segment.offset).plus(element.wrapping_mul(*extent));
+                (start, segment.basic, segment.count.saturating_mul(factor))
+            })
+        })
+    }
+
+    /// The stretches of memory that it covers, in the order in which they are sent.
+    pub fn pieces(&self) -> impl Iterator<Item = (Pointer, u64)> {
+        self.runs().map(|(start, basic, count)| (start, count.saturating_mul(basic.bytes())))
+    }
+}
+
+/// Whether two sets of buffers share a byte.
+pub fn overlap<'a>(
+    a: impl Iterator<Item = &'a Buffer>,
+    b: impl Iterator<Item = &'a Buffer>,
+) -> bool {
+    let sided = |buffer: &'a Buffer, side: usize| {
+        buffer.pieces().map(move |(start, length)| (start.0, length, side))
+    };
+    let mut pieces: Vec<_> =
+        a.flat_map(|a| sided(a, 0)).chain(b.flat_map(|b| sided(b, 1))).collect();
+    pieces.sort_unstable();
+    let mut ends = [0; 2];
+    pieces.into_iter().any(|(start, length, side)| {
+        ends[side] = ends[side].max(start.saturating_add(length));
+        start < ends[1 - side]
+    })
+}
+
+/// Whether a value of a basic type may stand in a variable of a declared one. Signedness does not
+/// count, as in C's own rule on aliasing, and a complex number is two floats.
+fn suits(basic: Basic, class: ScalarClass, size: u64) -> bool {
+    match (basic.class, class) {
+        (Class::Byte | Class::Packed, _) => true,
+        (Class::Float, ScalarClass::Complex) => size == 2 * basic.bytes(),
+        (Class::Complex, ScalarClass::Float) => 2 * size == basic.bytes(),
+        (Class::Float, ScalarClass::Float) | (Class::Complex, ScalarClass::Complex) => {
+            size == basic.bytes()
+        }
+        (Class::Float | Class::Complex, _) | (_, ScalarClass::Float | ScalarClass::Complex) => {
+            false
+        }
+        _ => size == basic.bytes(),
+    }
+}
+
+impl Call<'_, '_> {
+    /// A count argument. Its sign is decided first, since it may have too many values to try.
+    pub(super) fn count(&mut self, index: usize) -> Result<u64> {
+        let value = self.value(index);
+        let negative = self.world.terms.test(Predicate::SLt, Ty::Int(32), value, Value::plain(0));
+        if self.known(negative.value(), 1)? == 1 {
+            return Err(self.negative_count(value.bits as i32));
+        }
+        Ok(self.int(index)? as u64)
+    }
+
+    pub(super) fn negative_count(&mut self, count: i32) -> Stop {
+        self.invalid(ERR_COUNT, format!("the count {count}"), "a count of zero or more")
+    }
+
+    /// The three arguments from `index` on, as yet unchecked against memory.
+    pub(super) fn buffer(&mut self, index: usize) -> Result<Buffer> {
+        let (count, datatype) = (self.count(index + 1)?, self.datatype(index + 2)?);
+        self.buffer_of(index, count, datatype)
+    }
+
+    /// A buffer that begins where an argument points. An empty one needs no address.
+    pub(super) fn buffer_of(
+        &mut self,
+        index: usize,
+        count: u64,
+        datatype: Arc<Datatype>,
+    ) -> Result<Buffer> {
+        let start = if count == 0 { Pointer::NULL } else { self.pointer(index)? };
+        Ok(Buffer { start, count, datatype })
+    }
+
+    pub(super) fn is_in_place(&mut self, index: usize) -> bool {
+        self.value(index).as_plain() == Some(IN_PLACE.0)
+    }
+
+    /// Checks that a buffer has an address, and holds the types that it claims to.
+    fn check_description(&mut self, buffer: &Buffer) -> Result<()> {
+        let Some((first, ..)) = buffer.runs().next() else { return Ok(()) };
+        if buffer.start == IN_PLACE {
+            return Err(self.invalid(
+                ERR_BUFFER,
+                "`MPI_IN_PLACE`",
+                "a real buffer in this position",
+            ));
+        } else if buffer.start.is_null() && first.object() == 0 {
+            return Err(self.invalid(
+                ERR_BUFFER,
+                "a null buffer",
+                "a valid address for a count that is not zero",
+            ));
+        }
+        let values = buffer.runs().flat_map(|(start, basic, count)| {
+            (0..count.min(MOST_TYPE_CHECKS as u64))
+                .map(move |i| (start.plus((i * basic.bytes()) as i64), basic))
+        });
+        let unsuited = values.take(MOST_TYPE_CHECKS).find_map(|(at, basic)| {
+            let (name, class, size) = self.declared_scalar(at)?;
+            let birth = self.machine.memory.object(at).ok()?.birth;
+            (!suits(basic, class, size)).then_some((basic.primitive.name, name, birth))
+        });
+        let Some((datatype, declared, birth)) = unsuited else { return Ok(()) };
+        self.report(Kind::TypeMismatch, |this| {
+            let deed = format!("describes a buffer of `{declared}` as {datatype}");
+            let finding = this.finding(
+                Kind::TypeMismatch,
+                deed,
+                format!("{} holds `{declared}`", this.name_of(birth)),
+            );
+            this.tell_birth(finding, birth)
+                .note("the standard requires the datatype to match the type of the variable")
+                .help("use the datatype that matches the variable, or `MPI_BYTE` for raw bytes")
+        })
+    }
+
+    /// The data in a buffer, packed.
+    pub(super) fn pack(&mut self, buffer: &Buffer) -> Result<Block> {
+        self.check_description(buffer)?;
+        let mut block = Block::default();
+        for (start, length) in buffer.pieces() {
+            self.read_into(&mut block, start, length)?;
+        }
+        Ok(block)
+    }
+
+    /// The data in a buffer, fit to leave the rank.
+    pub(super) fn outgoing(&mut self, buffer: &Buffer) -> Result<Block> {
+        let mut block = self.pack(buffer)?;
+        self.export(&mut block);
+        Ok(block)
+    }
+
+    /// Checks a buffer that is to be received into. Returns whether all of it is there. If not, a
+    /// real run survives as long as the message is short.
+    pub(super) fn check_incoming(&mut self, buffer: &Buffer) -> Result<bool> {
+        self.check_description(buffer)?;
+        for (start, length) in buffer.pieces() {
+            match self.check(start, length, Access::Write) {
+                Err(Stop::Fault(finding)) if finding.kind == Kind::OutOfBounds => {
+                    let note = "the standard requires the buffer to have room for the whole count";
+                    self.report(Kind::OutOfBounds, |_| finding.note(note))?;
+                    return Ok(false);
+                }
+                result => _ = result?,
+            }
+        }
+        Ok(true)
+    }
+
+    /// Fills a buffer from its start with part of a block, as far as both go.
+    pub(super) fn unpack(
+        &mut self,
+        buffer: &Buffer,
+        block: &Block,
+        mut part: Range<usize>,
+    ) -> Result<()> {
+        part.end = part.end.min(block.len());
+        for (start, length) in buffer.pieces() {
+            if part.is_empty() {
+                break;
+            }
+            let end = part.end.min(part.start.saturating_add(length as usize));
+            self.write_block(start, block, part.start..end)?;
+            part.start = end;
+        }
+        Ok(())
+    }
+
+    /// Gives up to so many bytes of a buffer a mark in place of their data.
+    pub(super) fn cover(&mut self, buffer: &Buffer, mut bytes: u64, mark: Mark) -> Result<()> {
+        for (start, length) in buffer.pieces() {
+            let length = length.min(bytes);
+            self.write_repeated(start, length, Value::poisoned(mark, 8))?;
+            bytes -= length;
+        }
+        Ok(())
+    }
+
+    /// Guards a buffer for a pending operation, as far as it lies within its objects.
+    pub(super) fn watch(&mut self, buffer: &Buffer, owner: u64, guard: Guard, site: &Arc<Site>) {
+        let inside = |(start, length): (Pointer, u64)| {
+            let size = self.machine.memory.object(start).ok()?.block.len();
+            let offset = usize::try_from(start.offset()).ok().filter(|offset| *offset < size)?;
+            Some((start.base(), offset..size.min(offset.saturating_add(length as usize))))
+        };
+        let pieces: Vec<(Pointer, Range<usize>)> = buffer.pieces().map_while(inside).collect();
+        for run in pieces.chunk_by(|a, b| a.0 == b.0) {
+            let ranges = run.iter().map(|(_, range)| range.clone()).collect();
+            self.machine.memory.watch(Watch {
+                owner,
+                guard,
+                site: site.clone(),
+                object: run[0].0,
+                ranges,
+            });
+        }
+    }
+
+    /// Reports a call whose input and output share memory.
+    pub(super) fn report_aliasing(&mut self, help: &str) -> Result<()> {
+        let deed = format!("passes overlapping send and receive buffers to `{}`", self.name());
+        self.report(Kind::BufferRace, |this| {
+            this.finding(Kind::BufferRace, deed, "the call would overwrite what it is sending")
+                .note("the standard requires the two buffers to be disjoint")
+                .help(help)
+        })
+    }
+}

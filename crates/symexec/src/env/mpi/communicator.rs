@@ -1,0 +1,142 @@
+//! Communicators, and the ranks that their calls name.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+use std::sync::Arc;
+
+use csp::operation::{Context, Group};
+use csp::{Rank, digest};
+
+use super::constants::{COMM_NULL, COMM_SELF, COMM_WORLD, ERR_COMM, ERR_RANK, PROC_NULL};
+use super::error::{Handler, function, success};
+use super::handle::Resource;
+use crate::env::{Call, Shim};
+use crate::interpreter::Result;
+use crate::value::Pointer;
+
+pub const SHIMS: &[Shim] = &[
+    function("MPI_Comm_rank", |call| {
+        let rank = call.communicator(0)?.rank();
+        call.output(1, rank)?;
+        success()
+    }),
+    function("MPI_Comm_size", |call| {
+        let size = call.communicator(0)?.local.len();
+        call.output(1, size as i32)?;
+        success()
+    }),
+];
+
+#[derive(Clone, Debug)]
+pub struct Communicator {
+    /// All who take part in its collectives, in an order on which they agree.
+    pub group: Group,
+    /// This rank's index in `group`.
+    pub member: u32,
+    /// The members of this rank's own side.
+    pub local: Range<u32>,
+    /// The members that a rank argument names: the other side of an inter-communicator, and
+    /// otherwise the same as `local`.
+    pub peers: Range<u32>,
+    pub handler: Handler,
+}
+
+impl Hash for Communicator {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.group, self.handler).hash(state);
+    }
+}
+
+impl Resource for Communicator {
+    const NOUN: &str = "communicator";
+    const NULL: Pointer = COMM_NULL;
+    const NULL_NAME: &str = "MPI_COMM_NULL";
+    const ERROR: i32 = ERR_COMM;
+    const FREE: &str = "MPI_Comm_free";
+}
+
+impl Communicator {
+    /// An intra-communicator. No other list of members may ever have the same context.
+    pub fn new(context: Context, members: Arc<[Rank]>, member: u32) -> Self {
+        let all = 0..members.len() as u32;
+        Self {
+            group: Group { context, members },
+            member,
+            local: all.clone(),
+            peers: all,
+            handler: Handler::Fatal,
+        }
+    }
+
+    pub fn rank(&self) -> i32 {
+        (self.member - self.local.start) as i32
+    }
+
+    pub fn is_inter(&self) -> bool {
+        self.local != self.peers
+    }
+
+    /// The member that a rank argument names.
+    pub fn peer(&self, rank: i32) -> Option<u32> {
+        u32::try_from(rank)
+            .ok()
+            .filter(|rank| (*rank as usize) < self.peers.len())
+            .map(|rank| self.peers.start + rank)
+    }
+
+    /// What the standard requires of a rank argument.
+    pub fn valid_ranks(&self) -> String {
+        format!("a rank of the communicator, which has 0 to {}", self.peers.len() - 1)
+    }
+}
+
+pub fn predefine(call: &mut Call) {
+    let (rank, ranks) = (call.rank(), call.world.job.ranks);
+    let everyone =
+        call.world.env.mpi.everyone.get_or_insert_with(|| (0..ranks).map(Rank).collect()).clone();
+    let table = &mut call.machine.env.mpi.communicators;
+    table.predefine(COMM_WORLD, Communicator::new(Context::WORLD, everyone, rank.0));
+    table.predefine(
+        COMM_SELF,
+        Communicator::new(Context(digest(&rank) as u64), Arc::new([rank]), 0),
+    );
+}
+
+impl Call<'_, '_> {
+    /// A communicator argument. From here on, its handler deals with the call's errors.
+    pub(super) fn communicator(&mut self, index: usize) -> Result<Arc<Communicator>> {
+        let handle = self.pointer(index)?;
+        let communicator = self.resolve(handle, |state| &state.communicators)?;
+        self.handler.get_or_insert(communicator.handler);
+        Ok(communicator)
+    }
+
+    /// The world rank that a source or destination names, or `None` for `MPI_PROC_NULL`.
+    pub(super) fn peer(
+        &mut self,
+        communicator: &Communicator,
+        rank: i32,
+        role: &str,
+    ) -> Result<Option<Rank>> {
+        match communicator.peer(rank) {
+            Some(member) => Ok(Some(communicator.group.members[member as usize])),
+            None if rank == PROC_NULL => Ok(None),
+            None => Err(self.invalid(
+                ERR_RANK,
+                format!("the {role} {}", spell(rank)),
+                communicator.valid_ranks(),
+            )),
+        }
+    }
+}
+
+/// A rank or a tag as the user would write it.
+pub fn spell(value: i32) -> String {
+    match value {
+        super::constants::ANY_SOURCE => "`MPI_ANY_SOURCE`".to_owned(),
+        super::constants::ANY_TAG => "`MPI_ANY_TAG`".to_owned(),
+        super::constants::ROOT => "`MPI_ROOT`".to_owned(),
+        PROC_NULL => "`MPI_PROC_NULL`".to_owned(),
+        _ => value.to_string(),
+    }
+}

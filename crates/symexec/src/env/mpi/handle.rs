@@ -1,0 +1,117 @@
+//! The tables that give MPI objects their handles.
+//!
+//! A handle is a small integer in a pointer's clothing. Predefined ones lie just above their sort's
+//! null handle. The others are never reused, so a stale copy is always caught.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use csp::{Kind, Site};
+
+use crate::env::Call;
+use crate::interpreter::{Result, Stop};
+use crate::value::Pointer;
+
+/// A sort of MPI object.
+pub trait Resource: Clone {
+    /// As in "communicator".
+    const NOUN: &str;
+    const NULL: Pointer;
+    const NULL_NAME: &str;
+    /// The class of the error that a bad handle raises.
+    const ERROR: i32;
+    /// The function that frees one.
+    const FREE: &str;
+}
+
+/// The first handle of the objects that a program makes of the sort with this null handle.
+pub const fn first_handle(null: Pointer) -> u64 {
+    null.0 << 16
+}
+
+#[derive(Clone, Debug, Hash)]
+struct Entry<T> {
+    object: Arc<T>,
+    /// The call that made it. A predefined object has none.
+    site: Option<Arc<Site>>,
+}
+
+#[derive(Clone, Debug, Hash)]
+pub struct Table<T> {
+    entries: Arc<BTreeMap<u64, Entry<T>>>,
+    made: u64,
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { entries: Arc::default(), made: 0 }
+    }
+}
+
+impl<T: Resource> Table<T> {
+    pub fn predefine(&mut self, handle: Pointer, object: T) {
+        Arc::make_mut(&mut self.entries)
+            .insert(handle.0, Entry { object: Arc::new(object), site: None });
+    }
+
+    pub fn insert(&mut self, object: T, site: Arc<Site>) -> Pointer {
+        let handle = first_handle(T::NULL) + self.made % (1 << 24);
+        self.made += 1;
+        Arc::make_mut(&mut self.entries)
+            .insert(handle, Entry { object: Arc::new(object), site: Some(site) });
+        Pointer(handle)
+    }
+
+    pub fn get(&self, handle: Pointer) -> Option<&Arc<T>> {
+        self.entries.get(&handle.0).map(|entry| &entry.object)
+    }
+
+    pub fn remove(&mut self, handle: Pointer) -> Option<Arc<T>> {
+        Arc::make_mut(&mut self.entries).remove(&handle.0).map(|entry| entry.object)
+    }
+
+    /// What is wrong with a handle that is not in the table.
+    fn describe(&self, handle: Pointer) -> String {
+        match handle.0.checked_sub(first_handle(T::NULL)) {
+            _ if handle == T::NULL => format!("`{}`", T::NULL_NAME),
+            Some(index) if index < self.made => format!("a freed {}", T::NOUN),
+            _ => format!("a value that is no {}", T::NOUN),
+        }
+    }
+
+    /// Warns of each object that the program made and has not freed.
+    pub fn report_leaks(&self, call: &mut Call) -> Result<()> {
+        for site in self.entries.values().filter_map(|entry| entry.site.as_ref()) {
+            call.report(Kind::ResourceLeak, |this| {
+                let rank = this.machine.rank;
+                csp::Finding::survivable(
+                    Kind::ResourceLeak,
+                    format!("rank {rank} never frees a {}", T::NOUN),
+                )
+                .at(rank, &site.location, format!("`{}` makes it here", site.function))
+                .see(rank, &this.location(), "it is still there at this point")
+                .help(format!("call `{}` when it is no longer needed", T::FREE))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl Call<'_, '_> {
+    /// The object behind a handle, from the table that `table` picks.
+    pub(super) fn resolve<T: Resource>(
+        &mut self,
+        handle: Pointer,
+        table: fn(&super::State) -> &Table<T>,
+    ) -> Result<Arc<T>> {
+        let table = table(&self.machine.env.mpi);
+        match table.get(handle) {
+            Some(object) => Ok(object.clone()),
+            None => Err(self.bad_handle::<T>(table.describe(handle))),
+        }
+    }
+
+    fn bad_handle<T: Resource>(&mut self, what: String) -> Stop {
+        self.invalid(T::ERROR, what, format!("a valid {}", T::NOUN))
+    }
+}

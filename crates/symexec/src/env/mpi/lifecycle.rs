@@ -1,0 +1,131 @@
+//! Starting and ending MPI, and the calls that ask about it.
+
+use std::sync::Arc;
+
+use csp::automaton::{self, Ending};
+use csp::{Kind, Site};
+
+use super::constants::{ERR_ARG, THREAD_MULTIPLE, THREAD_SINGLE};
+use super::error::{function, success};
+use super::{communicator, request};
+use crate::env::{Call, Flow, Shim};
+use crate::interpreter::{Result, Stop};
+use crate::value::Value;
+
+pub const SHIMS: &[Shim] = &[
+    Shim::new("MPI_Init", |call| init(call, THREAD_SINGLE)),
+    Shim::new("MPI_Init_thread", |call| {
+        let level = call.int(2)?;
+        if !(THREAD_SINGLE..=THREAD_MULTIPLE).contains(&level) {
+            return Err(call.invalid(
+                ERR_ARG,
+                format!("the thread level {level}"),
+                "one of the `MPI_THREAD_` constants",
+            ));
+        }
+        call.output(3, level)?;
+        init(call, level)
+    }),
+    function("MPI_Finalize", finalize),
+    Shim::new("MPI_Abort", |call| Err(abort(call, "calls `MPI_Abort`".to_owned())?)),
+    Shim::new("MPI_Initialized", |call| {
+        answer(call, !matches!(call.machine.env.mpi.phase, Phase::Fresh))
+    }),
+    Shim::new("MPI_Finalized", |call| {
+        answer(call, matches!(call.machine.env.mpi.phase, Phase::Finalized(_)))
+    }),
+    function("MPI_Is_thread_main", |call| answer(call, true)),
+    function("MPI_Query_thread", |call| {
+        let level = if let Phase::Running(_, level) = call.machine.env.mpi.phase {
+            level
+        } else {
+            THREAD_SINGLE
+        };
+        call.output(0, level)?;
+        success()
+    }),
+    Shim::new("MPI_Wtime", |call| Flow::of(call.now() as f64 / 1e9)),
+    Shim::new("MPI_Wtick", |_| Flow::of(1e-9)),
+];
+
+#[derive(Clone, Debug, Default, Hash)]
+pub enum Phase {
+    #[default]
+    Fresh,
+    /// Since this call, at this thread level.
+    Running(Arc<Site>, i32),
+    Finalized(Arc<Site>),
+}
+
+fn answer(call: &mut Call, yes: bool) -> Result<Flow> {
+    call.output(0, i32::from(yes))?;
+    success()
+}
+
+pub fn require_running(call: &Call) -> Result<()> {
+    let finding = |when| {
+        call.finding(Kind::CallOrder, format!("calls `{}` {when}", call.name()), "called here")
+    };
+    Err(match &call.machine.env.mpi.phase {
+        Phase::Running(..) => return Ok(()),
+        Phase::Fresh => finding("before `MPI_Init`").help("call `MPI_Init` first"),
+        Phase::Finalized(site) => finding("after `MPI_Finalize`")
+            .see(call.rank(), &site.location, "MPI ends here")
+            .help("make `MPI_Finalize` the last MPI call"),
+    }
+    .note("the standard allows this call only between `MPI_Init` and `MPI_Finalize`")
+    .into())
+}
+
+fn init(call: &mut Call, level: i32) -> Result<Flow> {
+    if let Phase::Running(site, _) | Phase::Finalized(site) = &call.machine.env.mpi.phase {
+        let finding = call.finding(Kind::CallOrder, "initializes MPI a second time", "called here");
+        let finding =
+            finding.see(call.rank(), &site.location, format!("`{}` came before", site.function));
+        return Err(finding.note("the standard allows one initialization in a process").into());
+    }
+    call.machine.env.mpi.phase = Phase::Running(call.site(), level);
+    communicator::predefine(call);
+    success()
+}
+
+fn finalize(call: &mut Call) -> Result<Flow> {
+    request::report_leaks(call)?;
+    let state = call.machine.env.mpi.clone();
+    state.communicators.report_leaks(call)?;
+    state.datatypes.report_leaks(call)?;
+    state.operators.report_leaks(call)?;
+    state.messages.report_leaks(call)?;
+    call.machine.memory.unwatch(|_| true);
+    call.machine.env.mpi =
+        super::State { phase: Phase::Finalized(call.site()), ..super::State::default() };
+    success()
+}
+
+fn abort(call: &mut Call, deed: String) -> Result<Stop> {
+    call.report(Kind::Aborted, |this| {
+        this.finding(Kind::Aborted, deed, "the whole job ends here")
+    })?;
+    Ok(automaton::Call::End(Ending::Aborted).into())
+}
+
+/// How a rank that exits with a status has ended.
+pub fn end_process(call: &mut Call, status: Value) -> Result<Stop> {
+    let phase = call.machine.env.mpi.phase.clone();
+    if !matches!(phase, Phase::Finalized(_)) && call.is_nonzero(status, 8)? {
+        return abort(call, "exits with a failure before `MPI_Finalize`".to_owned());
+    }
+    if let Phase::Running(site, _) = phase {
+        call.report(Kind::CallOrder, |this| {
+            this.finding(
+                Kind::CallOrder,
+                "exits without calling `MPI_Finalize`",
+                "the rank ends here",
+            )
+            .see(this.machine.rank, &site.location, "MPI starts here")
+            .note("the standard requires every process that initializes MPI to finalize it")
+            .help("call `MPI_Finalize` on every path")
+        })?;
+    }
+    Ok(automaton::Call::End(Ending::Finished).into())
+}

@@ -1,0 +1,284 @@
+//! Sends and receives: blocking, non-blocking and persistent, in every mode.
+
+use csp::automaton::Step;
+use csp::operation::Mode::{self, Buffered, Ready, Standard, Synchronous};
+use csp::operation::{Action, Context, Pattern, Receive, Send};
+use csp::{Payload, Rank, Slot, Tag};
+
+use super::buffer::{Buffer, overlap};
+use super::communicator::{Communicator, spell};
+use super::constants::{
+    ANY_SOURCE, ANY_TAG, BSEND_OVERHEAD, ERR_BUFFER, ERR_REQUEST, ERR_TAG, GREATEST_TAG,
+};
+use super::error::{Handler, function, handler, success};
+use super::request::{Progress, Purpose};
+use super::status::Status;
+use crate::env::{Call, Flow, Shim};
+use crate::interpreter::{Access, Result};
+use crate::memory::Guard;
+use crate::value::Pointer;
+
+pub const SHIMS: &[Shim] = &[
+    function("MPI_Send", |call| blocking(call, Some(Standard))),
+    function("MPI_Ssend", |call| blocking(call, Some(Synchronous))),
+    function("MPI_Bsend", |call| blocking(call, Some(Buffered))),
+    function("MPI_Rsend", |call| blocking(call, Some(Ready))),
+    function("MPI_Recv", |call| blocking(call, None)),
+    function("MPI_Isend", |call| immediate(call, Some(Standard))),
+    function("MPI_Issend", |call| immediate(call, Some(Synchronous))),
+    function("MPI_Ibsend", |call| immediate(call, Some(Buffered))),
+    function("MPI_Irsend", |call| immediate(call, Some(Ready))),
+    function("MPI_Irecv", |call| immediate(call, None)),
+    function("MPI_Send_init", |call| persistent(call, Some(Standard))),
+    function("MPI_Ssend_init", |call| persistent(call, Some(Synchronous))),
+    function("MPI_Bsend_init", |call| persistent(call, Some(Buffered))),
+    function("MPI_Rsend_init", |call| persistent(call, Some(Ready))),
+    function("MPI_Recv_init", |call| persistent(call, None)),
+    function("MPI_Start", |call| start_persistent(call, 0, 1)),
+    function("MPI_Startall", |call| {
+        let count = call.count(0)?;
+        start_persistent(call, 1, count as usize)
+    }),
+    function("MPI_Sendrecv", |call| sendrecv(call, false)),
+    function("MPI_Sendrecv_replace", |call| sendrecv(call, true)),
+    function("MPI_Buffer_attach", attach),
+    function("MPI_Buffer_detach", detach),
+];
+
+/// A send or a receive whose arguments have been checked.
+#[derive(Clone, Debug, Hash)]
+pub struct Transfer {
+    buffer: Buffer,
+    route: Route,
+}
+
+#[derive(Clone, Copy, Debug, Hash)]
+enum Route {
+    /// With `MPI_PROC_NULL`.
+    Nowhere,
+    To {
+        context: Context,
+        dest: Rank,
+        source: i32,
+        tag: Tag,
+        mode: Mode,
+    },
+    From {
+        pattern: Pattern,
+        handler: Handler,
+    },
+}
+
+/// The buffer for sends in buffered mode.
+#[derive(Clone, Debug, Hash)]
+pub struct Attached {
+    start: Pointer,
+    size: u64,
+    /// By the sends since the rank last heard from another.
+    pub used: u64,
+}
+
+impl Call<'_, '_> {
+    pub(super) fn tag(&mut self, tag: i32) -> Result<Tag> {
+        if !(0..=GREATEST_TAG).contains(&tag) {
+            let rule = format!(
+                "a tag from 0 to the value of the attribute `MPI_TAG_UB`, here {GREATEST_TAG}"
+            );
+            return Err(self.invalid(ERR_TAG, format!("the tag {}", spell(tag)), rule));
+        }
+        Ok(Tag(tag))
+    }
+
+    /// The source and the tag from argument `index` on, or `None` for `MPI_PROC_NULL`.
+    pub(super) fn pattern(
+        &mut self,
+        communicator: &Communicator,
+        index: usize,
+    ) -> Result<Option<Pattern>> {
+        let (source, tag) = (self.int(index)?, self.int(index + 1)?);
+        let tag = if tag == ANY_TAG { None } else { Some(self.tag(tag)?) };
+        let pattern = |source| Pattern { context: communicator.group.context, source, tag };
+        match source {
+            ANY_SOURCE => Ok(Some(pattern(None))),
+            _ => Ok(self.peer(communicator, source, "source")?.map(|source| pattern(Some(source)))),
+        }
+    }
+}
+
+/// Reads the arguments of a send in a mode, or of a receive, given where the buffer, the rank with
+/// the tag, and the communicator stand.
+fn transfer(
+    call: &mut Call,
+    mode: Option<Mode>,
+    [buffer, envelope, communicator]: [usize; 3],
+) -> Result<Transfer> {
+    let communicator = call.communicator(communicator)?;
+    let buffer = call.buffer(buffer)?;
+    let route = match mode {
+        None => call
+            .pattern(&communicator, envelope)?
+            .map(|pattern| Route::From { pattern, handler: handler(call) }),
+        Some(mode) => {
+            let (dest, tag) = (call.int(envelope)?, call.int(envelope + 1)?);
+            let (dest, tag) = (call.peer(&communicator, dest, "destination")?, call.tag(tag)?);
+            let (context, source) = (communicator.group.context, communicator.rank());
+            dest.map(|dest| Route::To { context, dest, source, tag, mode })
+        }
+    };
+    Ok(Transfer { buffer, route: route.unwrap_or(Route::Nowhere) })
+}
+
+/// An operation that is ready to be posted, which can no longer fail.
+struct Prepared(Option<(Action, Purpose, Guard)>);
+
+fn prepare(call: &mut Call, Transfer { buffer, route }: &Transfer) -> Result<Prepared> {
+    let signature = buffer.signature();
+    Ok(Prepared(match *route {
+        Route::Nowhere => None,
+        Route::To { context, dest, source, tag, mode } => {
+            let payload = Payload::new(call.outgoing(buffer)?);
+            if mode == Buffered {
+                reserve(call, buffer.bytes())?;
+            }
+            Some((
+                Action::Send(Send { context, dest, source, tag, mode, signature, payload }),
+                Purpose::Send,
+                Guard::Writes,
+            ))
+        }
+        Route::From { pattern, handler } => {
+            let (needs_length, survives_truncation) =
+                (!call.check_incoming(buffer)?, handler != Handler::Fatal);
+            let receive = Receive { pattern, signature, needs_length, survives_truncation };
+            Some((Action::Receive(receive), Purpose::Receive(buffer.clone()), Guard::Everything))
+        }
+    }))
+}
+
+impl Prepared {
+    /// The program goes on beside an operation that has a buffer to `watch`.
+    fn launch(self, call: &mut Call, slot: Slot, watch: Option<&Buffer>) {
+        let Some((action, purpose, guard)) = self.0 else {
+            return call.requests().set_progress(slot, Progress::Complete(Status::OF_PROC_NULL));
+        };
+        let buffered = matches!(action, Action::Send(Send { mode: Buffered, .. }));
+        call.post(slot, action, purpose, watch.is_some());
+        if let Some(buffer) = watch {
+            let site = call.site();
+            call.watch(buffer, slot.0.into(), guard, &site);
+        } else if buffered {
+            call.effects.steps.push(Step::Forget(slot));
+            call.requests().set_progress(slot, Progress::Complete(Status::BLANK));
+        }
+    }
+
+    fn launch_blocking(self, call: &mut Call) -> Slot {
+        let slot = call.new_request(None);
+        self.launch(call, slot, None);
+        slot
+    }
+}
+
+const USUAL: [usize; 3] = [0, 3, 5];
+
+fn blocking(call: &mut Call, mode: Option<Mode>) -> Result<Flow> {
+    let transfer = transfer(call, mode, USUAL)?;
+    let status = if mode.is_none() { call.status_argument(6, 1)? } else { None };
+    let slot = prepare(call, &transfer)?.launch_blocking(call);
+    call.block_on(&[slot], status)
+}
+
+fn immediate(call: &mut Call, mode: Option<Mode>) -> Result<Flow> {
+    let transfer = transfer(call, mode, USUAL)?;
+    call.address_argument(6)?;
+    let prepared = prepare(call, &transfer)?;
+    let slot = call.new_request(None);
+    prepared.launch(call, slot, Some(&transfer.buffer));
+    call.hand_over(slot, 6)
+}
+
+fn persistent(call: &mut Call, mode: Option<Mode>) -> Result<Flow> {
+    let transfer = transfer(call, mode, USUAL)?;
+    call.address_argument(6)?;
+    let slot = call.new_request(Some(transfer));
+    call.hand_over(slot, 6)
+}
+
+fn start_persistent(call: &mut Call, index: usize, count: usize) -> Result<Flow> {
+    for handle in call.handles(index, count)? {
+        let request =
+            call.request(handle)?.and_then(|slot| Some((slot, call.requests().get(slot)?.clone())));
+        let what = match request
+            .as_ref()
+            .map(|(slot, request)| (*slot, &request.persistent, &request.progress))
+        {
+            Some((slot, Some(transfer), Progress::Inactive)) => {
+                prepare(call, transfer)?.launch(call, slot, Some(&transfer.buffer));
+                continue;
+            }
+            Some((_, Some(_), _)) => "a request that is still active",
+            Some(_) => "a request that is not persistent",
+            None => "`MPI_REQUEST_NULL`",
+        };
+        return Err(call.invalid(ERR_REQUEST, what, "a persistent request that is inactive"));
+    }
+    success()
+}
+
+fn sendrecv(call: &mut Call, replaces: bool) -> Result<Flow> {
+    let places @ [.., communicator] = if replaces { [0, 5, 7] } else { [5, 8, 10] };
+    let (send, receive) =
+        (transfer(call, Some(Standard), [0, 3, communicator])?, transfer(call, None, places)?);
+    let status = call.status_argument(communicator + 1, 1)?;
+    let (sending, receiving) = (prepare(call, &send)?, prepare(call, &receive)?);
+    let both = !replaces && sending.0.is_some() && receiving.0.is_some();
+    if both && overlap([&send.buffer].into_iter(), [&receive.buffer].into_iter()) {
+        call.report_aliasing("use `MPI_Sendrecv_replace`, or two buffers")?;
+    }
+    let slots = [sending.launch_blocking(call), receiving.launch_blocking(call)];
+    call.block_on(&slots, status)
+}
+
+fn attach(call: &mut Call) -> Result<Flow> {
+    let (start, size) = (call.pointer(0)?, call.count(1)?);
+    if call.machine.env.mpi.attached.is_some() {
+        return Err(call.invalid(
+            ERR_BUFFER,
+            "a second buffer",
+            "`MPI_Buffer_detach` before another is attached",
+        ));
+    } else if size > 0 {
+        call.bounds(start, size, Access::Write)?;
+    }
+    call.machine.env.mpi.attached = Some(Attached { start, size, used: 0 });
+    success()
+}
+
+fn detach(call: &mut Call) -> Result<Flow> {
+    let (start, size) =
+        call.machine.env.mpi.attached.take().map_or((Pointer::NULL, 0), |a| (a.start, a.size));
+    call.output(0, start)?;
+    call.output(1, size as i32)?;
+    success()
+}
+
+/// Takes room for a message from the attached buffer.
+fn reserve(call: &mut Call, bytes: u64) -> Result<()> {
+    call.note_assumption("a buffered message leaves the attached buffer by the time its sender next completes a call");
+    let needed = bytes + BSEND_OVERHEAD as u64;
+    let what = match &mut call.machine.env.mpi.attached {
+        Some(attached) if attached.used + needed <= attached.size => {
+            attached.used += needed;
+            return Ok(());
+        }
+        Some(Attached { size, used, .. }) => {
+            format!("a message that needs {needed} bytes, of which {} are free,", *size - *used)
+        }
+        None => "a message, with no buffer attached,".to_owned(),
+    };
+    Err(call.invalid(
+        ERR_BUFFER,
+        what,
+        "room in the attached buffer for each message and `MPI_BSEND_OVERHEAD`",
+    ))
+}

@@ -1,0 +1,125 @@
+//! Probes, and the receives of the messages that matched probes take.
+
+use std::sync::Arc;
+
+use csp::automaton::{self, Delivery, Envelope, Outcome, Probe};
+use csp::operation::Operation;
+use csp::{Rank, transfer_fault};
+
+use super::constants::{ERR_REQUEST, MESSAGE_NO_PROC, MESSAGE_NULL};
+use super::error::{function, success};
+use super::handle::Resource;
+use super::request::Progress;
+use super::status::Status;
+use crate::env::{Call, Continuation, Flow, Shim};
+use crate::interpreter::Result;
+use crate::value::Pointer;
+
+pub const SHIMS: &[Shim] = &[
+    function("MPI_Probe", probe),
+    function("MPI_Iprobe", probe),
+    function("MPI_Mprobe", probe),
+    function("MPI_Improbe", probe),
+    function("MPI_Mrecv", |call| {
+        let status = call.status_argument(4, 1)?;
+        let slot = receive(call)?;
+        call.block_on(&[slot], status)
+    }),
+    function("MPI_Imrecv", |call| {
+        let slot = receive(call)?;
+        call.hand_over(slot, 4)
+    }),
+];
+
+/// A message that a matched probe has taken.
+#[derive(Clone, Debug, Hash)]
+pub struct Claimed {
+    sender: Rank,
+    message: Arc<Operation>,
+}
+
+impl Resource for Claimed {
+    const NOUN: &str = "matched message";
+    const NULL: Pointer = MESSAGE_NULL;
+    const NULL_NAME: &str = "MPI_MESSAGE_NULL";
+    const ERROR: i32 = ERR_REQUEST;
+    const FREE: &str = "MPI_Mrecv";
+}
+
+/// All four probes. After the envelope come the flag, the message and the status, where there is one.
+fn probe(call: &mut Call) -> Result<Flow> {
+    let name = call.name().to_ascii_lowercase();
+    let (polls, claims) = (name.contains("_i"), name.ends_with("mprobe"));
+    let (message, communicator) = (3 + usize::from(polls), call.communicator(2)?);
+    let place = call.status_argument(message + usize::from(claims), 1)?;
+    let found = match (call.pattern(&communicator, 0)?, call.outcome()) {
+        (None, _) => Some((Status::OF_PROC_NULL, MESSAGE_NO_PROC)),
+        (Some(pattern), None) => {
+            if polls {
+                call.note_polling()
+            } else {
+                call.set_status(place, 0, &Status::BLANK)?
+            }
+            let blocked =
+                automaton::Call::Probe(Probe { site: call.site(), pattern, polls, claims });
+            return Ok(Flow::Block(blocked, Continuation::new(probe)));
+        }
+        (_, Some(Outcome::Probed(envelope))) => Some(((*envelope).into(), MESSAGE_NULL)),
+        (_, Some(Outcome::Claimed(sender, message))) => message.as_send().map(|send| {
+            let (claimed, site) =
+                (Claimed { sender: *sender, message: message.clone() }, call.site());
+            let envelope =
+                Envelope { source: send.source, tag: send.tag, bytes: send.signature.bytes() };
+            (envelope.into(), call.machine.env.mpi.messages.insert(claimed, site))
+        }),
+        _ => None,
+    };
+    if polls {
+        call.output(3, i32::from(found.is_some()))?;
+    }
+    if let Some((status, handle)) = found {
+        call.note_progress();
+        call.set_status(place, 0, &status)?;
+        if claims {
+            call.output(message, handle)?;
+        }
+    }
+    success()
+}
+
+/// Receives a matched message at once, into a request that is complete.
+fn receive(call: &mut Call) -> Result<csp::Slot> {
+    let (buffer, handle) = (call.buffer(0)?, call.handle_at(3)?);
+    let mut status = Status::OF_PROC_NULL;
+    if handle != MESSAGE_NO_PROC {
+        let Claimed { sender, message } = &*call.resolve(handle, |state| &state.messages)?;
+        call.check_incoming(&buffer)?;
+        let site = call.site();
+        match transfer_fault((*sender, message), (call.rank(), &site, &buffer.signature())) {
+            Some(fault) if fault.fatal => return Err(fault.into()),
+            Some(fault) => call.report(fault.kind, |_| fault)?,
+            None => {}
+        }
+        if let Some(send) = message.as_send() {
+            let (source, tag, bytes) =
+                (Some(send.source), Some(send.tag), Some(send.signature.bytes()));
+            status = call.deliver(
+                &buffer,
+                &Delivery {
+                    site: site.id,
+                    source,
+                    tag,
+                    bytes,
+                    payload: Some(send.payload.clone()),
+                },
+            )?;
+            // The message may have brought terms that no fingerprint has seen since.
+            call.machine.inputs.present |= !call.world.terms.is_empty();
+        }
+        call.machine.env.mpi.messages.remove(handle);
+    }
+    call.output(3, MESSAGE_NULL)?;
+    let slot = call.new_request(None);
+    call.requests().set_progress(slot, Progress::Complete(status));
+    Ok(slot)
+}

@@ -1,0 +1,294 @@
+//! The collectives that combine data. Contributions are combined in the order of the ranks.
+
+use std::sync::Arc;
+
+use csp::operation::{Exchange, Needs};
+use csp::{Contributions, Payload};
+
+use super::buffer::{Buffer, overlap};
+use super::constants::{ERR_COMM, ERR_OP, SUCCESS};
+use super::error::function;
+use super::exchange::{Arrival, Pieces, Plan, Role, collectives};
+use super::operator::{Builtin, Operator};
+use super::predefined::Class;
+use crate::env::{Call, Continuation, Flow, Shim};
+use crate::interpreter::Result;
+use crate::memory::{Block, Region};
+use crate::value::Pointer;
+
+pub const SHIMS: &[Shim] = collectives! {
+    "MPI_Reduce" "MPI_Ireduce" reduce;
+    "MPI_Allreduce" "MPI_Iallreduce" allreduce;
+    "MPI_Scan" "MPI_Iscan" |call| scan(call, true);
+    "MPI_Exscan" "MPI_Iexscan" |call| scan(call, false);
+    "MPI_Reduce_scatter" "MPI_Ireduce_scatter" |call| reduce_scatter(call, true);
+    "MPI_Reduce_scatter_block" "MPI_Ireduce_scatter_block" |call| reduce_scatter(call, false);
+    @ function("MPI_Reduce_local", reduce_local);
+};
+
+/// What a rank does with the contributions to a reduction.
+#[derive(Clone, Debug, Hash)]
+pub struct Reduction {
+    pub operator: Operator,
+    pub target: Buffer,
+    /// The elements of the result that come before the rank's own.
+    skipped: u64,
+    /// Of the datatype, for a user's function.
+    handle: Pointer,
+}
+
+/// A reduction that is calling a user's function, from the last contribution to the first.
+#[derive(Clone, Debug, Hash)]
+pub struct Fold {
+    reduction: Reduction,
+    /// The contributions that are still to be combined into `result`.
+    waiting: Vec<Arc<Block>>,
+    /// Scratch objects: the function's two buffers, and its count and datatype.
+    objects: [Pointer; 3],
+    input: Buffer,
+    result: Buffer,
+}
+
+impl Reduction {
+    /// Reads the datatype and the operation, which are arguments 3 and 4. The target is unset.
+    fn read(call: &mut Call) -> Result<Reduction> {
+        let (handle, operator) = (call.pointer(3)?, call.pointer(4)?);
+        let (datatype, operator) = (call.committed_datatype(handle)?, call.operator(operator)?);
+        if let Operator::Builtin(name, builtin) = operator {
+            let fits = datatype
+                .predefined
+                .is_some_and(|predefined| builtin.accepts(predefined.value, predefined.is_pair));
+            if matches!(builtin, Builtin::Replace | Builtin::NoOp) {
+                return Err(call.invalid(
+                    ERR_OP,
+                    format!("`{name}`"),
+                    "that operation to be used only in one-sided calls",
+                ));
+            } else if !fits {
+                let what = format!(
+                    "`{name}` with {}",
+                    datatype.predefined.map_or("a derived datatype", |p| p.name)
+                );
+                return Err(call.invalid(
+                    ERR_OP,
+                    what,
+                    "a predefined operation to get one of the datatypes that it lists for it",
+                ));
+            }
+        }
+        Ok(Reduction {
+            operator,
+            target: Buffer { start: Pointer::NULL, count: 0, datatype },
+            skipped: 0,
+            handle,
+        })
+    }
+
+    /// A buffer of its datatype that begins where an argument points.
+    fn buffer(&self, call: &mut Call, index: usize, count: u64) -> Result<Buffer> {
+        call.buffer_of(index, count, self.target.datatype.clone())
+    }
+
+    pub fn apply(&self, call: &mut Call, given: &Contributions) -> Result<()> {
+        let blocks =
+            given.parts.iter().filter_map(|(_, payload)| payload.get::<Pieces>()?.0.first());
+        let own = (self.skipped * self.target.datatype.size) as usize;
+        let Operator::Builtin(_, builtin) = self.operator else {
+            let part = |block: &Block| {
+                block.slice(
+                    own.min(block.len())..block.len().min(own + self.target.bytes() as usize),
+                )
+            };
+            return self.begin_fold(call, blocks.map(part).collect());
+        };
+        if self
+            .target
+            .datatype
+            .segments
+            .iter()
+            .any(|s| matches!(s.basic.class, Class::Float | Class::Complex))
+        {
+            call.note_assumption("reductions combine floats in the order of the ranks");
+        }
+        let combined = given.combined.get_or_init(|| {
+            let mut blocks = blocks;
+            let mut result = blocks.next().cloned().unwrap_or_default();
+            blocks.for_each(|next| {
+                builtin.combine(&mut call.world.terms, &self.target.datatype, &mut result, next)
+            });
+            Payload::new(result)
+        });
+        combined
+            .get::<Block>()
+            .map_or(Ok(()), |result| call.unpack(&self.target, result, own..result.len()))
+    }
+
+    fn begin_fold(&self, call: &mut Call, mut blocks: Vec<Block>) -> Result<()> {
+        let Some(last) = blocks.pop().filter(|_| self.target.bytes() > 0) else { return Ok(()) };
+        call.note_assumption(
+            "reductions call a user's function in one order, from the last rank to the first",
+        );
+        let Buffer { count, datatype, .. } = &self.target;
+        let reach = (*count as i64 - 1).saturating_mul(datatype.extent);
+        let ends = datatype.segments.iter().flat_map(|s| [s.offset, s.offset + s.bytes() as i64]);
+        let ends =
+            || ends.clone().chain([datatype.lower_bound, datatype.lower_bound + datatype.extent]);
+        let (low, high) =
+            (ends().min().unwrap_or(0) + reach.min(0), ends().max().unwrap_or(0) + reach.max(0));
+        let mut objects = [Pointer::NULL; 3];
+        for (object, size) in objects.iter_mut().zip([high.abs_diff(low), high.abs_diff(low), 16]) {
+            *object = call.allocate(Region::Library, size, false)?;
+        }
+        let [input, result] =
+            [0, 1].map(|i| Buffer { start: objects[i].plus(-low), ..self.target.clone() });
+        call.unpack(&result, &last, 0..last.len())?;
+        let waiting = blocks.into_iter().map(Arc::new).collect();
+        call.machine.env.mpi.folds.push(Fold {
+            reduction: self.clone(),
+            waiting,
+            objects,
+            input,
+            result,
+        });
+        Ok(())
+    }
+}
+
+/// Ends a call that may have completed reductions, once their user's functions have run.
+pub fn fold_and_return(call: &mut Call, code: i32) -> Result<Flow> {
+    while let Some(mut fold) = call.machine.env.mpi.folds.pop() {
+        if let (Some(next), Operator::User(user)) = (fold.waiting.pop(), &fold.reduction.operator) {
+            let (function, [.., cells]) = (user.function, fold.objects);
+            call.unpack(&fold.input, &next, 0..next.len())?;
+            call.write(cells, fold.input.count as i32)?;
+            call.write(cells.plus(8), fold.reduction.handle)?;
+            let arguments =
+                [fold.input.start, fold.result.start, cells, cells.plus(8)].map(Into::into).into();
+            call.machine.env.mpi.folds.push(fold);
+            let step = |call: &mut Call| fold_and_return(call, call.saved()[0].value.bits as i32);
+            return Ok(Flow::Invoke(
+                function,
+                arguments,
+                Continuation { step, saved: vec![code.into()] },
+            ));
+        }
+        let result = call.pack(&fold.result)?;
+        call.unpack(&fold.reduction.target, &result, 0..result.len())?;
+        fold.objects.into_iter().try_for_each(|object| call.release(object))?;
+    }
+    Flow::of(code)
+}
+
+impl Plan {
+    /// The plan and the reduction of a call whose communicator stands at `index`.
+    fn reducing(call: &mut Call, index: usize) -> Result<(Plan, Reduction)> {
+        let (mut plan, reduction) = (Plan::new(call, index)?, Reduction::read(call)?);
+        plan.agreed.push(reduction.operator.agreed(call));
+        Ok((plan, reduction))
+    }
+
+    /// Gives so many elements from argument 0, or from argument 1 if that `may` be in place and is.
+    fn give(
+        &mut self,
+        call: &mut Call,
+        reduction: &Reduction,
+        count: u64,
+        may: bool,
+    ) -> Result<()> {
+        let index = usize::from(may && self.takes_in_place(call, 0));
+        let buffer = reduction.buffer(call, index, count)?;
+        self.sends = Exchange::Each(buffer.signature());
+        self.outgoing = vec![buffer];
+        Ok(())
+    }
+
+    /// Takes `count` of the `total` elements of the result into argument 1.
+    fn take(
+        &mut self,
+        call: &mut Call,
+        reduction: Reduction,
+        count: u64,
+        total: u64,
+    ) -> Result<()> {
+        self.receives = Exchange::Each(reduction.target.datatype.signature(total));
+        self.arrival =
+            Arrival::Reduce(Reduction { target: reduction.buffer(call, 1, count)?, ..reduction });
+        Ok(())
+    }
+}
+
+fn reduce(call: &mut Call) -> Result<Plan> {
+    let (mut plan, reduction) = Plan::reducing(call, 6)?;
+    let (role, count) = (plan.root(call, 5)?, call.count(2)?);
+    if matches!(role, Role::Leaf(_)) || !plan.communicator.is_inter() {
+        plan.give(call, &reduction, count, role == Role::Root)?;
+    }
+    if role == Role::Root {
+        plan.need_all_peers();
+        plan.take(call, reduction, count, count)?;
+    }
+    Ok(plan)
+}
+
+fn allreduce(call: &mut Call) -> Result<Plan> {
+    let ((mut plan, reduction), count) = (Plan::reducing(call, 5)?, call.count(2)?);
+    plan.give(call, &reduction, count, true)?;
+    plan.need_all_peers();
+    plan.take(call, reduction, count, count)?;
+    Ok(plan)
+}
+
+fn scan(call: &mut Call, inclusive: bool) -> Result<Plan> {
+    let ((mut plan, reduction), count) = (Plan::reducing(call, 5)?, call.count(2)?);
+    if plan.communicator.is_inter() {
+        return Err(call.invalid(ERR_COMM, "an inter-communicator", "an intra-communicator"));
+    }
+    plan.give(call, &reduction, count, true)?;
+    let below = plan.communicator.member + u32::from(inclusive);
+    plan.needs = Needs::Below(below);
+    if below > 0 {
+        plan.take(call, reduction, count, count)?;
+    }
+    Ok(plan)
+}
+
+fn reduce_scatter(call: &mut Call, varying: bool) -> Result<Plan> {
+    let (mut plan, reduction) = Plan::reducing(call, 5)?;
+    let (size, rank) = (plan.communicator.local.len(), plan.communicator.rank() as usize);
+    let counts = if varying { call.ints(2, size)? } else { vec![call.int(2)?; size] };
+    let counts = counts
+        .into_iter()
+        .map(|count| u64::try_from(count).map_err(|_| call.negative_count(count)));
+    let counts = counts.collect::<Result<Vec<u64>>>()?;
+    if varying && !plan.communicator.is_inter() {
+        plan.agreed.push(csp::operation::Agreed {
+            what: "list of counts",
+            value: format!("{counts:?}"),
+            fatal: true,
+        });
+    }
+    let total = counts.iter().sum();
+    plan.give(call, &reduction, total, true)?;
+    plan.need_all_peers();
+    plan.take(
+        call,
+        Reduction { skipped: counts[..rank].iter().sum(), ..reduction },
+        counts[rank],
+        total,
+    )?;
+    Ok(plan)
+}
+
+fn reduce_local(call: &mut Call) -> Result<Flow> {
+    let (reduction, count) = (Reduction::read(call)?, call.count(2)?);
+    let (input, target) = (reduction.buffer(call, 0, count)?, reduction.buffer(call, 1, count)?);
+    let parts = (0..)
+        .zip([&input, &target])
+        .map(|(member, buffer)| Ok((member, Payload::new(Pieces(vec![call.pack(buffer)?])))));
+    let given = Contributions::new(parts.collect::<Result<_>>()?);
+    if overlap([&input].into_iter(), [&target].into_iter()) {
+        call.report_aliasing("use two buffers")?;
+    }
+    Reduction { target, ..reduction }.apply(call, &given)?;
+    fold_and_return(call, SUCCESS)
+}

@@ -1,0 +1,266 @@
+//! Requests: what a rank remembers of an operation between its start and its completion.
+//!
+//! A blocking call makes a request too, and waits for it. A request's index is its operation's slot.
+//! Indices are reused, lowest first, so that a loop's states repeat.
+
+use std::sync::Arc;
+
+use csp::automaton::{self, Completion, Delivery, Outcome, Step, Until, Wait};
+use csp::operation::{Action, Operation};
+use csp::{Field, Finding, Kind, Site, Slot};
+
+use super::buffer::Buffer;
+use super::constants::{ERR_REQUEST, ERR_TRUNCATE, REQUEST_NULL, SUCCESS};
+use super::error::success;
+use super::exchange::Arrival;
+use super::handle::first_handle;
+use super::p2p::Transfer;
+use super::reduction;
+use super::status::Status;
+use crate::env::{Call, Continuation, Flow};
+use crate::interpreter::Result;
+use crate::memory::Block;
+use crate::value::{Mark, Pointer};
+
+#[derive(Clone, Debug, Hash)]
+pub enum Progress {
+    /// A persistent request that is not started.
+    Inactive,
+    /// The model knows the operation.
+    Posted(Purpose),
+    /// It is complete, and the program has not been told.
+    Complete(Status),
+}
+
+/// What is left to do when an operation completes.
+#[derive(Clone, Debug, Hash)]
+pub enum Purpose {
+    Send,
+    Receive(Buffer),
+    Collective(Arrival),
+}
+
+#[derive(Clone, Debug, Hash)]
+pub struct Request {
+    /// The call that made it.
+    pub site: Arc<Site>,
+    pub progress: Progress,
+    /// What a persistent request starts.
+    pub persistent: Option<Transfer>,
+}
+
+/// By slot. The last is not `None`.
+#[derive(Clone, Debug, Default, Hash)]
+pub struct Requests(Vec<Option<Arc<Request>>>);
+
+impl Requests {
+    pub fn get(&self, slot: Slot) -> Option<&Arc<Request>> {
+        self.0.get(slot.0 as usize)?.as_ref()
+    }
+
+    pub fn insert(&mut self, request: Request) -> Slot {
+        let index = self.0.iter().position(Option::is_none).unwrap_or_else(|| {
+            self.0.push(None);
+            self.0.len() - 1
+        });
+        self.0[index] = Some(Arc::new(request));
+        Slot(index as u32)
+    }
+
+    pub fn set_progress(&mut self, slot: Slot, progress: Progress) {
+        if let Some(Some(request)) = self.0.get_mut(slot.0 as usize) {
+            Arc::make_mut(request).progress = progress;
+        }
+    }
+
+    pub fn remove(&mut self, slot: Slot) {
+        self.0[slot.0 as usize] = None;
+        while self.0.pop_if(|request| request.is_none()).is_some() {}
+    }
+
+    pub fn progress(&self, slot: Slot) -> &Progress {
+        self.get(slot).map_or(&Progress::Inactive, |request| &request.progress)
+    }
+}
+
+pub fn handle_of(slot: Slot) -> Pointer {
+    Pointer(first_handle(REQUEST_NULL) + u64::from(slot.0))
+}
+
+impl Call<'_, '_> {
+    pub(super) fn requests(&mut self) -> &mut Requests {
+        &mut self.machine.env.mpi.requests
+    }
+
+    /// The request behind a handle, or `None` for `MPI_REQUEST_NULL`.
+    pub(super) fn request(&mut self, handle: Pointer) -> Result<Option<Slot>> {
+        let index =
+            handle.0.checked_sub(first_handle(REQUEST_NULL)).filter(|index| *index < 1 << 24);
+        let what = match index.map(|index| Slot(index as u32)) {
+            _ if handle == REQUEST_NULL => return Ok(None),
+            Some(slot) if self.requests().get(slot).is_some() => return Ok(Some(slot)),
+            Some(_) => "a request that was already completed or freed",
+            None => "a value that is no request",
+        };
+        Err(self.invalid(ERR_REQUEST, what, "a valid request, or `MPI_REQUEST_NULL`"))
+    }
+
+    /// A request of this call that is not started.
+    pub(super) fn new_request(&mut self, persistent: Option<Transfer>) -> Slot {
+        let site = self.site();
+        self.requests().insert(Request { site, progress: Progress::Inactive, persistent })
+    }
+
+    /// Hands an operation to the model. Only one that the program has a handle for is `visible`.
+    pub(super) fn post(&mut self, slot: Slot, action: Action, purpose: Purpose, visible: bool) {
+        let (program, site) = (self.image.program, self.site());
+        let cancels = || super::semantics(program, csp::Buffering::Any).cancels;
+        let cancellable = visible
+            && !matches!(action, Action::Collective(_))
+            && *self.world.env.mpi.cancels.get_or_insert_with(cancels);
+        self.effects.steps.push(Step::Post(Arc::new(Operation {
+            slot,
+            site,
+            cancellable,
+            action,
+        })));
+        self.requests().set_progress(slot, Progress::Posted(purpose));
+    }
+
+    /// Applies what the model reports complete, which turns those requests to `Complete`.
+    pub(super) fn absorb_outcome(&mut self) -> Result<Vec<Slot>> {
+        let Some(Outcome::Completed(completions)) = self.outcome() else { return Ok(Vec::new()) };
+        self.note_progress();
+        let mut slots: Vec<Slot> = completions.iter().map(|(slot, _)| *slot).collect();
+        slots.sort_unstable();
+        self.machine
+            .memory
+            .unwatch(|owner| slots.binary_search(&Slot(owner as u32)).is_ok() && owner >> 32 == 0);
+        for (slot, completion) in completions {
+            let status = match (self.requests().progress(*slot).clone(), completion) {
+                (_, Completion::Cancelled) => {
+                    let mut status = Status::BLANK;
+                    status.cancelled = true;
+                    status
+                }
+                (Progress::Posted(Purpose::Receive(buffer)), Completion::Received(delivery)) => {
+                    self.deliver(&buffer, delivery)?
+                }
+                (
+                    Progress::Posted(Purpose::Collective(arrival)),
+                    Completion::Gathered(site, given),
+                ) => {
+                    arrival.apply(self, *site, given.as_deref())?;
+                    Status::BLANK
+                }
+                _ => Status::BLANK,
+            };
+            self.requests().set_progress(*slot, Progress::Complete(status));
+        }
+        Ok(slots)
+    }
+
+    /// Notes that the rank has heard from another.
+    pub(super) fn note_progress(&mut self) {
+        self.machine.env.clock.note_progress();
+        if let Some(attached) = &mut self.machine.env.mpi.attached {
+            attached.used = 0;
+        }
+    }
+
+    pub(super) fn deliver(&mut self, buffer: &Buffer, delivery: &Delivery) -> Result<Status> {
+        match delivery.payload.as_ref().and_then(|payload| payload.get::<Block>()) {
+            Some(block) => self.unpack(buffer, block, 0..block.len())?,
+            None => {
+                let mark = Mark::opaque(delivery.site, Field::Payload);
+                self.cover(buffer, delivery.bytes.unwrap_or(u64::MAX), mark)?;
+            }
+        }
+        let mut status = Status::from(delivery);
+        status.error =
+            delivery.bytes.is_some_and(|bytes| bytes > buffer.bytes()).then_some(ERR_TRUNCATE);
+        Ok(status)
+    }
+
+    /// Tells the program of a complete request. A persistent one becomes inactive, and any other is
+    /// gone. Returns its status, and whether it is gone.
+    pub(super) fn retire(&mut self, slot: Slot) -> (Status, bool) {
+        let requests = self.requests();
+        let status = if let Progress::Complete(status) = requests.progress(slot) {
+            *status
+        } else {
+            Status::EMPTY
+        };
+        let gone = requests.get(slot).is_some_and(|request| request.persistent.is_none());
+        if gone {
+            requests.remove(slot)
+        } else {
+            requests.set_progress(slot, Progress::Inactive)
+        }
+        (status, gone)
+    }
+
+    /// Ends a blocking call once its requests are complete. The last of them gives the status.
+    pub(super) fn block_on(&mut self, slots: &[Slot], status: Option<Pointer>) -> Result<Flow> {
+        let posted = slots.iter().filter(|slot| {
+            matches!(self.machine.env.mpi.requests.progress(**slot), Progress::Posted(_))
+        });
+        let wait = Wait {
+            slots: posted.copied().collect(),
+            site: self.site(),
+            until: Until::All,
+            polls: false,
+        };
+        if wait.slots.is_empty() {
+            return end_blocking(self, slots, status);
+        }
+        // What the status held before cannot matter, and would keep equal states apart.
+        self.set_status(status, 0, &Status::BLANK)?;
+        let numbers = slots.iter().map(|slot| (slot.0 as i32).into());
+        let saved = [status.unwrap_or(Pointer::NULL).into()].into_iter().chain(numbers).collect();
+        let step = |call: &mut Call| {
+            call.absorb_outcome()?;
+            let status =
+                Some(Pointer(call.saved()[0].value.bits)).filter(|status| !status.is_null());
+            let slots: Vec<Slot> =
+                call.saved()[1..].iter().map(|number| Slot(number.value.bits as u32)).collect();
+            end_blocking(call, &slots, status)
+        };
+        Ok(Flow::Block(automaton::Call::Wait(wait), Continuation { step, saved }))
+    }
+
+    /// Ends a call that gives the program a request through an argument.
+    pub(super) fn hand_over(&mut self, slot: Slot, index: usize) -> Result<Flow> {
+        self.output(index, handle_of(slot))?;
+        success()
+    }
+}
+
+fn end_blocking(call: &mut Call, slots: &[Slot], place: Option<Pointer>) -> Result<Flow> {
+    let mut status = slots.iter().fold(Status::BLANK, |_, slot| call.retire(*slot).0);
+    let code = status.error.take().unwrap_or(SUCCESS);
+    call.set_status(place, 0, &status)?;
+    reduction::fold_and_return(call, code)
+}
+
+/// Warns of the requests that are left at `MPI_Finalize`.
+pub fn report_leaks(call: &mut Call) -> Result<()> {
+    for request in call.requests().0.clone().into_iter().flatten() {
+        let (deed, help) = match request.progress {
+            Progress::Inactive => (
+                "never frees a persistent request",
+                "call `MPI_Request_free` when it is no longer needed",
+            ),
+            _ => ("never completes a request", "call `MPI_Wait` on it"),
+        };
+        call.report(Kind::RequestLeak, |this| {
+            let (rank, site) = (this.machine.rank, &request.site);
+            Finding::survivable(Kind::RequestLeak, format!("rank {rank} {deed}"))
+                .at(rank, &site.location, format!("`{}` makes it here", site.function))
+                .see(rank, &this.location(), "it is still there at this point")
+                .note("the standard requires every request to be completed or freed before `MPI_Finalize`")
+                .help(help)
+        })?;
+    }
+    Ok(())
+}

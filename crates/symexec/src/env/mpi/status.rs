@@ -1,0 +1,159 @@
+//! Statuses, whose fields may be opaque.
+
+use csp::Field;
+use csp::automaton::{Delivery, Envelope};
+use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+
+use super::constants::{
+    ANY_SOURCE, ANY_TAG, ERR_ARG, PROC_NULL, STATUS_IGNORE, SUCCESS, UNDEFINED,
+};
+use super::error::{function, success};
+use crate::env::{Argument, Call, Flow, Shim};
+use crate::interpreter::Result;
+use crate::value::{Mark, Pointer, Value};
+
+pub const SHIMS: &[Shim] = &[
+    function("MPI_Get_count", get_count),
+    function("MPI_Get_elements", get_elements),
+    function("MPI_Test_cancelled", |call| {
+        let cancelled = field(call, CANCELLED, INT)?;
+        call.output(1, Argument::new(INT, cancelled))?;
+        success()
+    }),
+];
+
+const INT: Ty = Ty::Int(32);
+const LONG: Ty = Ty::Int(64);
+
+/// The layout of `MPI_Status`.
+const SOURCE: i64 = 0;
+const TAG: i64 = 4;
+const ERROR: i64 = 8;
+const CANCELLED: i64 = 12;
+const BYTES: i64 = 16;
+const SIZE: i64 = 24;
+
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Status {
+    source: Value,
+    tag: Value,
+    bytes: Value,
+    pub cancelled: bool,
+    /// Stored only if it is there: most calls leave that field alone.
+    pub error: Option<i32>,
+}
+
+impl Status {
+    /// Of a null request.
+    pub const EMPTY: Status = Status { error: Some(SUCCESS), ..Status::BLANK };
+    /// Of a send or a collective.
+    pub const BLANK: Status = Status::new(ANY_SOURCE, ANY_TAG, 0);
+    pub const OF_PROC_NULL: Status = Status::new(PROC_NULL, ANY_TAG, 0);
+
+    const fn new(source: i32, tag: i32, bytes: u64) -> Self {
+        Self {
+            source: Value::int(source),
+            tag: Value::int(tag),
+            bytes: Value::plain(bytes),
+            cancelled: false,
+            error: None,
+        }
+    }
+}
+
+impl From<Envelope> for Status {
+    fn from(envelope: Envelope) -> Self {
+        Self::new(envelope.source, envelope.tag.0, envelope.bytes)
+    }
+}
+
+impl From<&Delivery> for Status {
+    fn from(delivery: &Delivery) -> Self {
+        let opaque = |field, width| Value::poisoned(Mark::opaque(delivery.site, field), width);
+        Self {
+            source: delivery.source.map_or(opaque(Field::Source, 32), Value::int),
+            tag: delivery.tag.map_or(opaque(Field::Tag, 32), |tag| Value::int(tag.0)),
+            bytes: delivery.bytes.map_or(opaque(Field::Count, 64), Value::plain),
+            ..Self::BLANK
+        }
+    }
+}
+
+impl Call<'_, '_> {
+    /// An argument that points to a status or to `count` of them, unless they are ignored.
+    pub(super) fn status_argument(
+        &mut self,
+        index: usize,
+        count: usize,
+    ) -> Result<Option<Pointer>> {
+        match self.pointer(index)? {
+            STATUS_IGNORE => Ok(None),
+            _ if count == 0 => Ok(None),
+            Pointer::NULL => {
+                Err(self.invalid(ERR_ARG, "a null status", "an address, or `MPI_STATUS_IGNORE`"))
+            }
+            pointer => Ok(Some(pointer)),
+        }
+    }
+
+    /// Stores the `nth` of the statuses at a place.
+    pub(super) fn set_status(
+        &mut self,
+        statuses: Option<Pointer>,
+        nth: usize,
+        status: &Status,
+    ) -> Result<()> {
+        let Some(at) = statuses.map(|first| first.plus(SIZE * nth as i64)) else { return Ok(()) };
+        self.store(at.plus(SOURCE), INT, status.source)?;
+        self.store(at.plus(TAG), INT, status.tag)?;
+        self.write(at.plus(CANCELLED), i32::from(status.cancelled))?;
+        self.store(at.plus(BYTES), LONG, status.bytes)?;
+        status.error.map_or(Ok(()), |error| self.write(at.plus(ERROR), error))
+    }
+}
+
+/// A field of the status that the first argument points to.
+fn field(call: &mut Call, offset: i64, ty: Ty) -> Result<Value> {
+    match call.status_argument(0, 1)? {
+        Some(status) => call.load(status.plus(offset), ty),
+        None => {
+            Err(call.invalid(ERR_ARG, "`MPI_STATUS_IGNORE`", "a status that a call has filled in"))
+        }
+    }
+}
+
+/// Divides without deciding, so that an opaque length gives an opaque count.
+fn get_count(call: &mut Call) -> Result<Flow> {
+    let (bytes, handle) = (field(call, BYTES, LONG)?, call.pointer(1)?);
+    let size = Value::plain(call.any_datatype(handle)?.size);
+    let terms = &mut call.world.terms;
+    let (whole, rest) = (
+        terms.compute(BinaryOp::UDiv, LONG, bytes, size),
+        terms.compute(BinaryOp::URem, LONG, bytes, size),
+    );
+    let (even, whole) = (
+        terms.test(Predicate::Eq, LONG, rest, Value::plain(0)),
+        terms.cast(Conversion::Bits, LONG, INT, whole),
+    );
+    let count = terms.choose(INT, even, whole, Value::int(UNDEFINED));
+    call.output(2, Argument::new(INT, count.value()))?;
+    success()
+}
+
+fn get_elements(call: &mut Call) -> Result<Flow> {
+    let (bytes, handle) = (field(call, BYTES, LONG)?, call.pointer(1)?);
+    let (bytes, datatype) = (call.known(bytes, 64)?, call.any_datatype(handle)?);
+    let whole = bytes.checked_div(datatype.size).unwrap_or(0);
+    let (mut rest, mut elements) = (bytes - whole * datatype.size, 0);
+    for segment in datatype.segments.iter() {
+        let taken = segment.count.min(rest / segment.basic.bytes());
+        elements += whole * segment.count + taken;
+        rest -= taken * segment.basic.bytes();
+        if taken < segment.count && rest > 0 {
+            call.output(2, UNDEFINED)?;
+            return success();
+        }
+    }
+    call.output(2, i32::try_from(elements).unwrap_or(UNDEFINED))?;
+    success()
+}

@@ -1,0 +1,251 @@
+//! A program made ready to run: what all ranks share, and never change.
+
+use std::sync::{Arc, OnceLock};
+
+use csp::Location;
+use frontend::code::{Argument, Call, Callee, Instr, Operand, Pc, Reg, Ty};
+use frontend::program::{Body, FunctionId, Global, Position, Program};
+
+use crate::env::{self, Shim};
+use crate::interpreter::{Op, encode};
+use crate::job::JobError;
+use crate::memory::{Birth, Block, MOST_BYTES, Memory, Object, Region};
+use crate::value::{Pointer, Value};
+
+/// An instruction, numbered through the whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place(pub u32);
+
+/// A defined function. What takes time to prepare is prepared when it is first called.
+pub struct Code<'p> {
+    pub body: &'p Body,
+    first_place: u32,
+    prepared: OnceLock<Prepared>,
+}
+
+pub struct Prepared {
+    /// One for each instruction.
+    pub ops: Box<[Op]>,
+    pub constants: Box<[Value]>,
+    /// For each instruction, the registers that are live before it.
+    live: Box<[OnceLock<Box<[Reg]>>]>,
+}
+
+impl Code<'_> {
+    #[inline]
+    pub fn prepared(&self) -> &Prepared {
+        self.prepared.get_or_init(|| Prepared {
+            ops: encode(self.body),
+            constants: self.body.constants.iter().copied().map(Value::plain).collect(),
+            live: self.body.code.iter().map(|_| OnceLock::new()).collect(),
+        })
+    }
+
+    pub fn live_before(&self, pc: Pc) -> &[Reg] {
+        self.prepared().live[pc as usize].get_or_init(|| self.body.live_before(pc).into())
+    }
+
+    pub fn place(&self, pc: Pc) -> Place {
+        Place(self.first_place + pc)
+    }
+}
+
+pub enum Target<'p> {
+    Defined(Code<'p>),
+    /// A function of libc, MPI or the verifier, or one that nobody defines.
+    External(Option<&'static Shim>),
+}
+
+pub struct Image<'p> {
+    pub program: &'p Program,
+    /// The program's functions, and then the [`Startup`] code and the two that it calls.
+    targets: Vec<Target<'p>>,
+    /// The defined functions, by their first place.
+    defined: Vec<(u32, FunctionId)>,
+    main: FunctionId,
+    pub initial_memory: Memory,
+}
+
+/// The code that calls the constructors, `main` and `exit`.
+pub struct Startup {
+    body: Body,
+    main: FunctionId,
+}
+
+const STARTUP_NAMES: [&str; 3] = ["_start", env::START, "exit"];
+
+impl Startup {
+    pub fn new(program: &Program) -> Result<Self, JobError> {
+        let main = program.function_named("main").ok_or(JobError::NoMain)?;
+        let definition = program.function(main).body.as_ref().ok_or(JobError::NoMain)?;
+        let own = |offset: u32| FunctionId(program.functions.len() as u32 + offset);
+        let operand = |reg, ty| Operand { reg: Reg(reg), ty };
+        let call = |callee, arguments: &[Operand], results: &[Operand]| {
+            let arguments =
+                arguments.iter().map(|&value| Argument { value, by_value: None }).collect();
+            Instr::Call(Box::new(Call {
+                callee: Callee::Direct(callee),
+                arguments,
+                results: results.into(),
+            }))
+        };
+        let arguments = [operand(1, Ty::Int(32)), operand(2, Ty::Ptr), operand(3, Ty::Ptr)];
+        let returns = definition
+            .code
+            .iter()
+            .any(|i| matches!(i, Instr::Return { values } if !values.is_empty()));
+        // A `void main` exits with the constant in register 0.
+        let status = [operand(if returns { 4 } else { 0 }, Ty::Int(32))];
+        let mut code = vec![call(own(1), &[], &arguments)];
+        code.extend(
+            program.constructors.iter().map(|constructor| call(*constructor, &arguments, &[])),
+        );
+        code.push(call(main, &arguments, if returns { &status } else { &[] }));
+        code.extend([call(own(2), &status, &[]), Instr::Unreachable]);
+        let last_return = definition.code.iter().rposition(|i| matches!(i, Instr::Return { .. }));
+        let end = definition.positions[last_return.unwrap_or(0)];
+        let pointers = vec![false, false, true, true, false];
+        Ok(Self { body: Body::synthetic(vec![0], pointers, code, end), main })
+    }
+}
+
+impl<'p> Image<'p> {
+    pub fn new(program: &'p Program, startup: &'p Startup) -> Result<Self, JobError> {
+        let own = STARTUP_NAMES.into_iter().zip([Some(&startup.body), None, None]);
+        let functions =
+            program.functions.iter().map(|f| (f.name.as_str(), f.body.as_ref())).chain(own);
+        let (mut targets, mut defined, mut first_place) = (Vec::new(), Vec::new(), 0);
+        for (id, (name, body)) in (0..).zip(functions) {
+            targets.push(match body {
+                Some(body) => {
+                    Target::Defined(Code { body, first_place, prepared: OnceLock::new() })
+                }
+                None => Target::External(env::find(name)),
+            });
+            if let Some(body) = body {
+                defined.push((first_place, FunctionId(id)));
+                first_place += body.code.len() as u32;
+            }
+        }
+        Ok(Self {
+            program,
+            targets,
+            defined,
+            main: startup.main,
+            initial_memory: initial_memory(program)?,
+        })
+    }
+
+    pub fn startup(&self) -> FunctionId {
+        FunctionId(self.program.functions.len() as u32)
+    }
+
+    #[inline]
+    pub fn target(&self, id: FunctionId) -> &Target<'p> {
+        &self.targets[id.0 as usize]
+    }
+
+    /// For a function that has a frame.
+    #[inline]
+    pub fn code(&self, id: FunctionId) -> &Code<'p> {
+        match self.target(id) {
+            Target::Defined(code) => code,
+            Target::External(_) => unreachable!("only defined functions have frames"),
+        }
+    }
+
+    pub fn name(&self, id: FunctionId) -> &'p str {
+        match self.program.functions.get(id.0 as usize) {
+            Some(function) => &function.name,
+            None if id == self.startup() => &self.program.function(self.main).name,
+            None => STARTUP_NAMES[(id.0 - self.startup().0) as usize],
+        }
+    }
+
+    /// The function whose address this is.
+    pub fn function_at(&self, pointer: Pointer) -> Option<FunctionId> {
+        self.program.function_at(pointer.0)
+    }
+
+    pub fn address_of_function(&self, id: FunctionId) -> Pointer {
+        Pointer(frontend::program::address_of(1 + id.0))
+    }
+
+    /// The address of a global that the program declares and does not define.
+    pub fn undefined_global(&self, symbol: &str) -> Option<Pointer> {
+        let globals = &self.program.globals;
+        let index = globals
+            .iter()
+            .position(|global| global.contents.is_none() && global.symbol == symbol)?;
+        Some(Pointer(frontend::program::address_of(1 + self.startup().0 + index as u32)))
+    }
+
+    pub fn global_at(&self, pointer: Pointer) -> Option<&'p Global> {
+        self.program.globals.get(pointer.object().checked_sub(1 + self.startup().0)? as usize)
+    }
+
+    pub fn instruction(&self, place: Place) -> (&'p Instr, Position) {
+        let (first, function) =
+            self.defined[self.defined.partition_point(|entry| entry.0 <= place.0) - 1];
+        let (body, pc) = (self.code(function).body, (place.0 - first) as usize);
+        (&body.code[pc], body.positions[pc])
+    }
+
+    /// Every call to an external function, with that function's name.
+    pub fn external_calls(&self) -> impl Iterator<Item = (Place, &'p str)> {
+        self.defined.iter().flat_map(move |&(first, function)| {
+            (first..).zip(&self.code(function).body.code).filter_map(move |(place, instr)| {
+                let Instr::Call(call) = instr else { return None };
+                let Callee::Direct(callee) = call.callee else { return None };
+                matches!(self.target(callee), Target::External(_))
+                    .then(|| (Place(place), self.name(callee)))
+            })
+        })
+    }
+
+    pub fn location(&self, position: Position) -> Location {
+        let file = &self.program.files[position.file as usize];
+        Location {
+            file: file.name.clone(),
+            path: file.path.clone(),
+            line: position.line,
+            column: position.column,
+        }
+    }
+
+    pub fn location_of(&self, place: Place) -> Location {
+        self.location(self.instruction(place).1)
+    }
+}
+
+fn initial_memory(program: &Program) -> Result<Memory, JobError> {
+    let code = Object::new(
+        Birth { region: Region::Function, variable: None, place: None },
+        Block::default(),
+    );
+    let mut constants = vec![code; 1 + program.functions.len()];
+    let mut writable = Vec::new();
+    for global in &program.globals {
+        let object = global_object(program, global)?;
+        if global.read_only { &mut constants } else { &mut writable }.push(object);
+    }
+    Ok(Memory::new(constants, writable))
+}
+
+fn global_object(program: &Program, global: &Global) -> Result<Arc<Object>, JobError> {
+    let birth = |region| Birth { region, variable: Some(global.variable), place: None };
+    let size = program.variable(global.variable).size;
+    let Some(contents) = &global.contents else {
+        return Ok(Object::new(birth(Region::Undefined), Block::default()));
+    };
+    if size > MOST_BYTES {
+        return Err(JobError::HugeGlobal(global.symbol.clone()));
+    }
+    let mut block = Block::zeroed(size as usize);
+    block.write(0, &contents.bytes);
+    for &at in &contents.pointers {
+        let bytes = contents.bytes[at as usize..][..8].try_into().unwrap_or_default();
+        block.set_pointer(at as usize, Pointer(u64::from_le_bytes(bytes)));
+    }
+    Ok(Object::new(birth(if global.read_only { Region::Constant } else { Region::Global }), block))
+}

@@ -1,0 +1,148 @@
+//! From the values that the program uses as addresses, which may be symbolic or foreign, to places.
+
+use csp::Kind;
+use frontend::code::{Predicate, Ty};
+
+use super::decide::MOST_VALUES;
+use super::{Access, Interpreter, Result, Use};
+use crate::value::{Mark, Marked, Pointer, Value};
+
+impl Interpreter<'_, '_> {
+    /// A value as an address. One that another rank sent is followed only to a function or a global.
+    pub fn address(&mut self, value: Value, purpose: Use<'_>) -> Result<Pointer> {
+        let pointer = Pointer(self.decide(value, 64, purpose)?);
+        let Marked::Foreign(sender) = value.mark().get() else { return Ok(pointer) };
+        if sender == self.machine.rank {
+            return Ok(pointer);
+        }
+        let deed = format!("uses an address that it received from rank {sender}");
+        let help = "send an index or the data itself";
+        if self.image.function_at(pointer).is_none() && self.image.global_at(pointer).is_none() {
+            let label = "it points into that rank's memory";
+            return Err(self.finding(Kind::OutOfBounds, deed, label).help(help).into());
+        }
+        let label = "this works only without address randomisation";
+        self.report(Kind::ForeignPointer, |this| {
+            this.finding(Kind::ForeignPointer, deed, label).help(help)
+        })?;
+        Ok(pointer)
+    }
+
+    /// Decides whether a symbolic address is within its object, and reports it if not. Without
+    /// this, an index with too many values to try would hide its overflow.
+    fn confine(&mut self, address: Value, length: u64, access: Access) -> Result<()> {
+        let displacement = address.term().and_then(|term| self.world.terms.displacement(term));
+        let Some(base) = displacement.map(|(_, constant)| Pointer(constant as u64).base()) else {
+            return Ok(());
+        };
+        let Ok(object) = self.machine.memory.object(base) else { return Ok(()) };
+        let size = object.block.len() as u64;
+        let (terms, long) = (&mut self.world.terms, Ty::Int(64));
+        let offset =
+            terms.compute(frontend::code::BinaryOp::Sub, long, address, Value::plain(base.0));
+        let inside = terms.test(
+            Predicate::ULt,
+            long,
+            offset,
+            Value::plain((size + 1).saturating_sub(length)),
+        );
+        match self.decide(inside.value(), 1, Use::Address)? {
+            0 => Err(self.access_fault(base.plus(size as i64), length, access)),
+            _ => Ok(()),
+        }
+    }
+
+    /// The places that a symbolic address can name, if each holds a known integer or float that may
+    /// be accessed. One term then covers them all, and the path need not split.
+    fn spread(
+        &mut self,
+        address: Value,
+        ty: Ty,
+        access: Access,
+    ) -> Result<Option<Vec<(Pointer, Value)>>> {
+        let Some(term) = address.term() else { return Ok(None) };
+        self.confine(address, ty.bytes().into(), access)?;
+        if ty == Ty::Ptr
+            || address.mark() != Mark::NONE
+            || !self.machine.memory.watches().is_empty()
+        {
+            return Ok(None);
+        }
+        let values = self.values(term, MOST_VALUES)?;
+        let mut places = Vec::new();
+        for pointer in values.found.iter().map(|bits| Pointer(*bits)) {
+            if values.more || self.bounds(pointer, ty.bytes().into(), access).is_err() {
+                return Ok(None);
+            }
+            places.push((pointer, self.load(pointer, ty)?));
+        }
+        Ok(Some(places).filter(|places| {
+            places.len() > 1 && places.iter().all(|(_, old)| old.mark() == Mark::NONE)
+        }))
+    }
+
+    pub(super) fn load_through(&mut self, address: Value, ty: Ty) -> Result<Value> {
+        if let Some(places) = self.spread(address, ty, Access::Read)? {
+            let terms = &mut self.world.terms;
+            return Ok(places[1..].iter().fold(places[0].1, |rest, &(pointer, value)| {
+                let hit = terms.test(Predicate::Eq, Ty::Ptr, address, Value::from(pointer));
+                terms.choose(ty, hit, value, rest).value()
+            }));
+        }
+        let pointer = self.address(address, Use::Address)?;
+        self.load(pointer, ty)
+    }
+
+    pub(super) fn store_through(&mut self, address: Value, ty: Ty, value: Value) -> Result<()> {
+        if let Some(places) =
+            self.spread(address, ty, Access::Write)?.filter(|_| value.mark() == Mark::NONE)
+        {
+            for (pointer, _) in places {
+                // The places may overlap, so each is read again.
+                let old = self.load(pointer, ty)?;
+                let hit =
+                    self.world.terms.test(Predicate::Eq, Ty::Ptr, address, Value::from(pointer));
+                let new = self.world.terms.choose(ty, hit, value, old);
+                self.store(pointer, ty, new.value())?;
+            }
+            return Ok(());
+        }
+        let pointer = self.address(address, Use::Address)?;
+        self.store(pointer, ty, value)
+    }
+
+    /// Decides the address and the length of a bulk access, after whether it overflows.
+    fn extent(&mut self, address: Value, length: Value, access: Access) -> Result<(Pointer, u64)> {
+        if let (Some(_), Some(start)) = (length.term(), address.as_plain().map(Pointer))
+            && let Ok(object) = self.machine.memory.object(start)
+        {
+            let room = (object.block.len() as i64 - start.offset()).max(0) as u64;
+            let fits =
+                self.world.terms.test(Predicate::ULe, Ty::Int(64), length, Value::plain(room));
+            if self.decide(fits.value(), 1, Use::Size)? == 0 {
+                return Err(self.access_fault(start, room + 1, access));
+            }
+        }
+        match self.decide(length, 64, Use::Size)? {
+            0 => Ok((Pointer::NULL, 0)),
+            length => {
+                self.confine(address, length, access)?;
+                Ok((self.address(address, Use::Address)?, length))
+            }
+        }
+    }
+
+    /// `memmove`.
+    pub fn copy(&mut self, to: Value, from: Value, length: Value) -> Result<()> {
+        let (to, _) = self.extent(to, length, Access::Write)?;
+        let (from, length) = self.extent(from, length, Access::Read)?;
+        let block = self.read_block(from, length)?;
+        self.write_block(to, &block, 0..block.len())
+    }
+
+    /// `memset`.
+    pub fn fill(&mut self, to: Value, byte: Value, length: Value) -> Result<()> {
+        let (to, length) = self.extent(to, length, Access::Write)?;
+        self.write_repeated(to, length, byte)
+    }
+}

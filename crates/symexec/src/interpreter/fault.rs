@@ -1,0 +1,107 @@
+//! Where a rank stands in the source, and the findings that it makes there.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use csp::automaton::{Call, Ending};
+use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId, digest};
+use frontend::program::{FunctionId, Position};
+
+use super::{Interpreter, Result, Stop};
+use crate::machine::Frame;
+
+/// How many of the innermost calls a stack shows, and tell one site from another.
+const MOST_CALLERS: usize = 16;
+
+impl Interpreter<'_, '_> {
+    fn position(&self, frame: &Frame) -> Position {
+        self.image.code(frame.function).body.positions[frame.pc as usize]
+    }
+
+    /// The frames that stand in the user's own source, innermost first.
+    fn user_frames(&self) -> impl Iterator<Item = &Frame> {
+        let frames = &self.machine.frames;
+        let visible =
+            |frame: &&Frame| !self.image.program.files[self.position(frame).file as usize].system;
+        // The startup code is shown, as the end of `main`, only once `main` has returned.
+        frames[usize::from(frames.len() > 1)..].iter().rev().filter(visible)
+    }
+
+    pub fn location(&self) -> Location {
+        self.image
+            .location(self.position(self.user_frames().next().unwrap_or(self.machine.frame())))
+    }
+
+    fn stack(&self) -> Vec<Caller> {
+        let caller = |frame: &Frame| Caller {
+            function: self.image.name(frame.function).to_owned(),
+            location: self.image.location(self.position(frame)),
+        };
+        self.user_frames().take(MOST_CALLERS).map(caller).collect()
+    }
+
+    /// The current call to `callee`.
+    pub fn site(&mut self, callee: FunctionId) -> Arc<Site> {
+        let frames = self.machine.frames.iter().rev().take(MOST_CALLERS);
+        let mut path = [[callee.0, u32::MAX]; MOST_CALLERS + 1];
+        path.iter_mut().zip(frames).for_each(|(step, frame)| *step = [frame.function.0, frame.pc]);
+        let key = digest(path.as_flattened());
+        if let Some(site) = self.world.sites.get(&key) {
+            return site.clone();
+        }
+        let (id, function) =
+            (SiteId(self.world.sites.len() as u32), self.image.name(callee).into());
+        let site = Arc::new(Site { id, function, location: self.location(), stack: self.stack() });
+        self.world.sites.insert(key, site.clone());
+        site
+    }
+
+    /// A fatal finding here. The message is "rank N " and then `deed`.
+    pub fn finding(&self, kind: Kind, deed: impl Display, label: impl Into<String>) -> Finding {
+        let rank = self.machine.rank;
+        let finding =
+            Finding::new(kind, format!("rank {rank} {deed}")).at(rank, &self.location(), label);
+        Finding { stack: self.stack(), ..finding }
+    }
+
+    /// Reports what a real run survives, and goes on unless the search will end for it anyway.
+    /// `make` is called only if somebody wants to hear of it.
+    pub fn report(&mut self, kind: Kind, make: impl FnOnce(&Self) -> Finding) -> Result<()> {
+        let job = self.world.job;
+        let Some(severity) = job.filter.severity_of(kind, false) else { return Ok(()) };
+        if self.world.detached {
+            return Err(Stop::Rejoin);
+        }
+        let finding = Finding { fatal: false, ..make(self) };
+        if severity == Severity::Error && !job.keep_going {
+            return Err(finding.into());
+        }
+        let identity = finding.identity();
+        if !self
+            .effects
+            .findings
+            .iter()
+            .any(|earlier| earlier.kind == kind && earlier.identity() == identity)
+        {
+            self.effects.findings.push(finding);
+        }
+        Ok(())
+    }
+
+    /// The rank does something here that cannot be followed exactly.
+    pub fn unknown(&self, reason: impl Display) -> Stop {
+        Call::End(Ending::Unknown(format!(
+            "{reason} (rank {}, {})",
+            self.machine.rank,
+            self.location()
+        )))
+        .into()
+    }
+
+    /// Adds to what the verdict rests on.
+    pub fn note_assumption(&mut self, assumption: &str) {
+        if !self.world.assumptions.contains(assumption) {
+            self.world.assumptions.insert(assumption.to_owned());
+        }
+    }
+}

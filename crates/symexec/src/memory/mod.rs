@@ -1,0 +1,277 @@
+//! One rank's memory: a table of copy-on-write objects.
+//!
+//! An object's number is its slot in the table and the slot's generation. No number is ever used
+//! twice, so a pointer always names its own object, alive or dead.
+
+mod block;
+mod cache;
+mod watch;
+
+use std::sync::{Arc, OnceLock};
+
+use frontend::program::{VariableId, address_of};
+use rustc_hash::FxHashMap;
+
+pub use self::block::Block;
+pub use self::cache::Cache;
+pub use self::watch::{Guard, Watch};
+use crate::fingerprint::Summary;
+use crate::image::Place;
+use crate::symbolic::TermId;
+use crate::value::{Pointer, Value};
+
+/// The largest object, in bytes.
+pub const MOST_BYTES: u64 = 1 << 31;
+
+const SLOT_BITS: u32 = 22;
+/// The last slot is never used, so that [`Pointer::WILD`] names nothing.
+const MOST_SLOTS: usize = (1 << SLOT_BITS) - 1;
+const GENERATIONS: u16 = 1 << (31 - SLOT_BITS);
+/// How many dead objects a replay remembers.
+const MOST_GRAVES: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Region {
+    Function,
+    Constant,
+    Global,
+    /// A global that the program declares and nobody defines.
+    Undefined,
+    Stack,
+    Heap,
+    /// Owned by libc or MPI, and not the program's to free.
+    Library,
+}
+
+/// How an object came to be.
+#[derive(Clone, Copy, Debug)]
+pub struct Birth {
+    pub region: Region,
+    pub variable: Option<VariableId>,
+    /// The instruction that made it. A global has none.
+    pub place: Option<Place>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub birth: Birth,
+    pub block: Block,
+    /// Of `block`, taken when a fingerprint needs it and dropped when the object may change.
+    pub summary: OnceLock<Summary>,
+}
+
+impl Object {
+    pub fn new(birth: Birth, block: Block) -> Arc<Self> {
+        Arc::new(Self { birth, block, summary: OnceLock::new() })
+    }
+}
+
+/// What a replay remembers of a dead object.
+#[derive(Clone, Copy, Debug)]
+pub struct Grave {
+    pub birth: Birth,
+    pub death: Place,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    object: Option<Arc<Object>>,
+    /// Of the object, or of the next one if the slot is free.
+    generation: u16,
+    /// Whether the object's address has been an integer, so that its number matters.
+    exposed: bool,
+}
+
+/// Why a pointer names no object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Missing {
+    Null,
+    Dead,
+    Wild,
+}
+
+#[derive(Debug)]
+pub struct Memory {
+    /// The first slots: nothing, the functions, and the read-only globals. All ranks share them.
+    constants: Arc<[Arc<Object>]>,
+    /// The other slots, beginning with the writable globals.
+    entries: Vec<Entry>,
+    /// Indices into `entries`.
+    free: Vec<u32>,
+    watches: Vec<Watch>,
+    /// Kept only in a replay.
+    graves: Option<FxHashMap<u32, Grave>>,
+    /// There only while the rank runs.
+    cache: Option<Box<Cache>>,
+}
+
+impl Clone for Memory {
+    /// Call [`Memory::drop_cache`] first: a cache may hold leave to write to what is now shared.
+    fn clone(&self) -> Self {
+        assert!(self.cache.is_none(), "memory is copied while its rank runs");
+        Self {
+            constants: self.constants.clone(),
+            entries: self.entries.clone(),
+            free: self.free.clone(),
+            watches: self.watches.clone(),
+            graves: self.graves.clone(),
+            cache: None,
+        }
+    }
+}
+
+fn slot_of(pointer: Pointer) -> usize {
+    pointer.object() as usize & ((1 << SLOT_BITS) - 1)
+}
+
+impl Memory {
+    pub fn new(constants: Vec<Arc<Object>>, globals: Vec<Arc<Object>>) -> Self {
+        let entry = |object| Entry { object: Some(object), generation: 0, exposed: true };
+        Self {
+            constants: constants.into(),
+            entries: globals.into_iter().map(entry).collect(),
+            free: Vec::new(),
+            watches: Vec::new(),
+            graves: None,
+            cache: None,
+        }
+    }
+
+    pub fn keep_graves(&mut self) {
+        self.graves = Some(FxHashMap::default());
+    }
+
+    pub fn grave(&self, pointer: Pointer) -> Option<Grave> {
+        self.graves.as_ref()?.get(&pointer.object()).copied()
+    }
+
+    /// The index in `entries` of a pointer's object, if that is alive and not constant.
+    fn index(&self, pointer: Pointer) -> Option<usize> {
+        let index = slot_of(pointer).checked_sub(self.constants.len())?;
+        let entry = self.entries.get(index)?;
+        (u32::from(entry.generation) == pointer.object() >> SLOT_BITS && entry.object.is_some())
+            .then_some(index)
+    }
+
+    pub fn object(&self, pointer: Pointer) -> Result<&Object, Missing> {
+        let number = pointer.object();
+        if let Some(object) =
+            self.index(pointer).and_then(|index| self.entries[index].object.as_ref())
+        {
+            return Ok(object);
+        }
+        let entry = slot_of(pointer)
+            .checked_sub(self.constants.len())
+            .and_then(|index| self.entries.get(index));
+        match self.constants.get(number as usize) {
+            // A small step back from null is still null.
+            _ if number == 0 || number == u32::MAX => Err(Missing::Null),
+            Some(object) => Ok(object),
+            None if entry.is_some_and(|entry| number >> SLOT_BITS < entry.generation.into()) => {
+                Err(Missing::Dead)
+            }
+            None => Err(Missing::Wild),
+        }
+    }
+
+    /// `None` if the object is not alive, or constant.
+    pub fn object_mut(&mut self, pointer: Pointer) -> Option<&mut Object> {
+        let index = self.index(pointer)?;
+        if let Some(cache) = &mut self.cache {
+            cache.forget(pointer);
+        }
+        let object = Arc::make_mut(self.entries[index].object.as_mut()?);
+        object.summary.take();
+        Some(object)
+    }
+
+    /// `None` if there are too many objects.
+    pub fn allocate(&mut self, birth: Birth, block: Block) -> Option<Pointer> {
+        if self.free.is_empty() && self.constants.len() + self.entries.len() < MOST_SLOTS {
+            self.free.push(self.entries.len() as u32);
+            self.entries.push(Entry { object: None, generation: 0, exposed: false });
+        }
+        let index = self.free.pop()? as usize;
+        self.entries[index].object = Some(Object::new(birth, block));
+        Some(self.address(index))
+    }
+
+    fn address(&self, index: usize) -> Pointer {
+        let slot = (self.constants.len() + index) as u32;
+        Pointer(address_of(u32::from(self.entries[index].generation) << SLOT_BITS | slot))
+    }
+
+    /// Ends an object's life, unless it is over.
+    pub fn release(&mut self, pointer: Pointer, death: Place) {
+        let Some(index) = self.index(pointer) else { return };
+        if let Some(cache) = &mut self.cache {
+            cache.forget(pointer);
+        }
+        let entry = &mut self.entries[index];
+        let object = entry.object.take();
+        (entry.generation, entry.exposed) = (entry.generation + 1, false);
+        if entry.generation < GENERATIONS {
+            self.free.push(index as u32);
+        }
+        if let (Some(graves), Some(object)) = (&mut self.graves, object) {
+            if graves.len() >= MOST_GRAVES {
+                let mut room = 0..MOST_GRAVES / 2;
+                graves
+                    .retain(|_, grave| grave.birth.region == Region::Heap && room.next().is_some());
+            }
+            graves.insert(pointer.object(), Grave { birth: object.birth, death });
+        }
+    }
+
+    /// Notes that an address may from now on be held where a fingerprint cannot see it.
+    pub fn expose(&mut self, pointer: Pointer) {
+        if let Some(index) = self.index(pointer) {
+            self.entries[index].exposed = true;
+        }
+    }
+
+    /// Exposes the addresses that are stored in a range of an object. With `cut_only`, just those
+    /// that an end of the range cuts through.
+    pub fn expose_stored(&mut self, start: Pointer, length: usize, cut_only: bool) {
+        let Ok(Object { block, .. }) = self.object(start) else { return };
+        let range = start.offset() as usize..start.offset() as usize + length;
+        let cut = |(at, _): &(usize, Pointer)| *at < range.start || at + 8 > range.end;
+        let found: Vec<(usize, Pointer)> = match cut_only {
+            _ if block.tags.is_empty() || length == 0 => return,
+            true => [range.start, range.end - 1]
+                .iter()
+                .flat_map(|&at| block.pointers(at..at + 1))
+                .filter(cut)
+                .collect(),
+            false => block.pointers(range.clone()).collect(),
+        };
+        found.into_iter().for_each(|(_, pointer)| self.expose(pointer));
+    }
+
+    /// Whether a pointer's object has the same number in every state that is equal to this one.
+    pub fn is_fixed(&self, pointer: Pointer) -> bool {
+        match self.index(pointer) {
+            Some(index) => self.entries[index].exposed,
+            None => self.object(pointer).err() != Some(Missing::Dead),
+        }
+    }
+
+    /// The writable objects that can be reached without a stored pointer.
+    pub fn roots(&self) -> impl Iterator<Item = (Pointer, &Object)> {
+        let exposed = self.entries.iter().enumerate().filter(|(_, entry)| entry.exposed);
+        exposed.filter_map(|(index, entry)| Some((self.address(index), &**entry.object.as_ref()?)))
+    }
+
+    /// Rewrites each term in memory. `change` gives a term or a constant.
+    pub fn map_terms(&mut self, change: &mut impl FnMut(TermId) -> Value) {
+        for index in 0..self.entries.len() {
+            let symbolic = self.entries[index]
+                .object
+                .as_ref()
+                .is_some_and(|o| o.block.terms().next().is_some());
+            if symbolic && let Some(object) = self.object_mut(self.address(index)) {
+                object.block.map_terms(change);
+            }
+        }
+    }
+}

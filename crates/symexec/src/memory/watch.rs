@@ -1,0 +1,83 @@
+//! The bytes that pending operations own, exactly.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use csp::Site;
+
+use super::Memory;
+use super::block::tag;
+use crate::value::Pointer;
+
+/// What the program must not do to watched bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Guard {
+    /// The operation reads them.
+    Writes,
+    /// The operation writes them.
+    Everything,
+}
+
+#[derive(Clone, Debug, Hash)]
+pub struct Watch {
+    /// The caller's name for the operation. One operation may have several watches.
+    pub owner: u64,
+    pub guard: Guard,
+    /// The call that started the operation.
+    pub site: Arc<Site>,
+    /// The start of the object.
+    pub object: Pointer,
+    /// Offsets within the object's bounds.
+    pub ranges: Arc<[Range<usize>]>,
+}
+
+impl Watch {
+    fn overlaps(&self, object: Pointer, range: &Range<usize>) -> bool {
+        self.object == object
+            && self.ranges.iter().any(|own| own.start < range.end && range.start < own.end)
+    }
+}
+
+impl Memory {
+    pub fn watches(&self) -> &[Watch] {
+        &self.watches
+    }
+
+    pub fn watch(&mut self, watch: Watch) {
+        self.flag(&watch, true);
+        self.watches.push(watch);
+    }
+
+    /// Ends the watches whose owner `ends`.
+    pub fn unwatch(&mut self, ends: impl Fn(u64) -> bool) {
+        let mut watches = std::mem::take(&mut self.watches);
+        let ended: Vec<Watch> = watches.extract_if(.., |watch| ends(watch.owner)).collect();
+        ended.iter().for_each(|watch| self.flag(watch, false));
+        for other in &watches {
+            if ended.iter().any(|watch| watch.object == other.object) {
+                self.flag(other, true);
+            }
+        }
+        self.watches = watches;
+    }
+
+    fn flag(&mut self, watch: &Watch, watched: bool) {
+        let Some(object) = self.object_mut(watch.object) else { return };
+        let (tags, flag) = (object.block.tags_mut(), if watched { tag::WATCHED } else { 0 });
+        for range in watch.ranges.iter() {
+            tags[range.clone()].iter_mut().for_each(|tag| *tag = *tag & !tag::WATCHED | flag);
+        }
+    }
+
+    /// The first watch that forbids an access, which must be within its object's bounds.
+    pub fn conflict(&self, start: Pointer, length: usize, writes: bool) -> Option<&Watch> {
+        let range = start.offset() as usize..start.offset() as usize + length;
+        if self.watches.is_empty()
+            || self.object(start).ok()?.block.union_of_tags(range.clone()) & tag::WATCHED == 0
+        {
+            return None;
+        }
+        let forbids = |watch: &&Watch| writes || watch.guard == Guard::Everything;
+        self.watches.iter().filter(forbids).find(|watch| watch.overlaps(start.base(), &range))
+    }
+}

@@ -1,0 +1,62 @@
+//! What outlives any one run of a rank: the tables that all ranks and all paths share.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use csp::{Rank, Site};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Job;
+use crate::env;
+use crate::history::Histories;
+use crate::image::Place;
+use crate::report::Input;
+use crate::symbolic::{FactTable, Solver, Terms};
+
+pub struct World<'j> {
+    pub job: &'j Job,
+    pub terms: Terms,
+    pub solver: Solver,
+    pub facts: FactTable,
+    pub histories: Histories,
+    /// By a hash of the callee and the calls that led to it.
+    pub sites: FxHashMap<u128, Arc<Site>>,
+    /// The calls to external functions that some run has made.
+    pub reached: FxHashSet<Place>,
+    /// What the verdict rests on, in the user's words.
+    pub assumptions: BTreeSet<String>,
+    /// The inputs that have been made, in the user's words.
+    pub inputs: BTreeSet<String>,
+    pub env: env::Shared,
+    /// There in a replay, which is concrete.
+    pub replay: Option<Replaying>,
+    /// A world of its own for a rank on another thread. Whatever would change it has to wait for
+    /// the real one.
+    pub detached: bool,
+}
+
+#[derive(Default)]
+pub struct Replaying {
+    /// By the rank that makes them, in order.
+    pub inputs: FxHashMap<Option<Rank>, Vec<Input>>,
+    pub output: Vec<(Rank, Vec<u8>)>,
+}
+
+impl<'j> World<'j> {
+    pub fn new(job: &'j Job) -> Self {
+        Self {
+            job,
+            terms: Terms::default(),
+            solver: Solver::new(job.budget.clone()),
+            facts: FactTable::default(),
+            histories: Histories::default(),
+            sites: FxHashMap::default(),
+            reached: FxHashSet::default(),
+            assumptions: BTreeSet::new(),
+            inputs: BTreeSet::new(),
+            env: env::Shared::default(),
+            replay: None,
+            detached: false,
+        }
+    }
+}
