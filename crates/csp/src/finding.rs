@@ -113,6 +113,8 @@ pub struct Finding {
     pub labels: Vec<Label>,
     /// The calls that led to the first label, innermost first, that label's own function included.
     pub stack: Vec<Caller>,
+    /// For a deadlock, ranks that each wait for the next. In a cycle the last has come before.
+    pub waits: Vec<Rank>,
     pub notes: Vec<String>,
     pub help: Option<String>,
 }
@@ -126,6 +128,7 @@ impl Finding {
             message: message.into(),
             labels: Vec::new(),
             stack: Vec::new(),
+            waits: Vec::new(),
             notes: Vec::new(),
             help: None,
         }

@@ -1,5 +1,7 @@
 //! Why a run hangs: who waits for what, and which of the library's choices led there.
 
+use rustc_hash::FxHashMap;
+
 use super::{list_ranks, plural, ranks_do};
 use crate::automaton::Call;
 use crate::operation::{Action, Mode, Needs, Operation, Pattern};
@@ -34,6 +36,7 @@ pub fn deadlock(state: &State, model: &Model<'_>, events: &[Event]) -> Finding {
     let (message, help) = headline(&stuck[0], state, model, &finished, events);
     let mut finding = Finding::new(Kind::Deadlock, message).help(help);
     finding.stack = stuck[0].site.stack.clone();
+    finding.waits = waits(&stuck, state);
     for (location, group) in fold(&stuck) {
         let mut ranks: Vec<Rank> = group.iter().map(|one| one.rank).collect();
         ranks.sort_unstable();
@@ -96,6 +99,22 @@ fn stuck<'a>(state: &'a State, model: &'a Model<'_>, rank: Rank) -> Option<Stuck
 fn peer(stuck: &Stuck<'_>) -> Option<Rank> {
     let dest = stuck.operation.and_then(Operation::as_send).map(|send| send.dest);
     dest.or(stuck.pattern?.source)
+}
+
+/// Follows who waits for whom from the first stuck rank, until the trail ends or meets itself.
+fn waits(stuck: &[Stuck<'_>], state: &State) -> Vec<Rank> {
+    let mut unseen: FxHashMap<Rank, &Stuck<'_>> = stuck.iter().map(|one| (one.rank, one)).collect();
+    let awaited = |rank: &Rank| {
+        let one = unseen.remove(rank)?;
+        peer(one).or_else(|| {
+            let operation = one.operation?;
+            state
+                .absentees(operation.as_collective()?, operation.slot, &Needs::All)
+                .first()
+                .copied()
+        })
+    };
+    std::iter::successors(Some(stuck[0].rank), awaited).collect()
 }
 
 /// Lower for a rank that is more likely the cause of the hang than its victim.
