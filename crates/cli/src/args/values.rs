@@ -1,0 +1,147 @@
+//! The values that options take. Each parser's error says what would be right.
+
+use std::ffi::OsString;
+use std::time::Duration;
+
+use csp::{Buffering, Kind, Severity};
+use pat_bridge::Reductions;
+use symexec::MOST_RANKS;
+
+use crate::word::Word;
+
+/// In the order given, each once.
+#[derive(Clone, Debug)]
+pub struct RankCounts(pub Vec<u32>);
+
+#[derive(Clone, Debug)]
+pub struct Kinds(pub Vec<Kind>);
+
+pub fn rank_count(text: &str) -> Result<u32, String> {
+    let count = text.trim().parse().ok().filter(|count| (1..=MOST_RANKS).contains(count));
+    count.ok_or_else(|| format!("the number of ranks must be from 1 to the limit of {MOST_RANKS}"))
+}
+
+pub fn rank_counts(text: &str) -> Result<RankCounts, String> {
+    let mut seen = vec![false; MOST_RANKS as usize + 1];
+    let mut counts = Vec::new();
+    for part in text.split(',') {
+        let (low, high) = part.split_once("..").unwrap_or((part, part));
+        let (low, high) = (rank_count(low)?, rank_count(high)?);
+        if low > high {
+            return Err(format!("the range is empty: write {high}..{low}"));
+        }
+        counts.extend((low..=high).filter(|n| !std::mem::replace(&mut seen[*n as usize], true)));
+    }
+    Ok(RankCounts(counts))
+}
+
+pub fn buffering(text: &str) -> Result<Buffering, String> {
+    let named = [Buffering::Any, Buffering::Zero, Buffering::Infinite];
+    let named = named.into_iter().find(|mode| mode.to_string() == text);
+    let mode = named.or_else(|| size(text).ok().map(Buffering::Bytes));
+    mode.ok_or_else(|| "expected any, zero, infinite or a number of bytes".to_owned())
+}
+
+/// Bytes, with K, M, G or T for powers of 1024.
+pub fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_ascii_lowercase();
+    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
+    let power = ["", "k", "m", "g", "t"].iter().position(|known| *known == unit);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as u64)
+        }
+        _ => Err("expected a size such as 4096, 512M or 8G".to_owned()),
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse::<f64>().ok();
+    let seconds = seconds.filter(|seconds| *seconds > 0.0);
+    let time = seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+    time.ok_or_else(|| "expected a number of seconds above 0".to_owned())
+}
+
+pub fn kinds(text: &str) -> Result<Kinds, String> {
+    let mut kinds = Vec::new();
+    for name in text.split(',').map(str::trim) {
+        let meant = |kind: &&Kind| {
+            kind.name() == name || name == "warnings" && kind.severity() == Severity::Warning
+        };
+        if !Kind::ALL.iter().any(|kind| meant(&kind)) {
+            let names: Vec<&str> = Kind::ALL.iter().map(|kind| kind.name()).collect();
+            return Err(format!("`{name}` is not `warnings` or one of {}", names.join(", ")));
+        }
+        kinds.extend(Kind::ALL.iter().filter(meant));
+    }
+    Ok(Kinds(kinds))
+}
+
+/// The reductions that are left when the named ones are off.
+pub fn reductions(text: &str) -> Result<Reductions, String> {
+    let mut left = Reductions::default();
+    for name in text.split(',') {
+        match name.replace('_', "-").as_str() {
+            "all" => left = Reductions::NONE,
+            "opacity" => left.opacity = false,
+            "merging" => left.merging = false,
+            "source-sets" => left.source_sets = false,
+            "fan-ins" => left.fan_ins = false,
+            _ => return Err("expected all, opacity, merging, source-sets or fan-ins".to_owned()),
+        }
+    }
+    Ok(left)
+}
+
+pub fn mapping(text: OsString) -> Result<(Word, Word), String> {
+    let mut parts = text.as_encoded_bytes().splitn(2, |byte| *byte == b'=');
+    let mut part = || parts.next().filter(|part| !part.is_empty()).map(|part| Word(part.to_vec()));
+    let (from, to) = part().zip(part()).ok_or("expected FROM=TO")?;
+    to.path().metadata().map_err(|error| format!("cannot read {to}: {error}"))?;
+    Ok((from, to))
+}
+
+pub fn contents(path: OsString) -> std::io::Result<Word> {
+    Word::read(path.as_ref())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rank_counts_are_lists_of_ranges() {
+        assert_eq!(rank_counts("8,2..4,3").unwrap().0, [8, 2, 3, 4]);
+        for bad in ["", "0", "16385", "4..2", "2..", "2,,3", "-1", "1..99999999999"] {
+            assert!(rank_counts(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn sizes_have_binary_units() {
+        assert_eq!(size("400"), Ok(400));
+        assert_eq!(size("1.5k"), Ok(1536));
+        assert_eq!(size("512MB"), Ok(512 << 20));
+        assert_eq!(size("2 GiB"), Ok(2 << 30));
+        for bad in ["", "G", "-1", "nan", "inf", "3x", "1é"] {
+            assert!(size(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn times_are_positive() {
+        assert_eq!(seconds("0.5"), Ok(Duration::from_millis(500)));
+        assert_eq!(seconds("1e99"), Ok(Duration::MAX));
+        for bad in ["", "0", "-1", "nan", "soon"] {
+            assert!(seconds(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn warnings_stands_for_every_warning() {
+        let kinds = kinds("deadlock,warnings").unwrap().0;
+        assert!(kinds.contains(&Kind::Deadlock) && kinds.contains(&Kind::RequestLeak));
+        assert!(!kinds.contains(&Kind::Assertion));
+    }
+}

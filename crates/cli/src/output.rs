@@ -1,0 +1,99 @@
+//! Where text goes: the standard streams, and files that are written whole or not at all.
+
+use std::fs::Permissions;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+use anyhow::{Context, Result, bail};
+use tempfile::NamedTempFile;
+
+use crate::report::wording::printable;
+use crate::task::Task;
+
+pub enum Destination {
+    Stdout,
+    File(PathBuf),
+}
+
+impl Destination {
+    /// Fails now, and not after a long search, if the file cannot be written or is the program.
+    pub fn new(path: Option<&Path>, task: &Task) -> Result<Self> {
+        let Some(path) = path.filter(|path| *path != "-") else { return Ok(Self::Stdout) };
+        let real = real(path);
+        if task.files.iter().any(|file| self::real(file.path()) == real) {
+            bail!("cannot write {}: it is a file of the program", path.display());
+        }
+        if real.is_dir() {
+            bail!("cannot write {}: it is a folder", path.display());
+        }
+        if !is_stream(path) {
+            draft(&real).with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        Ok(Self::File(path.to_owned()))
+    }
+
+    /// Follows `NO_COLOR` and `CLICOLOR_FORCE`.
+    pub fn has_colour(&self) -> bool {
+        matches!(self, Self::Stdout) && AutoStream::choice(&io::stdout()) != ColorChoice::Never
+    }
+
+    pub fn write(&self, text: &str) -> Result<()> {
+        let (written, name) = match self {
+            Self::Stdout => {
+                let mut stdout = io::stdout().lock();
+                let written = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+                (written, Path::new("the standard output"))
+            }
+            Self::File(path) if is_stream(path) => (std::fs::write(path, text), path.as_path()),
+            Self::File(path) => (replace(&real(path), text), path.as_path()),
+        };
+        match written {
+            // The reader has seen enough, and the exit status is still the verdict.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written.with_context(|| format!("cannot write {}", name.display())),
+        }
+    }
+}
+
+/// A link is written through, not replaced.
+fn real(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Whether it is a device or a pipe, which nothing can be renamed over.
+fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file())
+}
+
+fn draft(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
+    // Asked first for its error, which unlike the draft's names no temporary file.
+    folder.metadata()?;
+    let permissions = Permissions::from_mode(0o666);
+    tempfile::Builder::new().prefix(".mpisv").permissions(permissions).tempfile_in(folder)
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let mut draft = draft(path)?;
+    draft.write_all(text.as_bytes())?;
+    draft.persist(path)?;
+    Ok(())
+}
+
+pub fn error(message: &str) {
+    remark("error", AnsiColor::BrightRed, message);
+}
+
+pub fn note(message: &str) {
+    remark("note", AnsiColor::BrightGreen, message);
+}
+
+fn remark(word: &str, colour: AnsiColor, message: &str) {
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    let lines: Vec<String> = message.lines().map(printable).collect();
+    // There is nowhere left to report a failure.
+    writeln!(anstream::stderr(), "{style}{word}{style:#}: {}", lines.join("\n")).ok();
+}

@@ -1,0 +1,118 @@
+//! A run as the steps that a reader follows.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use csp::operation::{Action, Operation, Send};
+use csp::{Event, Rank, Site, list_ranks, plural};
+
+pub struct Step<'a> {
+    pub rank: Rank,
+    pub site: &'a Site,
+    pub act: Act<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Act<'a> {
+    Posts(&'a Operation),
+    /// A receive matches. If the rank did nothing since it was posted, this step stands for both.
+    Takes {
+        sender: Rank,
+        send: &'a Send,
+        wildcard: bool,
+        any_tag: bool,
+        rivals: &'a [Rank],
+    },
+    /// The library lets the operation finish before it has to.
+    Buffered(&'a Operation),
+    /// A call that posts nothing, such as a wait or a probe, returns.
+    Returns {
+        success: bool,
+    },
+}
+
+pub fn steps(events: &[Event]) -> Vec<Step<'_>> {
+    let mut steps: Vec<Option<Step<'_>>> = Vec::new();
+    let mut latest: HashMap<Rank, usize> = HashMap::new();
+    // Where each rank last posted. That call's return says nothing new.
+    let mut posted_at = HashMap::new();
+    let mut any_tags = HashMap::new();
+    for event in events {
+        let (rank, site, act): (Rank, &Arc<Site>, _) = match event {
+            Event::Posted { rank, operation } => {
+                posted_at.insert(*rank, operation.site.id);
+                if let Some(receive) = operation.as_receive() {
+                    any_tags.insert((*rank, operation.site.id), receive.pattern.tag.is_none());
+                }
+                (*rank, &operation.site, Act::Posts(operation))
+            }
+            Event::Matched { receiver, site, wildcard, sender, send, rivals } => {
+                if let Some(index) = latest.get(receiver) {
+                    steps[*index].take_if(|step| {
+                        step.site.id == site.id
+                            && matches!(step.act, Act::Posts(posted) if posted.as_receive().is_some())
+                    });
+                }
+                let Some(send) = send.as_send() else { continue };
+                let any_tag = any_tags.get(&(*receiver, site.id)) == Some(&true);
+                (
+                    *receiver,
+                    site,
+                    Act::Takes { sender: *sender, send, wildcard: *wildcard, any_tag, rivals },
+                )
+            }
+            Event::Buffered { rank, operation } => {
+                (*rank, &operation.site, Act::Buffered(operation))
+            }
+            Event::Returned { rank, site, .. } if posted_at.get(rank) == Some(&site.id) => continue,
+            Event::Returned { rank, site, success } => {
+                (*rank, site, Act::Returns { success: *success })
+            }
+        };
+        latest.insert(rank, steps.len());
+        steps.push(Some(Step { rank, site, act }));
+    }
+    steps.into_iter().flatten().collect()
+}
+
+impl Step<'_> {
+    /// Whether the library could have done otherwise here.
+    pub fn is_choice(&self) -> bool {
+        match self.act {
+            Act::Takes { wildcard, .. } => wildcard,
+            Act::Buffered(_) => true,
+            Act::Posts(_) | Act::Returns { .. } => false,
+        }
+    }
+
+    /// As in "MPI_Send sends 4 bytes to rank 1 with tag 0".
+    pub fn text(&self) -> String {
+        let what = match self.act {
+            Act::Posts(operation) => match &operation.action {
+                Action::Send(send) => {
+                    let size = plural(send.signature.bytes(), "byte");
+                    format!("sends {size} to rank {} with tag {}", send.dest, send.tag.0)
+                }
+                Action::Receive(receive) => {
+                    let (source, tag) = (receive.pattern.source, receive.pattern.tag);
+                    let source = source.map_or("any rank".to_owned(), |rank| list_ranks(&[rank]));
+                    let tag = tag.map_or("any tag".to_owned(), |tag| format!("tag {}", tag.0));
+                    format!("asks for a message from {source} with {tag}")
+                }
+                Action::Collective(_) => "begins".to_owned(),
+            },
+            Act::Takes { sender, wildcard: false, .. } => format!("receives from rank {sender}"),
+            Act::Takes { sender, rivals: [], .. } => {
+                format!("takes the message from rank {sender}")
+            }
+            Act::Takes { sender, rivals, .. } => {
+                format!("takes the message from rank {sender}, ahead of {}", list_ranks(rivals))
+            }
+            Act::Buffered(operation) if operation.as_send().is_some() => "is buffered".to_owned(),
+            Act::Buffered(_) => "returns before all ranks have entered".to_owned(),
+            Act::Returns { success: true } => "returns".to_owned(),
+            Act::Returns { success: false } => "says not yet".to_owned(),
+        };
+        format!("{} {what}", self.site.function)
+    }
+}

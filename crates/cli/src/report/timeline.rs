@@ -1,0 +1,83 @@
+//! A run as rows of text.
+
+use std::fmt::Write;
+
+use csp::{Rank, list_ranks, plural};
+use symexec::Transcript;
+
+use super::story::{self, Step};
+use super::wording::{output_lines, printable};
+
+/// A compact timeline has the last rows, and the last choices before those.
+const LAST_ROWS: usize = 8;
+const EARLIER_CHOICES: usize = 4;
+
+/// The steps that several ranks take alike, one after the other.
+struct Row<'a> {
+    number: usize,
+    ranks: Vec<Rank>,
+    step: &'a Step<'a>,
+    text: String,
+}
+
+/// Ends in an empty line, unless nothing happened and it is empty. `*` marks the choices.
+pub fn render(run: &Transcript, compact: bool) -> String {
+    let steps = story::steps(&run.events);
+    let mut rows = rows(&steps);
+    if compact && rows.len() > LAST_ROWS + EARLIER_CHOICES {
+        let last = rows.split_off(rows.len() - LAST_ROWS);
+        rows.retain(|row| row.step.is_choice());
+        rows.drain(..rows.len().saturating_sub(EARLIER_CHOICES));
+        rows.extend(last);
+    }
+    let Some(last) = rows.last() else { return String::new() };
+
+    let cells =
+        |row: &Row<'_>| [list_ranks(&row.ranks), printable(&row.step.site.location.to_string())];
+    let cells: Vec<[String; 2]> = rows.iter().map(cells).collect();
+    let width = |column: usize| cells.iter().map(|row| row[column].chars().count()).max();
+    // Formatting panics on a width beyond 16 bits, and a file's name can be as long as it likes.
+    let [who, place] = [0, 1].map(|column| width(column).unwrap_or(0).min(80));
+    let digits = last.number.to_string().len();
+
+    let mut text = "timeline:\n".to_owned();
+    let mut next = 1;
+    for (row, [ranks, location]) in rows.iter().zip(&cells) {
+        if row.number > next {
+            let skipped = plural((row.number - next) as u64, "step");
+            writeln!(text, "  {:digits$}  ... {skipped}", "").ok();
+        }
+        next = row.number + row.ranks.len();
+        let mark = if row.step.is_choice() { '*' } else { ' ' };
+        let (number, what) = (row.number, printable(&row.text));
+        writeln!(text, "  {number:digits$}{mark} {ranks:who$}  {location:place$}  {what}").ok();
+    }
+    text + "\n"
+}
+
+/// What the program printed, in the same shape.
+pub fn output(run: &Transcript) -> String {
+    let lines = output_lines(run);
+    if lines.is_empty() {
+        return "output: none\n\n".to_owned();
+    }
+    let line = |(rank, line): &(Rank, String)| format!("  rank {rank}: {}\n", printable(line));
+    format!("output:\n{}\n", lines.iter().map(line).collect::<String>())
+}
+
+fn rows<'a>(steps: &'a [Step<'a>]) -> Vec<Row<'a>> {
+    let mut rows: Vec<Row<'_>> = Vec::new();
+    for (index, step) in steps.iter().enumerate() {
+        let text = step.text();
+        if let Some(row) = rows.last_mut()
+            && row.text == text
+            && row.step.site.location == step.site.location
+            && let Err(place) = row.ranks.binary_search(&step.rank)
+        {
+            row.ranks.insert(place, step.rank);
+        } else {
+            rows.push(Row { number: index + 1, ranks: vec![step.rank], step, text });
+        }
+    }
+    rows
+}

@@ -1,0 +1,45 @@
+//! Tests of the built `mpisv`, as a user runs it.
+//!
+//! Most are the C files under `tests/` at the root, which [`cases`] runs. Each other module gives
+//! its own with a `trials` function. A test fails by panicking. `cargo test -p mpisv -- NAME` runs
+//! those whose name contains NAME.
+
+/// The given `fn()`s of this module, as tests.
+macro_rules! trials {
+    ($($test:ident),* $(,)?) => {
+        vec![$(crate::trial(concat!(module_path!(), "::", stringify!($test)), $test)),*]
+    };
+}
+
+mod browser;
+mod cases;
+mod encodings;
+mod limits;
+mod manual;
+mod product;
+mod replay;
+mod reports;
+mod usage;
+
+use libtest_mimic::{Arguments, Trial};
+
+fn main() {
+    let modules = [
+        browser::trials(),
+        cases::trials(),
+        encodings::trials(),
+        limits::trials(),
+        manual::trials(),
+        replay::trials(),
+        reports::trials(),
+        usage::trials(),
+    ];
+    libtest_mimic::run(&Arguments::from_args(), modules.into_iter().flatten().collect()).exit();
+}
+
+fn trial(name: &str, test: impl FnOnce() + Send + 'static) -> Trial {
+    Trial::test(name.trim_start_matches("it::"), || {
+        test();
+        Ok(())
+    })
+}

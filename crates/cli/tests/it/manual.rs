@@ -1,0 +1,81 @@
+//! The manual against the product.
+
+use std::process::Command;
+
+use libtest_mimic::Trial;
+
+use crate::product::{Folder, Run, root, without_effort};
+
+pub fn trials() -> Vec<Trial> {
+    trials![
+        the_tutorial_runs_as_printed,
+        the_readme_runs_as_printed,
+        every_option_and_kind_is_documented,
+        man_pages_and_completions_list_the_options,
+    ]
+}
+
+fn page(name: &str) -> String {
+    std::fs::read_to_string(root().join(name)).unwrap()
+}
+
+/// Runs a page's `console` blocks and applies its `diff` blocks to `edited`, in order. A `c` block
+/// must be part of that file. Gives the number of commands.
+fn follow(page: &str, edited: &str) -> usize {
+    let folder = Folder::with(&[]);
+    std::os::unix::fs::symlink(root().join("examples"), folder.path().join("examples")).unwrap();
+    let mut commands = 0;
+    for block in page.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("console", session) => {
+                for exchange in format!("\n{session}").split("\n$ ").skip(1) {
+                    let (line, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
+                    let run = Run::of(folder.prepare(Command::new("sh").args(["-c", line])));
+                    let shown = without_effort(&(run.stdout + &run.stderr));
+                    assert!(shown == without_effort(expected), "`{line}` now prints:\n{shown}");
+                    commands += 1;
+                }
+            }
+            ("diff", diff) => {
+                let side = |other| -> String {
+                    let lines = diff.split_inclusive('\n').filter(|line| !line.starts_with(other));
+                    lines.map(|line| &line[1..]).collect()
+                };
+                let source = folder.read(edited);
+                assert!(source.contains(&side('+')), "this does not apply:\n{diff}");
+                folder.write(edited, source.replace(&side('+'), &side('-')));
+            }
+            ("c", excerpt) => assert!(folder.read(edited).contains(excerpt), "{excerpt}"),
+            _ => {}
+        }
+    }
+    commands
+}
+
+fn the_tutorial_runs_as_printed() {
+    assert!(follow(&page("docs/tutorial.md"), "shares.c") >= 5);
+}
+
+fn the_readme_runs_as_printed() {
+    assert!(follow(&page("README.md"), "examples/figure2.c") >= 1);
+}
+
+fn every_option_and_kind_is_documented() {
+    let usage = page("docs/usage.md");
+    let help = Folder::with(&[]).run("verify --help").expect(0, "Examples:").stdout.clone();
+    let words = help.split(|c: char| !c.is_alphanumeric() && c != '-');
+    let options = words.filter(|word| word.starts_with("--") && !["--", "--help"].contains(word));
+    for name in options.chain(csp::Kind::ALL.iter().map(|kind| kind.name())) {
+        assert!(usage.contains(&format!("`{name}")), "docs/usage.md lacks `{name}`");
+    }
+}
+
+fn man_pages_and_completions_list_the_options() {
+    let folder = Folder::with(&[]);
+    folder.run("manual .").expect(0, "");
+    assert!(folder.read("mpisv.1").contains("replay"));
+    assert!(folder.read("mpisv-verify.1").contains("buffering"));
+    for shell in ["bash", "zsh", "fish"] {
+        folder.run(&format!("completions {shell}")).expect(0, "keep-going");
+    }
+}
