@@ -21,6 +21,7 @@ mod routes;
 mod rules;
 mod search;
 mod signature;
+mod usage;
 
 pub use budget::{Budget, Progress};
 pub use digest::{Digester, digest};
@@ -38,3 +39,4 @@ pub use rules::{
 };
 pub use search::{Checker, Coverage, Observer, SearchEnd};
 pub use signature::{Primitive, Signature};
+pub use usage::Usage;

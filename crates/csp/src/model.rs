@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::automaton::{Call, Edge, Ending, Node, NodeId, Outcome};
+use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome};
 use crate::opacity::Opacity;
 use crate::operation::{Operation, Pattern};
 use crate::routes::Routes;
-use crate::{Budget, Executor, Facts, Rank, Resumption, Run, Semantics, Snapshot, digest};
+use crate::{
+    Budget, Executor, Facts, Rank, Resumption, Run, Semantics, Snapshot, Transfer, Usage, digest,
+};
 
 /// Why the rules cannot go on with the state at hand, which is then unusable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,9 +45,12 @@ pub struct Model<'a> {
     /// By the digest of a node and an outcome.
     edges: FxHashMap<u128, Rc<Edge>>,
     edges_made: u64,
+    /// By rank, once they are retained.
+    first_edges: Option<Vec<Rc<Edge>>>,
     alternatives: FxHashMap<(NodeId, Facts), Rc<[u64]>>,
     pub(crate) opacity: Opacity,
     pub(crate) routes: Routes,
+    pub(crate) usage: Option<Usage>,
     gap: Option<String>,
 }
 
@@ -68,9 +73,11 @@ impl<'a> Model<'a> {
             by_fingerprint: FxHashMap::default(),
             edges: FxHashMap::default(),
             edges_made: 0,
+            first_edges: None,
             alternatives: FxHashMap::default(),
             opacity: Opacity::default(),
             routes: Routes::new(ranks),
+            usage: None,
             gap: None,
         }
     }
@@ -92,7 +99,7 @@ impl<'a> Model<'a> {
         self.alternatives.retain(|(node, _), _| (node.0 as usize) < count);
     }
 
-    pub(crate) fn retention(&self) -> Retention {
+    pub fn retention(&self) -> Retention {
         self.retention
     }
 
@@ -123,6 +130,27 @@ impl<'a> Model<'a> {
         receive.is_some_and(|receive| self.opacity.is_blind(operation.site.id, receive))
     }
 
+    /// What a receive learns of a message, given what its rank observes.
+    pub fn delivery(&self, receive: &Operation, send: &Operation) -> Option<Completion> {
+        Some(self.opacity.deliver(receive.site.id, receive.as_receive()?, send.as_send()?))
+    }
+
+    /// From now on, keeps a [`Usage`].
+    pub fn record_usage(&mut self) {
+        self.usage.get_or_insert_default();
+    }
+
+    pub fn usage(&self) -> Option<&Usage> {
+        self.usage.as_ref()
+    }
+
+    /// Records an event that some run has.
+    pub fn note_transfer(&mut self, transfer: Transfer) {
+        if let Some(usage) = &mut self.usage {
+            usage.transfers.insert(transfer);
+        }
+    }
+
     /// The ranks that can ever send `receiver` what `pattern` accepts, as far as is known. A search
     /// that relies on this must run again while [`Model::outgrew_answers`].
     pub fn senders(&mut self, receiver: Rank, pattern: &Pattern) -> Vec<Rank> {
@@ -143,15 +171,20 @@ impl<'a> Model<'a> {
         self.gap.get_or_insert_with(|| reason.into());
     }
 
-    pub(crate) fn check_budget(&self) -> Result<(), Interrupt> {
+    pub fn check_budget(&self) -> Result<(), Interrupt> {
         self.budget.stopped().map_or(Ok(()), |_| Err(Interrupt::Stopped))
     }
 
     /// The edge by which each rank reaches its first node.
-    pub(crate) fn start(&mut self) -> Result<Vec<Rc<Edge>>, Interrupt> {
+    pub fn start(&mut self) -> Result<Vec<Rc<Edge>>, Interrupt> {
+        if let Some(edges) = &self.first_edges {
+            return Ok(edges.clone());
+        }
         let runs = self.executor.start(&self.ranks().collect::<Vec<_>>());
         self.check_budget()?;
-        Ok(runs.into_iter().map(|run| self.record(run, None)).collect())
+        let edges: Vec<Rc<Edge>> = runs.into_iter().map(|run| self.record(run, None)).collect();
+        self.first_edges = (self.retention == Retention::Automata).then(|| edges.clone());
+        Ok(edges)
     }
 
     /// The edge that leaves `node` on `outcome`, which is executed if it is open.
@@ -161,6 +194,19 @@ impl<'a> Model<'a> {
 
     /// As [`Model::follow`], for the nodes of distinct ranks.
     pub(crate) fn follow_all(
+        &mut self,
+        departures: Vec<(NodeId, Outcome)>,
+    ) -> Result<Vec<Rc<Edge>>, Interrupt> {
+        let edges = self.find_or_execute(departures);
+        match (&mut self.usage, &edges) {
+            (Some(usage), Ok(edges)) => usage.edges.extend(edges.iter().map(|edge| edge.id)),
+            (Some(usage), Err(_)) => usage.edges.clear(),
+            (None, _) => {}
+        }
+        edges
+    }
+
+    fn find_or_execute(
         &mut self,
         departures: Vec<(NodeId, Outcome)>,
     ) -> Result<Vec<Rc<Edge>>, Interrupt> {
@@ -250,7 +296,7 @@ impl<'a> Model<'a> {
     }
 
     /// The values open to a rank that is blocked in [`Call::Decide`].
-    pub(crate) fn alternatives(&mut self, node: NodeId, facts: Facts) -> Rc<[u64]> {
+    pub fn alternatives(&mut self, node: NodeId, facts: Facts) -> Rc<[u64]> {
         if let Some(values) = self.alternatives.get(&(node, facts)) {
             return values.clone();
         }
@@ -266,7 +312,8 @@ impl<'a> Model<'a> {
         values
     }
 
-    pub(crate) fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {
+    /// The constraints of both sets.
+    pub fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {
         if b == Facts::NONE || a == b { a } else { self.executor.conjoin(a, b) }
     }
 }

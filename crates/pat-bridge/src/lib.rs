@@ -4,6 +4,7 @@
 //! can run into. It sees states and moves, never code or memory. Each of its [`Reductions`] has a
 //! file of its own that opens with why it is sound.
 
+pub mod ltl;
 mod reduce;
 mod safety;
 

@@ -2,6 +2,7 @@
 
 use csp::{
     Checker, Coverage, Enabled, Interrupt, Log, Model, Move, Observer, Retention, SearchEnd, State,
+    Transfer,
 };
 use rustc_hash::FxHashMap;
 
@@ -15,10 +16,26 @@ pub struct Native {
 
 impl Checker for Native {
     fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage {
+        self.search(model, observer, usize::MAX, &|_| false)
+    }
+}
+
+impl Native {
+    /// Searches a model, which may have grown before, up to so many states. The `visible` events
+    /// are taken in every order.
+    pub(crate) fn search(
+        &self,
+        model: &mut Model<'_>,
+        observer: &mut dyn Observer,
+        most_states: usize,
+        visible: &dyn Fn(&Transfer) -> bool,
+    ) -> Coverage {
         let mut search = Search {
             model,
             observer,
             reductions: self.reductions,
+            most_states,
+            visible,
             log: Log::default(),
             coverage: Coverage::default(),
             numbers: FxHashMap::default(),
@@ -54,6 +71,8 @@ struct Search<'s, 'm> {
     model: &'s mut Model<'m>,
     observer: &'s mut dyn Observer,
     reductions: Reductions,
+    most_states: usize,
+    visible: &'s dyn Fn(&Transfer) -> bool,
     log: Log,
     coverage: Coverage,
     /// By digest, for every state seen.
@@ -69,15 +88,11 @@ impl Search<'_, '_> {
     fn run(&mut self) -> Result<(), SearchEnd> {
         // Up to the first choice there is one run, and nothing need be kept of it.
         let mut root = State::initial(self.model, &mut self.log)?;
-        self.settle(&mut root)?;
-        self.model.retain(if self.reductions.merging {
-            Retention::Automata
-        } else {
-            Retention::Snapshots
-        });
-        if self.reductions.opacity {
-            self.model.enable_opacity();
+        if self.model.retention() == Retention::Nothing {
+            self.settle(&mut root)?;
         }
+        self.log.report(self.observer)?;
+        self.reductions.prepare(self.model);
         let start = self.log.mark();
         loop {
             let result = self.pass(root.clone());
@@ -96,14 +111,15 @@ impl Search<'_, '_> {
     }
 
     fn settle(&mut self, state: &mut State) -> Result<(), SearchEnd> {
-        state.settle_reporting(self.model, &mut self.log, self.observer, &|_| false)
+        state.settle_reporting(self.model, &mut self.log, self.observer, self.visible)
     }
 
-    fn pass(&mut self, root: State) -> Result<(), SearchEnd> {
+    fn pass(&mut self, mut root: State) -> Result<(), SearchEnd> {
         self.numbers.clear();
         self.unclosed.clear();
         self.stack.clear();
         self.endless = false;
+        self.settle(&mut root)?;
         self.visit(root)?;
         while let Some(frame) = self.stack.last_mut() {
             let Some(branch) = frame.branches.pop() else {
@@ -129,6 +145,9 @@ impl Search<'_, '_> {
             self.revisit(seen);
             return Ok(());
         }
+        if self.numbers.len() >= self.most_states {
+            return Err(SearchEnd::Satisfied);
+        }
         self.numbers.insert(digest, number);
         self.unclosed.push(digest);
         self.model.budget().count_state();
@@ -137,15 +156,9 @@ impl Search<'_, '_> {
         if ends {
             self.coverage.conclude(&state, self.model, &mut self.log, self.observer)?;
         }
-        let mut branches = reduce::branches(&state, self.model, &moves, self.reductions)?;
-        let mut taken: Vec<Move> =
-            branches.iter().filter(|branch| branch.len() == 1).map(|b| b[0]).collect();
-        taken.sort_unstable();
-        let spared = moves
-            .iter()
-            .map(|enabled| enabled.what)
-            .filter(|what| taken.binary_search(what).is_err());
-        let (spared, log) = (spared.collect(), self.log.mark());
+        let mut branches =
+            reduce::branches(&state, self.model, &moves, self.reductions, self.visible)?;
+        let (spared, log) = (reduce::spared(&moves, &branches), self.log.mark());
         branches.reverse();
         self.stack.push(Frame {
             state: Some(state),

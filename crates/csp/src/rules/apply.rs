@@ -22,14 +22,31 @@ impl State {
     ) -> Result<(), Interrupt> {
         match what {
             Move::Return { rank, answer } => return self.return_all(model, &[(rank, answer)], log),
-            Move::Step { rank } => self.step(model, rank, log),
+            Move::Step { rank } => {
+                self.record(model, what);
+                self.step(model, rank, log)
+            }
             Move::Match { rank, receive, sender } => {
+                self.record(model, what);
                 self.deliver(model, rank, receive, sender, log)
             }
             Move::Cancel { rank, slot } => self.cancel(rank, slot),
         }
         log.moves.push(what);
         Ok(())
+    }
+
+    /// Adds the event of a move that is about to be made to the model's usage, if it keeps one.
+    fn record(&self, model: &mut Model<'_>, what: Move) {
+        let Some(transfer) = model.usage.as_ref().and_then(|_| self.transfer(model, what)) else {
+            return;
+        };
+        model.note_transfer(transfer);
+        if let (Some(usage), false) = (&mut model.usage, transfer.matched) {
+            let queue = self.mailboxes[transfer.receiver.index()].messages.get(&transfer.sender);
+            let most = usage.backlogs.entry((transfer.sender, transfer.receiver)).or_default();
+            *most = (*most).max(1 + queue.map_or(0, |queue| queue.len()));
+        }
     }
 
     fn step(&mut self, model: &mut Model<'_>, rank: Rank, log: &mut Log) {
@@ -218,6 +235,7 @@ impl State {
         let mut polls = Vec::new();
         for &(rank, answer) in returns {
             let node = self.node(rank).expect("only a rank at a node returns");
+            self.record(model, Move::Return { rank, answer });
             departures.push((node, self.outcome(model, rank, node, answer, log)));
             log.moves.push(Move::Return { rank, answer });
             match answer {

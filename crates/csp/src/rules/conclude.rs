@@ -31,7 +31,8 @@ impl State {
         conclusion
     }
 
-    fn conclusion(&self, model: &Model<'_>) -> Conclusion {
+    /// How the run has ended, if it ends here.
+    pub fn conclusion(&self, model: &Model<'_>) -> Conclusion {
         let calls = || model.ranks().map(|rank| self.call(model, rank));
         let blocked = |call: Option<&Call>| matches!(call, Some(Call::Wait(_) | Call::Probe(_)));
         let ends =

@@ -22,6 +22,22 @@ impl State {
         self.settle_but(model, log, holds, None)
     }
 
+    /// [Settles](State::settle) completely, and drops what is found on the way.
+    pub fn settle_quietly(
+        &mut self,
+        model: &mut Model<'_>,
+        log: &mut Log,
+        holds: &dyn Fn(&Transfer) -> bool,
+    ) -> Result<(), Interrupt> {
+        loop {
+            log.findings.clear();
+            self.settle(model, log, holds)?;
+            if log.findings.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
     /// As [`State::settle`], but the call of the `frozen` rank does not return.
     pub fn settle_but(
         &mut self,

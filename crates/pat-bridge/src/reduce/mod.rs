@@ -3,7 +3,7 @@
 mod fan_in;
 mod source_set;
 
-use csp::{Enabled, Interrupt, Model, Move, State};
+use csp::{Enabled, Interrupt, Model, Move, Retention, State, Transfer};
 
 /// Each can be switched off. None changes a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,14 @@ pub struct Reductions {
 impl Reductions {
     pub const NONE: Reductions =
         Reductions { opacity: false, merging: false, source_sets: false, fan_ins: false };
+
+    /// Makes the model ready for states to be copied.
+    pub(crate) fn prepare(self, model: &mut Model<'_>) {
+        model.retain(if self.merging { Retention::Automata } else { Retention::Snapshots });
+        if self.opacity {
+            model.enable_opacity();
+        }
+    }
 }
 
 impl Default for Reductions {
@@ -29,12 +37,14 @@ impl Default for Reductions {
     }
 }
 
-/// The branches to take from a state that has `moves`. Each is a move, or a few in a row.
+/// The branches to take from a state that has `moves`. Each is a move, or a few in a row. The
+/// `visible` events keep every order that they can have.
 pub fn branches(
     state: &State,
     model: &mut Model<'_>,
     moves: &[Enabled],
     reductions: Reductions,
+    visible: &dyn Fn(&Transfer) -> bool,
 ) -> Result<Vec<Vec<Move>>, Interrupt> {
     let semantics = model.semantics();
     // Both arguments below need a pending operation to stay pending until it matches, and an early
@@ -42,15 +52,37 @@ pub fn branches(
     let reducible = moves.len() > 1 && !semantics.cancels && !semantics.ready_sends;
     let mut chosen = None;
     if reducible && reductions.source_sets {
-        chosen = source_set::smallest(state, model, moves);
+        chosen = source_set::smallest(state, model, moves, visible);
     }
     if reducible
         && reductions.fan_ins
         && chosen.as_ref().is_none_or(|set| set.len() > 1)
         && let Some(matches) = fan_in::one_order(state, model, moves)?
+        && !could_show(state, &matches, visible)
     {
         return Ok(vec![matches]);
     }
     let chosen = chosen.unwrap_or_else(|| moves.iter().map(|enabled| enabled.what).collect());
     Ok(chosen.into_iter().map(|what| vec![what]).collect())
+}
+
+/// Whether a sender that a fan-in's `moves` take from has a message whose match is visible.
+fn could_show(state: &State, moves: &[Move], visible: &dyn Fn(&Transfer) -> bool) -> bool {
+    let Some(receiver) = moves.first().map(|what| what.rank()) else { return false };
+    state.messages(receiver).any(|(sender, operation)| {
+        let seen = |tag| visible(&Transfer { matched: true, sender, receiver, tag });
+        operation.as_send().is_some_and(|send| seen(send.tag))
+            && moves
+                .iter()
+                .any(|what| matches!(what, Move::Match { sender: s, .. } if *s == sender))
+    })
+}
+
+/// The moves that no branch takes alone.
+pub fn spared(moves: &[Enabled], branches: &[Vec<Move>]) -> Vec<Move> {
+    let mut taken: Vec<Move> =
+        branches.iter().filter(|branch| branch.len() == 1).map(|b| b[0]).collect();
+    taken.sort_unstable();
+    let moves = moves.iter().map(|enabled| enabled.what);
+    moves.filter(|what| taken.binary_search(what).is_err()).collect()
 }

@@ -18,21 +18,30 @@
 
 use csp::automaton::{Call, Until};
 use csp::operation::Pattern;
-use csp::{Enabled, Model, Move, Obstacle, Rank, State};
+use csp::{Enabled, Model, Move, Obstacle, Rank, State, Transfer};
 use rustc_hash::FxHashSet;
 
 /// How many choices are tried as the seed of a set.
 const MOST_SEEDS: usize = 8;
 
-/// The smallest set found, or `None` if every move has to be taken.
-pub fn smallest(state: &State, model: &mut Model<'_>, moves: &[Enabled]) -> Option<Vec<Move>> {
+/// The smallest set found that has no `visible` event, or `None` if every move has to be taken.
+pub fn smallest(
+    state: &State,
+    model: &mut Model<'_>,
+    moves: &[Enabled],
+    visible: &dyn Fn(&Transfer) -> bool,
+) -> Option<Vec<Move>> {
+    let hidden = |model: &Model<'_>, set: &[Enabled]| {
+        !set.iter().filter_map(|enabled| state.transfer(model, enabled.what)).any(|t| visible(&t))
+    };
     let forced = moves.iter().take_while(|enabled| enabled.forced).count();
     let seeds = if forced == 0 { moves } else { &moves[..forced] };
     let mut seeds: Vec<&[Enabled]> =
         seeds.chunk_by(|a, b| choice(a.what) == choice(b.what)).collect();
     seeds.sort_by_key(|moves| moves.len());
     let mut best: Option<Vec<Move>> = None;
-    for seed in seeds.into_iter().take(MOST_SEEDS) {
+    let seeds: Vec<_> = seeds.into_iter().filter(|s| hidden(model, s)).take(MOST_SEEDS).collect();
+    for seed in seeds {
         let limit = best.as_ref().map_or(moves.len(), Vec::len);
         if seed.len() >= limit {
             break;
@@ -42,7 +51,8 @@ pub fn smallest(state: &State, model: &mut Model<'_>, moves: &[Enabled]) -> Opti
         // A poll that says "not yet" as a last resort is no move of its rank alone.
         let set = closure
             .close(limit)
-            .filter(|set| set.iter().any(|enabled| enabled.what == seed[0].what));
+            .filter(|set| set.iter().any(|enabled| enabled.what == seed[0].what))
+            .filter(|set| hidden(model, set));
         best = set.map(|set| set.iter().map(|enabled| enabled.what).collect()).or(best);
     }
     best

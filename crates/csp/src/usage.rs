@@ -1,0 +1,16 @@
+//! What the searches of a model have met, for those who ask afterwards.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Rank, Transfer};
+
+#[derive(Debug, Default)]
+pub struct Usage {
+    /// The events of some run.
+    pub transfers: FxHashSet<Transfer>,
+    /// The ids of the edges followed since what ranks observe last changed. Any other edge may
+    /// stand for an outcome that no longer arises.
+    pub edges: FxHashSet<u64>,
+    /// By sender and receiver, the most messages that were under way at once.
+    pub backlogs: FxHashMap<(Rank, Rank), usize>,
+}

@@ -1,0 +1,127 @@
+//! Checks a temporal property beside everything else.
+//!
+//! Two searches share one model: [`Native`]'s, and that of the product. Either can be far longer
+//! than the other, so they take turns with a growing limit until one is done.
+
+use std::ops::ControlFlow;
+
+use csp::{Checker, Coverage, Event, Finding, Kind, Log, Model, Observer};
+
+use super::buchi::MOST_TRANSITIONS;
+use super::explain::violation;
+use super::formula::{Atom, Property};
+use super::product::{self, Options, Outcome};
+use crate::{Native, Reductions};
+
+/// The states that the product search may visit before any rank has to run to its end.
+const FIRST_GLANCE: usize = 256;
+
+/// The limit on states in the first turn, and the factor by which it grows.
+const FIRST_TURN: usize = 4096;
+const GROWTH: usize = 8;
+
+/// The checker for a property, and for all that [`Native`] finds.
+#[derive(Clone, Copy, Debug)]
+pub struct Temporal<'p> {
+    pub property: &'p Property,
+    pub reductions: Reductions,
+}
+
+/// Passes findings on, and remembers what bears on the searches.
+struct Relay<'o> {
+    observer: &'o mut dyn Observer,
+    deadlock: bool,
+    satisfied: bool,
+}
+
+impl Observer for Relay<'_> {
+    fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
+        self.deadlock |= finding.kind == Kind::Deadlock;
+        let flow = self.observer.found(finding, run);
+        self.satisfied |= flow.is_break();
+        flow
+    }
+}
+
+impl<'p> Temporal<'p> {
+    pub fn new(property: &'p Property) -> Self {
+        Self { property, reductions: Reductions::default() }
+    }
+
+    /// The atoms that no event of the model has made true so far.
+    fn unseen<'a>(&'a self, model: &'a Model<'_>) -> impl Iterator<Item = &'a Atom> {
+        let events = || model.usage().into_iter().flat_map(|usage| &usage.transfers);
+        self.property.atoms().filter(move |atom| !events().any(|event| atom.holds(event)))
+    }
+
+    /// Acts on an outcome, and returns whether it settles the matter of the property.
+    fn conclude(&self, outcome: Outcome, model: &mut Model<'_>, relay: &mut Relay<'_>) -> bool {
+        let property = self.property;
+        match outcome {
+            Outcome::Holds => {}
+            Outcome::Fails { run, .. } => {
+                let finding = Finding::survivable(Kind::Ltl, format!("a run breaks `{property}`"));
+                // The relay remembers the answer.
+                let _ = relay.found(finding, &run);
+            }
+            Outcome::Cycle => model.note_gap(format!(
+                "`{property}` holds on every run that ends, but may fail on one that goes round a \
+                 cycle for ever, and such a run cannot be replayed"
+            )),
+            Outcome::TooLarge => model.note_gap(format!(
+                "the formula's automaton is over the limit of {MOST_TRANSITIONS} transitions from \
+                 one state; check its parts one by one"
+            )),
+            Outcome::Unfinished | Outcome::Interrupted(_) => return false,
+        }
+        true
+    }
+}
+
+impl Checker for Temporal<'_> {
+    fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage {
+        let (property, reductions) = (self.property, self.reductions);
+        reductions.prepare(model);
+        model.record_usage();
+        let mut relay = Relay { observer, deadlock: false, satisfied: false };
+        let mut options = Options { reductions, waits_return: false, most_states: FIRST_GLANCE };
+        let mut decided = match product::search(model, property, options) {
+            // A deadlock or a misspelt atom may be the cause, and would be the better thing to say.
+            Outcome::Fails { whatever_follows, .. }
+                if !whatever_follows || self.unseen(model).next().is_some() =>
+            {
+                false
+            }
+            outcome => self.conclude(outcome, model, &mut relay),
+        };
+        let mut coverage = Coverage::default();
+        let mut limit = FIRST_TURN;
+        let wanted = |relay: &Relay<'_>, model: &Model<'_>| {
+            !relay.satisfied && model.budget().stopped().is_none()
+        };
+        while !(coverage.exhausted && decided) && wanted(&relay, model) {
+            if !coverage.exhausted {
+                let most_states = if decided { usize::MAX } else { limit };
+                coverage = Native { reductions }.search(model, &mut relay, most_states, &|_| false);
+            }
+            if !decided && wanted(&relay, model) {
+                let ends_well = coverage.exhausted && !relay.deadlock && !coverage.aborted;
+                options.waits_return = ends_well && reductions.source_sets;
+                options.most_states = if coverage.exhausted { usize::MAX } else { limit };
+                let outcome = product::search(model, property, options);
+                decided = self.conclude(outcome, model, &mut relay);
+            }
+            limit = limit.saturating_mul(GROWTH);
+        }
+        if coverage.exhausted && model.gap().is_none() {
+            let note = |atom| format!("no run makes `{atom}` true: check its ranks and its tag");
+            coverage.notes.extend(self.unseen(model).map(note));
+        }
+        coverage.exhausted &= decided && !relay.satisfied;
+        coverage
+    }
+
+    fn judge(&self, events: &[Event], over: bool) -> Option<Finding> {
+        violation(self.property, events, over)
+    }
+}
