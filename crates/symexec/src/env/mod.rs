@@ -24,6 +24,7 @@ use crate::interpreter::Result;
 /// The headers that need no MPI library.
 pub const HEADERS: &[Header] = &[
     Header { name: "mpi.h", text: include_str!("../../include/mpi.h") },
+    Header { name: "mpi_constants.h", text: include_str!("../../include/mpi_constants.h") },
     Header { name: "mpisv.h", text: include_str!("../../include/mpisv.h") },
 ];
 

@@ -72,6 +72,11 @@ impl Communicator {
         (self.member - self.local.start) as i32
     }
 
+    /// The world ranks of one side.
+    pub fn ranks(&self, side: &Range<u32>) -> &[Rank] {
+        &self.group.members[side.start as usize..side.end as usize]
+    }
+
     pub fn is_inter(&self) -> bool {
         self.local != self.peers
     }

@@ -23,6 +23,7 @@ constants! {
     ERR_RANK: i32 = 6;
     ERR_REQUEST: i32 = 7;
     ERR_ROOT: i32 = 8;
+    ERR_GROUP: i32 = 9;
     ERR_OP: i32 = 10;
     ERR_ARG: i32 = 13;
     ERR_TRUNCATE: i32 = 15;
@@ -36,6 +37,9 @@ constants! {
     BSEND_OVERHEAD: i32 = 96;
     THREAD_SINGLE: i32 = 0;
     THREAD_MULTIPLE: i32 = 3;
+    IDENT: i32 = 0;
+    SIMILAR: i32 = 2;
+    UNEQUAL: i32 = 3;
 
     IN_PLACE: Pointer = Pointer(1);
     STATUS_IGNORE: Pointer = Pointer(2);
@@ -47,6 +51,8 @@ constants! {
     REQUEST_NULL: Pointer = Pointer(0x400);
     MESSAGE_NULL: Pointer = Pointer(0x500);
     MESSAGE_NO_PROC: Pointer = Pointer(0x501);
+    GROUP_NULL: Pointer = Pointer(0x600);
+    GROUP_EMPTY: Pointer = Pointer(0x601);
 }
 
 /// The greatest tag. The standard promises only 32,767, but every library in use allows this.
@@ -58,7 +64,7 @@ mod tests {
 
     /// The number in the definition of a macro of `mpi.h`.
     fn defined(name: &str) -> Option<i64> {
-        let header = crate::HEADERS[0].text;
+        let header = include_str!("../../../include/mpi_constants.h");
         let line =
             header.lines().find(|line| line.split_whitespace().take(2).eq(["#define", name]))?;
         let number = line

@@ -71,6 +71,18 @@ impl Call<'_, '_> {
         self.write(to, value)
     }
 
+    /// Ends a call with its last result.
+    pub(super) fn answer(&mut self, index: usize, value: impl Into<Argument>) -> Result<Flow> {
+        self.output(index, value)?;
+        success()
+    }
+
+    /// Stores results in the array that an argument points to.
+    pub(super) fn output_ints(&mut self, index: usize, values: &[i32]) -> Result<()> {
+        let start = if values.is_empty() { Pointer::NULL } else { self.address_argument(index)? };
+        (0..).zip(values).try_for_each(|(i, value)| self.write(start.plus(4 * i), *value))
+    }
+
     /// The array of `length` integers that an argument points to.
     pub(super) fn ints(&mut self, index: usize, length: usize) -> Result<Vec<i32>> {
         let start = if length == 0 { Pointer::NULL } else { self.address_argument(index)? };

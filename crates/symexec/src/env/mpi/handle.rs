@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use csp::{Kind, Site};
 
-use crate::env::Call;
+use crate::env::{Call, Flow};
 use crate::interpreter::{Result, Stop};
 use crate::value::Pointer;
 
@@ -109,6 +109,19 @@ impl Call<'_, '_> {
             Some(object) => Ok(object.clone()),
             None => Err(self.bad_handle::<T>(table.describe(handle))),
         }
+    }
+
+    /// Ends a call that gives the program a new object through an argument.
+    pub(super) fn output_new<T: Resource>(
+        &mut self,
+        index: usize,
+        object: T,
+        table: fn(&mut super::State) -> &mut Table<T>,
+    ) -> Result<Flow> {
+        self.address_argument(index)?;
+        let site = self.site();
+        let handle = table(&mut self.machine.env.mpi).insert(object, site);
+        self.answer(index, handle)
     }
 
     fn bad_handle<T: Resource>(&mut self, what: String) -> Stop {

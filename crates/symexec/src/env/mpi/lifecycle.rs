@@ -5,8 +5,9 @@ use std::sync::Arc;
 use csp::automaton::{self, Ending};
 use csp::{Kind, Site};
 
-use super::constants::{ERR_ARG, THREAD_MULTIPLE, THREAD_SINGLE};
+use super::constants::{ERR_ARG, GROUP_EMPTY, THREAD_MULTIPLE, THREAD_SINGLE};
 use super::error::{function, success};
+use super::group::Group;
 use super::{communicator, request};
 use crate::env::{Call, Flow, Shim};
 use crate::interpreter::{Result, Stop};
@@ -86,6 +87,7 @@ fn init(call: &mut Call, level: i32) -> Result<Flow> {
     }
     call.machine.env.mpi.phase = Phase::Running(call.site(), level);
     communicator::predefine(call);
+    call.machine.env.mpi.groups.predefine(GROUP_EMPTY, Group::new(Arc::new([])));
     success()
 }
 
@@ -93,6 +95,7 @@ fn finalize(call: &mut Call) -> Result<Flow> {
     request::report_leaks(call)?;
     let state = call.machine.env.mpi.clone();
     state.communicators.report_leaks(call)?;
+    state.groups.report_leaks(call)?;
     state.datatypes.report_leaks(call)?;
     state.operators.report_leaks(call)?;
     state.messages.report_leaks(call)?;

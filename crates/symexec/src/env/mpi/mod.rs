@@ -9,6 +9,7 @@ mod constants;
 mod datatype;
 mod error;
 mod exchange;
+mod group;
 mod handle;
 mod lifecycle;
 mod operator;
@@ -31,6 +32,7 @@ pub const TABLES: &[&[Shim]] = &[
     collective::SHIMS,
     communicator::SHIMS,
     completion::SHIMS,
+    group::SHIMS,
     lifecycle::SHIMS,
     operator::SHIMS,
     p2p::SHIMS,
@@ -45,6 +47,7 @@ pub struct State {
     phase: lifecycle::Phase,
     requests: request::Requests,
     communicators: Table<communicator::Communicator>,
+    groups: Table<group::Group>,
     datatypes: Table<datatype::Datatype>,
     operators: Table<operator::UserOperator>,
     messages: Table<probe::Claimed>,

@@ -1,0 +1,338 @@
+/* The constants of MPI. Only `mpi.h` includes this file.
+ *
+ * No wildcard is -1 or -2, so that a rank computed as `rank - 1` is caught. */
+#define MPI_SUCCESS 0
+#define MPI_ERR_BUFFER 1
+#define MPI_ERR_COUNT 2
+#define MPI_ERR_TYPE 3
+#define MPI_ERR_TAG 4
+#define MPI_ERR_COMM 5
+#define MPI_ERR_RANK 6
+#define MPI_ERR_REQUEST 7
+#define MPI_ERR_ROOT 8
+#define MPI_ERR_GROUP 9
+#define MPI_ERR_OP 10
+#define MPI_ERR_TOPOLOGY 11
+#define MPI_ERR_DIMS 12
+#define MPI_ERR_ARG 13
+#define MPI_ERR_UNKNOWN 14
+#define MPI_ERR_TRUNCATE 15
+#define MPI_ERR_OTHER 16
+#define MPI_ERR_INTERN 17
+#define MPI_ERR_PENDING 18
+#define MPI_ERR_IN_STATUS 19
+#define MPI_ERR_ACCESS 20
+#define MPI_ERR_AMODE 21
+#define MPI_ERR_ASSERT 22
+#define MPI_ERR_BAD_FILE 23
+#define MPI_ERR_BASE 24
+#define MPI_ERR_CONVERSION 25
+#define MPI_ERR_DISP 26
+#define MPI_ERR_DUP_DATAREP 27
+#define MPI_ERR_FILE_EXISTS 28
+#define MPI_ERR_FILE_IN_USE 29
+#define MPI_ERR_FILE 30
+#define MPI_ERR_INFO_KEY 31
+#define MPI_ERR_INFO_NOKEY 32
+#define MPI_ERR_INFO_VALUE 33
+#define MPI_ERR_INFO 34
+#define MPI_ERR_IO 35
+#define MPI_ERR_KEYVAL 36
+#define MPI_ERR_LOCKTYPE 37
+#define MPI_ERR_NAME 38
+#define MPI_ERR_NO_MEM 39
+#define MPI_ERR_NOT_SAME 40
+#define MPI_ERR_NO_SPACE 41
+#define MPI_ERR_NO_SUCH_FILE 42
+#define MPI_ERR_PORT 43
+#define MPI_ERR_QUOTA 44
+#define MPI_ERR_READ_ONLY 45
+#define MPI_ERR_RMA_ATTACH 46
+#define MPI_ERR_RMA_CONFLICT 47
+#define MPI_ERR_RMA_RANGE 48
+#define MPI_ERR_RMA_SHARED 49
+#define MPI_ERR_RMA_SYNC 50
+#define MPI_ERR_SERVICE 51
+#define MPI_ERR_SIZE 52
+#define MPI_ERR_SPAWN 53
+#define MPI_ERR_UNSUPPORTED_DATAREP 54
+#define MPI_ERR_UNSUPPORTED_OPERATION 55
+#define MPI_ERR_WIN 56
+#define MPI_ERR_RMA_FLAVOR 57
+#define MPI_ERR_PROC_ABORTED 58
+#define MPI_ERR_VALUE_TOO_LARGE 59
+#define MPI_ERR_SESSION 60
+#define MPI_ERR_LASTCODE 61
+
+#define MPI_ANY_SOURCE (-101)
+#define MPI_ANY_TAG (-102)
+#define MPI_PROC_NULL (-103)
+#define MPI_ROOT (-104)
+#define MPI_UNDEFINED (-32766)
+#define MPI_BSEND_OVERHEAD 96
+#define MPI_THREAD_SINGLE 0
+#define MPI_THREAD_FUNNELED 1
+#define MPI_THREAD_SERIALIZED 2
+#define MPI_THREAD_MULTIPLE 3
+
+#define MPI_MAX_DATAREP_STRING 128
+#define MPI_MAX_ERROR_STRING 256
+#define MPI_MAX_INFO_KEY 255
+#define MPI_MAX_INFO_VAL 1024
+#define MPI_MAX_LIBRARY_VERSION_STRING 256
+#define MPI_MAX_OBJECT_NAME 64
+#define MPI_MAX_PORT_NAME 256
+#define MPI_MAX_PROCESSOR_NAME 128
+#define MPI_MAX_PSET_NAME_LEN 256
+#define MPI_MAX_STRINGTAG_LEN 256
+
+#define MPI_IDENT 0
+#define MPI_CONGRUENT 1
+#define MPI_SIMILAR 2
+#define MPI_UNEQUAL 3
+#define MPI_GRAPH 1
+#define MPI_CART 2
+#define MPI_DIST_GRAPH 3
+#define MPI_COMM_TYPE_SHARED 1
+#define MPI_COMM_TYPE_HW_GUIDED 2
+#define MPI_COMM_TYPE_HW_UNGUIDED 3
+
+#define MPI_KEYVAL_INVALID 0xb00
+#define MPI_TAG_UB 0xb01
+#define MPI_HOST 0xb02
+#define MPI_IO 0xb03
+#define MPI_WTIME_IS_GLOBAL 0xb04
+#define MPI_UNIVERSE_SIZE 0xb05
+#define MPI_LASTUSEDCODE 0xb06
+#define MPI_APPNUM 0xb07
+#define MPI_WIN_BASE 0xb11
+#define MPI_WIN_SIZE 0xb12
+#define MPI_WIN_DISP_UNIT 0xb13
+#define MPI_WIN_CREATE_FLAVOR 0xb14
+#define MPI_WIN_MODEL 0xb15
+
+#define MPI_ORDER_C 56
+#define MPI_ORDER_FORTRAN 57
+#define MPI_DISTRIBUTE_BLOCK 121
+#define MPI_DISTRIBUTE_CYCLIC 122
+#define MPI_DISTRIBUTE_NONE 123
+#define MPI_DISTRIBUTE_DFLT_DARG (-105)
+#define MPI_TYPECLASS_REAL 1
+#define MPI_TYPECLASS_INTEGER 2
+#define MPI_TYPECLASS_COMPLEX 3
+#define MPI_COMBINER_NAMED 1
+#define MPI_COMBINER_DUP 2
+#define MPI_COMBINER_CONTIGUOUS 3
+#define MPI_COMBINER_VECTOR 4
+#define MPI_COMBINER_HVECTOR 5
+#define MPI_COMBINER_INDEXED 6
+#define MPI_COMBINER_HINDEXED 7
+#define MPI_COMBINER_INDEXED_BLOCK 8
+#define MPI_COMBINER_HINDEXED_BLOCK 9
+#define MPI_COMBINER_STRUCT 10
+#define MPI_COMBINER_SUBARRAY 11
+#define MPI_COMBINER_DARRAY 12
+#define MPI_COMBINER_RESIZED 13
+#define MPI_COMBINER_F90_REAL 14
+#define MPI_COMBINER_F90_COMPLEX 15
+#define MPI_COMBINER_F90_INTEGER 16
+#define MPI_COMBINER_HVECTOR_INTEGER 17
+#define MPI_COMBINER_HINDEXED_INTEGER 18
+#define MPI_COMBINER_STRUCT_INTEGER 19
+
+#define MPI_LOCK_EXCLUSIVE 234
+#define MPI_LOCK_SHARED 235
+#define MPI_MODE_NOCHECK 1024
+#define MPI_MODE_NOSTORE 2048
+#define MPI_MODE_NOPUT 4096
+#define MPI_MODE_NOPRECEDE 8192
+#define MPI_MODE_NOSUCCEED 16384
+#define MPI_WIN_FLAVOR_CREATE 1
+#define MPI_WIN_FLAVOR_ALLOCATE 2
+#define MPI_WIN_FLAVOR_DYNAMIC 3
+#define MPI_WIN_FLAVOR_SHARED 4
+#define MPI_WIN_SEPARATE 1
+#define MPI_WIN_UNIFIED 2
+
+#define MPI_MODE_CREATE 1
+#define MPI_MODE_RDONLY 2
+#define MPI_MODE_WRONLY 4
+#define MPI_MODE_RDWR 8
+#define MPI_MODE_DELETE_ON_CLOSE 16
+#define MPI_MODE_UNIQUE_OPEN 32
+#define MPI_MODE_EXCL 64
+#define MPI_MODE_APPEND 128
+#define MPI_MODE_SEQUENTIAL 256
+#define MPI_SEEK_SET 600
+#define MPI_SEEK_CUR 602
+#define MPI_SEEK_END 604
+#define MPI_DISPLACEMENT_CURRENT (-106)
+
+#define MPI_F_STATUS_SIZE 6
+#define MPI_F_SOURCE 0
+#define MPI_F_TAG 1
+#define MPI_F_ERROR 2
+
+#define MPI_BOTTOM ((void *)0)
+#define MPI_IN_PLACE ((void *)1)
+#define MPI_STATUS_IGNORE ((MPI_Status *)2)
+#define MPI_STATUSES_IGNORE ((MPI_Status *)2)
+#define MPI_F_STATUS_IGNORE ((MPI_Fint *)2)
+#define MPI_F_STATUSES_IGNORE ((MPI_Fint *)2)
+#define MPI_F08_STATUS_IGNORE ((MPI_F08_status *)2)
+#define MPI_F08_STATUSES_IGNORE ((MPI_F08_status *)2)
+#define MPI_UNWEIGHTED ((int *)3)
+#define MPI_WEIGHTS_EMPTY ((int *)4)
+#define MPI_ERRCODES_IGNORE ((int *)0)
+#define MPI_ARGV_NULL ((char **)0)
+#define MPI_ARGVS_NULL ((char ***)0)
+
+#define MPI_COMM_NULL_COPY_FN ((MPI_Comm_copy_attr_function *)0)
+#define MPI_COMM_DUP_FN ((MPI_Comm_copy_attr_function *)1)
+#define MPI_COMM_NULL_DELETE_FN ((MPI_Comm_delete_attr_function *)0)
+#define MPI_TYPE_NULL_COPY_FN ((MPI_Type_copy_attr_function *)0)
+#define MPI_TYPE_DUP_FN ((MPI_Type_copy_attr_function *)1)
+#define MPI_TYPE_NULL_DELETE_FN ((MPI_Type_delete_attr_function *)0)
+#define MPI_WIN_NULL_COPY_FN ((MPI_Win_copy_attr_function *)0)
+#define MPI_WIN_DUP_FN ((MPI_Win_copy_attr_function *)1)
+#define MPI_WIN_NULL_DELETE_FN ((MPI_Win_delete_attr_function *)0)
+#define MPI_NULL_COPY_FN MPI_COMM_NULL_COPY_FN
+#define MPI_DUP_FN MPI_COMM_DUP_FN
+#define MPI_NULL_DELETE_FN MPI_COMM_NULL_DELETE_FN
+#define MPI_CONVERSION_FN_NULL ((MPI_Datarep_conversion_function *)0)
+#define MPI_CONVERSION_FN_NULL_C ((MPI_Datarep_conversion_function_c *)0)
+
+#define MPI_COMM_NULL ((MPI_Comm)0x100)
+#define MPI_COMM_WORLD ((MPI_Comm)0x101)
+#define MPI_COMM_SELF ((MPI_Comm)0x102)
+
+#define MPI_DATATYPE_NULL ((MPI_Datatype)0x200)
+#define MPI_CHAR ((MPI_Datatype)0x201)
+#define MPI_SIGNED_CHAR ((MPI_Datatype)0x202)
+#define MPI_UNSIGNED_CHAR ((MPI_Datatype)0x203)
+#define MPI_BYTE ((MPI_Datatype)0x204)
+#define MPI_PACKED ((MPI_Datatype)0x205)
+#define MPI_WCHAR ((MPI_Datatype)0x206)
+#define MPI_SHORT ((MPI_Datatype)0x207)
+#define MPI_UNSIGNED_SHORT ((MPI_Datatype)0x208)
+#define MPI_INT ((MPI_Datatype)0x209)
+#define MPI_UNSIGNED ((MPI_Datatype)0x20a)
+#define MPI_LONG ((MPI_Datatype)0x20b)
+#define MPI_UNSIGNED_LONG ((MPI_Datatype)0x20c)
+#define MPI_LONG_LONG ((MPI_Datatype)0x20d)
+#define MPI_UNSIGNED_LONG_LONG ((MPI_Datatype)0x20e)
+#define MPI_FLOAT ((MPI_Datatype)0x20f)
+#define MPI_DOUBLE ((MPI_Datatype)0x210)
+#define MPI_LONG_DOUBLE ((MPI_Datatype)0x211)
+#define MPI_C_BOOL ((MPI_Datatype)0x212)
+#define MPI_INT8_T ((MPI_Datatype)0x213)
+#define MPI_INT16_T ((MPI_Datatype)0x214)
+#define MPI_INT32_T ((MPI_Datatype)0x215)
+#define MPI_INT64_T ((MPI_Datatype)0x216)
+#define MPI_UINT8_T ((MPI_Datatype)0x217)
+#define MPI_UINT16_T ((MPI_Datatype)0x218)
+#define MPI_UINT32_T ((MPI_Datatype)0x219)
+#define MPI_UINT64_T ((MPI_Datatype)0x21a)
+#define MPI_C_FLOAT_COMPLEX ((MPI_Datatype)0x21b)
+#define MPI_C_DOUBLE_COMPLEX ((MPI_Datatype)0x21c)
+#define MPI_C_LONG_DOUBLE_COMPLEX ((MPI_Datatype)0x21d)
+#define MPI_AINT ((MPI_Datatype)0x21e)
+#define MPI_OFFSET ((MPI_Datatype)0x21f)
+#define MPI_COUNT ((MPI_Datatype)0x220)
+#define MPI_INTEGER ((MPI_Datatype)0x221)
+#define MPI_REAL ((MPI_Datatype)0x222)
+#define MPI_DOUBLE_PRECISION ((MPI_Datatype)0x223)
+#define MPI_COMPLEX ((MPI_Datatype)0x224)
+#define MPI_DOUBLE_COMPLEX ((MPI_Datatype)0x225)
+#define MPI_LOGICAL ((MPI_Datatype)0x226)
+#define MPI_CHARACTER ((MPI_Datatype)0x227)
+#define MPI_REAL4 ((MPI_Datatype)0x228)
+#define MPI_REAL8 ((MPI_Datatype)0x229)
+#define MPI_INTEGER4 ((MPI_Datatype)0x22a)
+#define MPI_INTEGER8 ((MPI_Datatype)0x22b)
+#define MPI_FLOAT_INT ((MPI_Datatype)0x22c)
+#define MPI_DOUBLE_INT ((MPI_Datatype)0x22d)
+#define MPI_LONG_INT ((MPI_Datatype)0x22e)
+#define MPI_2INT ((MPI_Datatype)0x22f)
+#define MPI_SHORT_INT ((MPI_Datatype)0x230)
+#define MPI_LONG_DOUBLE_INT ((MPI_Datatype)0x231)
+#define MPI_INTEGER1 ((MPI_Datatype)0x232)
+#define MPI_INTEGER2 ((MPI_Datatype)0x233)
+#define MPI_COMPLEX8 ((MPI_Datatype)0x234)
+#define MPI_COMPLEX16 ((MPI_Datatype)0x235)
+#define MPI_CXX_BOOL ((MPI_Datatype)0x236)
+#define MPI_CXX_FLOAT_COMPLEX ((MPI_Datatype)0x237)
+#define MPI_CXX_DOUBLE_COMPLEX ((MPI_Datatype)0x238)
+#define MPI_CXX_LONG_DOUBLE_COMPLEX ((MPI_Datatype)0x239)
+#define MPI_LB ((MPI_Datatype)0x2e0)
+#define MPI_UB ((MPI_Datatype)0x2e1)
+#define MPI_2INTEGER ((MPI_Datatype)0x2f0)
+#define MPI_2REAL ((MPI_Datatype)0x2f1)
+#define MPI_2DOUBLE_PRECISION ((MPI_Datatype)0x2f2)
+#define MPI_INTEGER16 ((MPI_Datatype)0x2f3)
+#define MPI_REAL16 ((MPI_Datatype)0x2f4)
+#define MPI_COMPLEX32 ((MPI_Datatype)0x2f5)
+#define MPI_LONG_LONG_INT MPI_LONG_LONG
+#define MPI_C_COMPLEX MPI_C_FLOAT_COMPLEX
+
+#define MPI_OP_NULL ((MPI_Op)0x300)
+#define MPI_MAX ((MPI_Op)0x301)
+#define MPI_MIN ((MPI_Op)0x302)
+#define MPI_SUM ((MPI_Op)0x303)
+#define MPI_PROD ((MPI_Op)0x304)
+#define MPI_LAND ((MPI_Op)0x305)
+#define MPI_BAND ((MPI_Op)0x306)
+#define MPI_LOR ((MPI_Op)0x307)
+#define MPI_BOR ((MPI_Op)0x308)
+#define MPI_LXOR ((MPI_Op)0x309)
+#define MPI_BXOR ((MPI_Op)0x30a)
+#define MPI_MAXLOC ((MPI_Op)0x30b)
+#define MPI_MINLOC ((MPI_Op)0x30c)
+#define MPI_REPLACE ((MPI_Op)0x30d)
+#define MPI_NO_OP ((MPI_Op)0x30e)
+
+#define MPI_REQUEST_NULL ((MPI_Request)0x400)
+#define MPI_MESSAGE_NULL ((MPI_Message)0x500)
+#define MPI_MESSAGE_NO_PROC ((MPI_Message)0x501)
+#define MPI_GROUP_NULL ((MPI_Group)0x600)
+#define MPI_GROUP_EMPTY ((MPI_Group)0x601)
+#define MPI_WIN_NULL ((MPI_Win)0x700)
+#define MPI_INFO_NULL ((MPI_Info)0x800)
+#define MPI_INFO_ENV ((MPI_Info)0x801)
+#define MPI_ERRHANDLER_NULL ((MPI_Errhandler)0x900)
+#define MPI_ERRORS_ARE_FATAL ((MPI_Errhandler)0x901)
+#define MPI_ERRORS_RETURN ((MPI_Errhandler)0x902)
+#define MPI_ERRORS_ABORT ((MPI_Errhandler)0x903)
+#define MPI_FILE_NULL ((MPI_File)0xa00)
+#define MPI_SESSION_NULL ((MPI_Session)0xc00)
+
+#define MPI_T_ENUM_NULL ((MPI_T_enum)0)
+#define MPI_T_CVAR_HANDLE_NULL ((MPI_T_cvar_handle)0)
+#define MPI_T_PVAR_HANDLE_NULL ((MPI_T_pvar_handle)0)
+#define MPI_T_PVAR_ALL_HANDLES ((MPI_T_pvar_handle)1)
+#define MPI_T_PVAR_SESSION_NULL ((MPI_T_pvar_session)0)
+
+enum {
+  MPI_T_ERR_CANNOT_INIT = 1000, MPI_T_ERR_CVAR_SET_NEVER, MPI_T_ERR_CVAR_SET_NOT_NOW,
+  MPI_T_ERR_INVALID, MPI_T_ERR_INVALID_HANDLE, MPI_T_ERR_INVALID_INDEX, MPI_T_ERR_INVALID_ITEM,
+  MPI_T_ERR_INVALID_NAME, MPI_T_ERR_INVALID_SESSION, MPI_T_ERR_MEMORY, MPI_T_ERR_NOT_ACCESSIBLE,
+  MPI_T_ERR_NOT_INITIALIZED, MPI_T_ERR_NOT_SUPPORTED, MPI_T_ERR_OUT_OF_HANDLES,
+  MPI_T_ERR_OUT_OF_SESSIONS, MPI_T_ERR_PVAR_NO_ATOMIC, MPI_T_ERR_PVAR_NO_STARTSTOP,
+  MPI_T_ERR_PVAR_NO_WRITE,
+
+  MPI_T_BIND_NO_OBJECT, MPI_T_BIND_MPI_COMM, MPI_T_BIND_MPI_DATATYPE, MPI_T_BIND_MPI_ERRHANDLER,
+  MPI_T_BIND_MPI_FILE, MPI_T_BIND_MPI_GROUP, MPI_T_BIND_MPI_INFO, MPI_T_BIND_MPI_MESSAGE,
+  MPI_T_BIND_MPI_OP, MPI_T_BIND_MPI_REQUEST, MPI_T_BIND_MPI_SESSION, MPI_T_BIND_MPI_WIN,
+
+  MPI_T_PVAR_CLASS_STATE, MPI_T_PVAR_CLASS_LEVEL, MPI_T_PVAR_CLASS_SIZE,
+  MPI_T_PVAR_CLASS_PERCENTAGE, MPI_T_PVAR_CLASS_HIGHWATERMARK, MPI_T_PVAR_CLASS_LOWWATERMARK,
+  MPI_T_PVAR_CLASS_COUNTER, MPI_T_PVAR_CLASS_AGGREGATE, MPI_T_PVAR_CLASS_TIMER,
+  MPI_T_PVAR_CLASS_GENERIC,
+
+  MPI_T_SCOPE_CONSTANT, MPI_T_SCOPE_READONLY, MPI_T_SCOPE_LOCAL, MPI_T_SCOPE_GROUP,
+  MPI_T_SCOPE_GROUP_EQ, MPI_T_SCOPE_ALL, MPI_T_SCOPE_ALL_EQ,
+
+  MPI_T_VERBOSITY_USER_BASIC, MPI_T_VERBOSITY_USER_DETAIL, MPI_T_VERBOSITY_USER_ALL,
+  MPI_T_VERBOSITY_TUNER_BASIC, MPI_T_VERBOSITY_TUNER_DETAIL, MPI_T_VERBOSITY_TUNER_ALL,
+  MPI_T_VERBOSITY_MPIDEV_BASIC, MPI_T_VERBOSITY_MPIDEV_DETAIL, MPI_T_VERBOSITY_MPIDEV_ALL
+};
