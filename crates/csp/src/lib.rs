@@ -21,6 +21,7 @@ mod routes;
 mod rules;
 mod search;
 mod signature;
+pub mod term;
 mod usage;
 
 pub use budget::{Budget, Progress};

@@ -4,7 +4,9 @@
 //! can run into. It sees states and moves, never code or memory. Each of its [`Reductions`] has a
 //! file of its own that opens with why it is sound.
 
+pub mod export;
 pub mod ltl;
+pub mod pat;
 mod reduce;
 mod safety;
 

@@ -16,20 +16,20 @@ pub struct Native {
 
 impl Checker for Native {
     fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage {
-        self.search(model, observer, usize::MAX, &|_| false)
+        self.search(model, observer, usize::MAX, &|_| false).0
     }
 }
 
 impl Native {
     /// Searches a model, which may have grown before, up to so many states. The `visible` events
-    /// are taken in every order.
+    /// are taken in every order. Also returns whether a run can come back to a state.
     pub(crate) fn search(
         &self,
         model: &mut Model<'_>,
         observer: &mut dyn Observer,
         most_states: usize,
         visible: &dyn Fn(&Transfer) -> bool,
-    ) -> Coverage {
+    ) -> (Coverage, bool) {
         let mut search = Search {
             model,
             observer,
@@ -42,9 +42,10 @@ impl Native {
             unclosed: Vec::new(),
             stack: Vec::new(),
             endless: false,
+            cyclic: false,
         };
         let exhausted = search.run().is_ok();
-        Coverage { exhausted, ..search.coverage }
+        (Coverage { exhausted, ..search.coverage }, search.cyclic)
     }
 }
 
@@ -82,6 +83,7 @@ struct Search<'s, 'm> {
     stack: Vec<Frame>,
     /// Whether some state has no way to an end.
     endless: bool,
+    cyclic: bool,
 }
 
 impl Search<'_, '_> {
@@ -118,7 +120,7 @@ impl Search<'_, '_> {
         self.numbers.clear();
         self.unclosed.clear();
         self.stack.clear();
-        self.endless = false;
+        (self.endless, self.cyclic) = (false, false);
         self.settle(&mut root)?;
         self.visit(root)?;
         while let Some(frame) = self.stack.last_mut() {
@@ -177,6 +179,7 @@ impl Search<'_, '_> {
         if number == CLOSED {
             frame.escapes = true;
         } else {
+            self.cyclic = true;
             frame.lowest = frame.lowest.min(number);
             // Round a cycle, a reduction could put a move off for ever.
             frame.branches.extend(frame.spared.drain(..).map(|what| vec![what]));

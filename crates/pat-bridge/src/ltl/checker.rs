@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use csp::{Checker, Coverage, Event, Finding, Kind, Log, Model, Observer};
 
 use super::buchi::MOST_TRANSITIONS;
-use super::explain::violation;
+use super::explain::{headline, violation};
 use super::formula::{Atom, Property};
 use super::product::{self, Options, Outcome};
 use crate::{Native, Reductions};
@@ -57,24 +57,26 @@ impl<'p> Temporal<'p> {
     /// Acts on an outcome, and returns whether it settles the matter of the property.
     fn conclude(&self, outcome: Outcome, model: &mut Model<'_>, relay: &mut Relay<'_>) -> bool {
         let property = self.property;
-        match outcome {
-            Outcome::Holds => {}
-            Outcome::Fails { run, .. } => {
-                let finding = Finding::survivable(Kind::Ltl, format!("a run breaks `{property}`"));
-                // The relay remembers the answer.
-                let _ = relay.found(finding, &run);
-            }
-            Outcome::Cycle => model.note_gap(format!(
-                "`{property}` holds on every run that ends, but may fail on one that goes round a \
-                 cycle for ever, and such a run cannot be replayed"
-            )),
-            Outcome::TooLarge => model.note_gap(format!(
-                "the formula's automaton is over the limit of {MOST_TRANSITIONS} transitions from \
-                 one state; check its parts one by one"
-            )),
-            Outcome::Unfinished | Outcome::Interrupted(_) => return false,
+        note_gap(&outcome, model, property);
+        if let Outcome::Fails { run, .. } = &outcome {
+            // The relay remembers the answer.
+            let _ = relay.found(headline(property), run);
         }
-        true
+        !matches!(outcome, Outcome::Unfinished | Outcome::Interrupted(_))
+    }
+}
+
+fn note_gap(outcome: &Outcome, model: &mut Model<'_>, property: &Property) {
+    match outcome {
+        Outcome::Cycle => model.note_gap(format!(
+            "`{property}` holds on every run that ends, but may fail on one that goes round a cycle \
+             for ever, and such a run cannot be replayed"
+        )),
+        Outcome::TooLarge => model.note_gap(format!(
+            "the formula's automaton is over the limit of {MOST_TRANSITIONS} transitions from one \
+             state; check its parts one by one"
+        )),
+        _ => {}
     }
 }
 
@@ -102,7 +104,8 @@ impl Checker for Temporal<'_> {
         while !(coverage.exhausted && decided) && wanted(&relay, model) {
             if !coverage.exhausted {
                 let most_states = if decided { usize::MAX } else { limit };
-                coverage = Native { reductions }.search(model, &mut relay, most_states, &|_| false);
+                coverage =
+                    Native { reductions }.search(model, &mut relay, most_states, &|_| false).0;
             }
             if !decided && wanted(&relay, model) {
                 let ends_well = coverage.exhausted && !relay.deadlock && !coverage.aborted;
@@ -124,4 +127,13 @@ impl Checker for Temporal<'_> {
     fn judge(&self, events: &[Event], over: bool) -> Option<Finding> {
         violation(self.property, events, over)
     }
+}
+
+/// Whether the property holds on a model that has been grown, unless that then has a gap.
+pub(crate) fn holds(model: &mut Model<'_>, property: &Property) -> bool {
+    let reductions = Reductions::default();
+    let options = Options { reductions, waits_return: false, most_states: usize::MAX };
+    let outcome = product::search(model, property, options);
+    note_gap(&outcome, model, property);
+    matches!(outcome, Outcome::Holds)
 }

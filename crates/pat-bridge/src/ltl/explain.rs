@@ -15,6 +15,11 @@ struct Timeline<'a> {
     places: Vec<&'a Location>,
 }
 
+/// The finding without its run.
+pub fn headline(property: &Property) -> Finding {
+    Finding::survivable(Kind::Ltl, format!("a run breaks `{property}`"))
+}
+
 /// How the run with these events breaks the property, if it does.
 pub fn violation(property: &Property, events: &[Event], over: bool) -> Option<Finding> {
     let (transfers, places) = events.iter().filter_map(position).unzip();
@@ -35,7 +40,7 @@ fn position(event: &Event) -> Option<(Transfer, &Location)> {
 impl Timeline<'_> {
     fn finding(&self) -> Finding {
         let (property, count) = (self.property, self.transfers.len());
-        let finding = Finding::survivable(Kind::Ltl, format!("a run breaks `{property}`"));
+        let finding = headline(property);
         if count == 0 {
             return finding.note("the run has no point-to-point event");
         }

@@ -17,7 +17,8 @@ mod product;
 mod tests;
 
 pub use checker::Temporal;
+pub(crate) use checker::holds;
 pub use formula::Property;
-pub(crate) use formula::Atom;
+pub(crate) use formula::{Atom, Node};
 pub use lexer::SyntaxError;
 pub use parser::{DEEPEST_FORMULA, LONGEST_FORMULA};

@@ -1,0 +1,216 @@
+//! Any model as guarded commands over shared variables.
+//!
+//! Each pair of ranks has a queue of message kinds, each communicator a count of how far its members
+//! have got, and each non-blocking receive a variable for what it got. A rank's *place* is a node of
+//! its automaton together with the operations that it has under way, so the order of its receives is
+//! known when the guards are written. The library may buffer until it decides, at any moment, never
+//! to do so again: a state without a forced move then has no move at all.
+
+mod inputs;
+mod places;
+mod queues;
+mod results;
+mod returns;
+mod rounds;
+
+use std::collections::BTreeMap;
+
+use csp::automaton::{Call, Ending};
+use csp::term::{Condition, Process, Statement, Variable};
+use csp::{Model, Readiness, Transfer};
+
+use super::Refusal;
+use super::cspsharp::{SYSTEM, Script};
+use super::grow::{Capacities, Grown};
+use inputs::Inputs;
+use places::Translator;
+use queues::Queues;
+use results::Results;
+use rounds::Rounds;
+
+/// Is 1 while the library still lets calls return that it need not.
+pub const BUFFERING: &str = "v_buffering";
+
+/// The most comparisons and assignments in one machine.
+const MOST_SIZE: usize = 4_000_000;
+
+pub struct Machine {
+    pub variables: Vec<Variable>,
+    /// By rank. It starts at the first.
+    pub ranks: Vec<Vec<Place>>,
+    /// Whether a guard reads [`BUFFERING`].
+    pub buffers_optionally: bool,
+}
+
+pub struct Place {
+    pub comment: String,
+    pub exit: Exit,
+}
+
+pub enum Exit {
+    Choice(Vec<Transition>),
+    Finished,
+    /// The rank has ended the run, so that it is no deadlock if others wait.
+    Over,
+}
+
+pub struct Transition {
+    pub guard: Condition,
+    pub effect: Vec<Statement>,
+    /// Only if the property can see it.
+    pub event: Option<Transfer>,
+    /// `None` for an outcome that no run of ours has. A checker that gets there contradicts us.
+    pub target: Option<usize>,
+    pub comments: Vec<String>,
+}
+
+impl Transition {
+    pub fn size(&self) -> usize {
+        1 + self.guard.size() + self.effect.iter().map(Statement::size).sum::<usize>()
+    }
+}
+
+/// What the ranks' translators share.
+struct Shared<'a, 'm> {
+    model: &'a Model<'m>,
+    visible: &'a dyn Fn(&Transfer) -> bool,
+    has_property: bool,
+    queues: Queues,
+    rounds: Rounds,
+    inputs: Inputs,
+    /// Whether a run can break an assumption. Our search ends such a run at once, so other ranks
+    /// may then meet outcomes that it never executed.
+    excludes: bool,
+}
+
+pub fn claims(call: &Call) -> bool {
+    matches!(call, Call::Probe(probe) if probe.claims)
+}
+
+pub fn build(
+    model: &mut Model<'_>,
+    grown: &Grown,
+    capacities: &Capacities,
+    visible: &dyn Fn(&Transfer) -> bool,
+    has_property: bool,
+) -> Result<Machine, Refusal> {
+    let automata = &grown.automata;
+    let inputs = Inputs::new(model, automata)?;
+    let results: Vec<Results> = automata.iter().map(Results::new).collect();
+    let shared = Shared {
+        model,
+        visible,
+        has_property,
+        queues: Queues::new(automata, &results, capacities, model.semantics().buffering),
+        rounds: Rounds::new(automata)?,
+        inputs,
+        excludes: automata.iter().flat_map(|a| a.endings()).any(|end| *end == Ending::Excluded),
+    };
+    let variables =
+        [shared.queues.variables(), shared.rounds.variables(), shared.inputs.variables()];
+    let mut machine =
+        Machine { variables: variables.concat(), ranks: Vec::new(), buffers_optionally: false };
+    let mut room = MOST_SIZE;
+    for (automaton, results) in automata.iter().zip(&results) {
+        Translator::new(&shared, automaton, results).translate(&mut machine, &mut room)?;
+    }
+    if machine.buffers_optionally {
+        machine.variables.push(buffering_variable());
+    }
+    Ok(machine)
+}
+
+/// That an operation is `complete`, or can pass for it `early` with this readiness; and whether that
+/// is up to the library.
+pub fn passes(complete: Condition, readiness: Readiness, early: Condition) -> (Condition, bool) {
+    match readiness {
+        Readiness::Complete => (early, false),
+        Readiness::Optional if early != complete => {
+            let buffered = Condition::all([Condition::is(BUFFERING, 1), early]);
+            (Condition::any([complete, buffered]), true)
+        }
+        _ => (complete, false),
+    }
+}
+
+pub fn buffering_variable() -> Variable {
+    let meaning = "the library still lets sends and collectives return early";
+    Variable { initial: 1, ..Variable::new(BUFFERING, 1, meaning) }
+}
+
+/// The process that ends optional buffering.
+pub fn library() -> (String, Process) {
+    let process = Process::event(Condition::TRUE, "e_library", vec![Statement::set(BUFFERING, 0)]);
+    ("Library".to_owned(), process.commented("At any moment, the library may stop buffering."))
+}
+
+/// The name of an event that a property can see.
+pub fn event_name(event: &Transfer) -> String {
+    let Transfer { matched, sender, receiver, tag } = event;
+    let tag = tag.0.cast_unsigned();
+    match matched {
+        true => format!("e_recv_{receiver}_{sender}_{tag}"),
+        false => format!("e_send_{sender}_{receiver}_{tag}"),
+    }
+}
+
+impl Machine {
+    pub fn transitions(&self) -> impl Iterator<Item = &Transition> {
+        self.ranks.iter().flatten().flat_map(|place| match &place.exit {
+            Exit::Choice(transitions) => transitions.as_slice(),
+            Exit::Finished | Exit::Over => &[],
+        })
+    }
+
+    /// As CSP, with a named process for each place.
+    pub fn script(&self) -> Script {
+        let mut processes = Vec::new();
+        let mut system = Vec::new();
+        for (rank, places) in self.ranks.iter().enumerate() {
+            system.push(Process::Named(process_name(rank, 0)));
+            for (index, place) in places.iter().enumerate() {
+                let name = process_name(rank, index);
+                let process = match &place.exit {
+                    Exit::Finished => Process::Skip,
+                    Exit::Over => Process::Prefix {
+                        guard: Condition::TRUE,
+                        event: "e_over".to_owned(),
+                        effect: Vec::new(),
+                        then: Box::new(Process::Named(name.clone())),
+                    },
+                    Exit::Choice(all) => {
+                        Process::Choice(all.iter().map(|t| branch(rank, t)).collect())
+                    }
+                };
+                processes.push((name, process.commented(&place.comment)));
+            }
+        }
+        if self.buffers_optionally {
+            let (name, process) = library();
+            system.push(Process::Named(name.clone()));
+            processes.push((name, process));
+        }
+        processes.push((SYSTEM.to_owned(), Process::Interleave(system)));
+        let events = self.transitions().filter_map(|transition| transition.event);
+        let events: BTreeMap<_, _> = events.map(|event| (event_name(&event), event)).collect();
+        Script { channels: Vec::new(), variables: self.variables.clone(), processes, events }
+    }
+}
+
+fn process_name(rank: usize, place: usize) -> String {
+    if place == 0 { format!("Rank{rank}") } else { format!("Rank{rank}_{place}") }
+}
+
+fn branch(rank: usize, transition: &Transition) -> Process {
+    let Transition { guard, effect, event, target, comments } = transition;
+    let (event, then) = match target {
+        None => (format!("e_unexplored_{rank}"), Process::Stop),
+        Some(place) => (
+            event.as_ref().map_or_else(|| format!("e_step_{rank}"), event_name),
+            Process::Named(process_name(rank, *place)),
+        ),
+    };
+    let (guard, effect, then) = (guard.clone(), effect.clone(), Box::new(then));
+    let branch = Process::Prefix { guard, event, effect, then };
+    if comments.is_empty() { branch } else { branch.commented(comments.join("\n// ")) }
+}

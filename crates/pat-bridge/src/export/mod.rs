@@ -1,0 +1,116 @@
+//! Writes a model as CSP# or as Promela.
+//!
+//! The model is first grown until no reachable edge is open. What is written is each rank's
+//! automaton with MPI's rules spelled out as queues and guards, so another checker finds the
+//! matchings and the interleavings for itself. A single path becomes the paper's Algorithm 4
+//! (`path`). Any other model becomes guarded commands over shared variables (`machine`), which both
+//! languages can state.
+
+mod automaton;
+mod cspsharp;
+mod formula;
+mod grow;
+mod machine;
+mod path;
+mod promela;
+mod wording;
+
+use std::fmt;
+
+use csp::automaton::Ending;
+use csp::{Interrupt, Model};
+
+use crate::ltl::Property;
+use grow::Grown;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    CspSharp,
+    Promela,
+}
+
+#[derive(Clone, Debug)]
+pub struct Export {
+    pub text: String,
+    /// Whether the native checker found a deadlock while it grew the model.
+    pub deadlocks: bool,
+}
+
+/// Why a model cannot be written exactly.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal(pub(crate) String);
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the model cannot be exported exactly: {}", self.0)
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+impl Refusal {
+    /// Fails if the model has been told to stop, or does not cover every run.
+    pub(crate) fn unless_whole(model: &Model<'_>) -> Result<(), Refusal> {
+        model.budget().stopped().or(model.gap()).map_or(Ok(()), |why| Err(Refusal(why.to_owned())))
+    }
+}
+
+/// Grows an empty model, and writes it with an assertion of deadlock freedom or of the property.
+/// CSP# can hold both.
+pub fn export(
+    model: &mut Model<'_>,
+    language: Language,
+    property: Option<&Property>,
+) -> Result<Export, Refusal> {
+    let visible = property.map(Property::visibility);
+    let visible = |event: &_| visible.as_ref().is_some_and(|visible| visible(event));
+    loop {
+        let grown = Grown::whole(model)?;
+        if property.is_some() {
+            check_endings(&grown, language)?;
+        }
+        let heading = wording::heading(model);
+        let single =
+            (language == Language::CspSharp).then(|| path::script(model, &grown, &visible));
+        let text = if let Some(script) = single.flatten() {
+            cspsharp::write(&heading, &script, property)?
+        } else {
+            let capacities = match grown.capacities(model) {
+                Ok(capacities) => capacities?,
+                Err(Interrupt::Restart | Interrupt::Stopped) => continue,
+            };
+            let machine = machine::build(model, &grown, &capacities, &visible, property.is_some())?;
+            match language {
+                Language::CspSharp => cspsharp::write(&heading, &machine.script(), property)?,
+                Language::Promela => promela::write(&heading, &machine, property)?,
+            }
+        };
+        return Ok(Export { text, deadlocks: grown.deadlocks });
+    }
+}
+
+/// Checks that the runs end in ways for which the language gives a formula our meaning.
+fn check_endings(grown: &Grown, language: Language) -> Result<(), Refusal> {
+    if grown.cyclic {
+        return Err(Refusal(
+            "some runs never end, and a formula would also be checked on those that starve a rank"
+                .to_owned(),
+        ));
+    }
+    for automaton in &grown.automata {
+        for ending in automaton.endings() {
+            let what = match ending {
+                Ending::Finished => continue,
+                Ending::Aborted if language == Language::Promela => continue,
+                Ending::Aborted => "abort",
+                Ending::Excluded => "break an assumption",
+                Ending::Failed | Ending::Unknown(_) => "fail",
+            };
+            return Err(Refusal(format!(
+                "rank {} can {what}, and a formula would take such a run for a complete one",
+                automaton.rank
+            )));
+        }
+    }
+    Ok(())
+}
