@@ -6,14 +6,10 @@ use symexec::Verdict;
 use super::diagnostic::{Remark, named};
 use super::wording::{self, at_most, effort, rank_counts};
 use crate::args::Verify;
-use crate::outcome::Sweep;
+use crate::outcome::{Outcome, Sweep};
 
 const MOST_INPUTS: usize = 12;
 const MOST_UNREACHED: usize = 12;
-
-/// For an `unknown` that the program caused.
-const ADVICE: &str = "pass every source file that the program needs, or use -D to leave out or \
-                      replace what cannot be followed";
 
 pub struct Summary {
     pub verdict: Verdict,
@@ -57,9 +53,20 @@ pub fn summarize(sweep: &Sweep, options: &Verify) -> Summary {
     remarks.extend(named("note", sweep.union(|report| &report.notes)));
     remarks.push(("searched", format!("{}, {:.2} s", effort(sweep.progress()), sweep.seconds())));
     if verdict == Verdict::Unknown {
-        remarks.push(("help", worst.advice.unwrap_or(ADVICE).to_owned()));
+        remarks.push(("help", advice(worst).to_owned()));
     }
     Summary { verdict, title, remarks }
+}
+
+/// What to try after an `unknown`.
+fn advice(outcome: &Outcome) -> &'static str {
+    match outcome.advice {
+        Some(advice) => advice,
+        None if outcome.report.complete => {
+            "check that the program accepts its arguments, its inputs and this number of ranks"
+        }
+        None => "supply what the program lacks there, or use -D to leave that code out",
+    }
 }
 
 /// What a proof is about, and what it is not.

@@ -10,6 +10,7 @@ pub fn trials() -> Vec<Trial> {
     trials![
         the_tutorial_runs_as_printed,
         the_readme_runs_as_printed,
+        the_ctest_entry_passes,
         every_option_and_kind_is_documented,
         man_pages_and_completions_list_the_options,
     ]
@@ -58,6 +59,17 @@ fn the_tutorial_runs_as_printed() {
 
 fn the_readme_runs_as_printed() {
     assert!(follow(&page("README.md"), "examples/figure2.c") >= 1);
+}
+
+fn the_ctest_entry_passes() {
+    let page = page("docs/ci.md");
+    let entry = page.split("```").find_map(|block| block.strip_prefix("cmake")).unwrap();
+    let folder = Folder::with(&["examples/farm.c"]);
+    let project = "cmake_minimum_required(VERSION 3.18)\nproject(farm NONE)";
+    folder.write("CMakeLists.txt", format!("{project}{entry}"));
+    let line = "cmake -B build && ctest --test-dir build";
+    Run::of(folder.prepare(Command::new("sh").args(["-c", line])))
+        .expect(0, "0 tests failed out of 1");
 }
 
 fn every_option_and_kind_is_documented() {

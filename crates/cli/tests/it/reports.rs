@@ -148,7 +148,7 @@ fn a_proof_says_what_it_covers() {
     folder
         .run("verify a.c -n 2 --buffering zero --only deadlock")
         .expect(0, "a.c on 2 ranks with no buffering")
-        .expect(0, "input: x from 1 to 9")
+        .expect(0, "input: x: 1 to 9")
         .expect(0, "assumes: ")
         .expect(0, "checked: only deadlock")
         .expect(0, "never reached: `MPI_Barrier` at a.c:4");

@@ -3,7 +3,7 @@
 
 const { charts, files } = JSON.parse(document.getElementById("data").textContent);
 
-const ROW = 30; // in pixels
+const ROW = 36; // in pixels
 const LANE = 112;
 const LANES_UNFOLDED = 6; // more ranks than this are folded
 const LANES_PER_CLICK = 4;
@@ -123,7 +123,8 @@ class View {
         line.classList.add("linked");
         activate(line, () => this.findSteps(place));
         for (const label of this.labels.filter((label) => String(label.place) === String(place))) {
-          html(listing, "div", { class: label.primary ? "label primary" : "label" }, `↑ ${label.text}`);
+          const kind = label.primary ? "label primary" : "label";
+          html(listing, "div", { class: kind }, `${text.match(/^\s*/)[0]}↑ ${label.text}`);
         }
       }
     }
@@ -134,8 +135,8 @@ class View {
     this.chartPane.replaceChildren();
     this.lanes = spans(this.ranks, this.openLanes);
     this.bands = spans(this.rows, this.openRows);
-    const header = html(this.chartPane, "div", { class: "lanes" });
     const width = this.lanes.list.length * LANE + 40;
+    const header = html(this.chartPane, "div", { class: "lanes", style: `width: ${width}px` });
     const bottom = this.y(this.rows - 1);
     this.canvas = svg(this.chartPane, "svg", { width, height: bottom + (this.waits.length ? 64 : ROW) });
     for (const lane of this.lanes.list) this.drawLane(header, lane, bottom);
@@ -222,7 +223,7 @@ class View {
       cells.get(cell).push(mark);
     }
     for (const [cell, marks] of cells) {
-      const [{ kind, name, place, rank, text }] = marks;
+      const [{ kind, name, place, rank, text, from }] = marks;
       const attributes = { class: `mark ${kind}`, "data-place": place, transform: `translate(${cell})` };
       const node = svg(this.canvas, "g", attributes);
       const round = kind === "collective" || kind === "fault" ? 1 : 5;
@@ -231,7 +232,8 @@ class View {
       const word = !alike ? "steps" : kind === "buffered" ? kind : name;
       svg(node, "title", {}, `rank ${rank}, ${files[place[0]].name}:${place[1]}\n${text}`);
       svg(node, "rect", { x: -5, y: -5, width: 10, height: 10, rx: round });
-      svg(node, "text", { x: 10, y: -3 }, word + count);
+      // Arrows arrive from above and leave downwards, so the word keeps to the other side.
+      svg(node, "text", { x: 9, y: from === undefined ? -4 : 16 }, word + count);
       activate(node, () => this.choose(place));
     }
   }
