@@ -98,7 +98,7 @@ fn stuck<'a>(state: &'a State, model: &'a Model<'_>, rank: Rank) -> Option<Stuck
 /// The rank that a stuck rank waits for, if it names one.
 fn peer(stuck: &Stuck<'_>) -> Option<Rank> {
     let dest = stuck.operation.and_then(Operation::as_send).map(|send| send.dest);
-    dest.or(stuck.pattern?.source)
+    dest.or_else(|| stuck.pattern?.source)
 }
 
 /// Follows who waits for whom from the first stuck rank, until the trail ends or meets itself.
