@@ -12,17 +12,21 @@ use object::read::elf::ElfFile64;
 use object::{Endianness, Object, ObjectKind, ObjectSection};
 use rustc_hash::FxHashSet;
 
+use crate::clang::Clang;
 use crate::llvm::{self, Unit};
 use crate::record::{self, Unreadable};
 use crate::{Error, source};
 
 const SECTION: &str = ".mpisv";
 
-/// Assembly that puts the records in a file into the section. `R` keeps it through `--gc-sections`.
-pub fn embedding(records: &Path) -> String {
+/// Assembly that puts units into the section. `R` keeps it through `--gc-sections`.
+pub fn embedding(clang: &Clang, units: &[Unit]) -> Result<String, Error> {
+    let records: std::io::Result<Vec<_>> = units.iter().map(record::write).collect();
+    let file =
+        clang.temporary("record", &records.map_err(Error::io(SECTION.as_ref()))?.concat())?;
     let escaped: String =
-        records.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
-    format!(".pushsection {SECTION},\"R\",@progbits\n.incbin \"{escaped}\"\n.popsection\n")
+        file.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
+    Ok(format!(".pushsection {SECTION},\"R\",@progbits\n.incbin \"{escaped}\"\n.popsection\n"))
 }
 
 fn damaged<E>(path: &Path) -> impl Fn(E) -> Error {

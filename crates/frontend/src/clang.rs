@@ -128,11 +128,6 @@ impl<'a> Clang<'a> {
         Ok(command)
     }
 
-    /// What decides the output, beside the files.
-    pub fn fixed_flags() -> [&'static str; 2] {
-        [COMMON_FLAGS, C_FLAGS]
-    }
-
     /// Runs a command to its end, or until the caller cancels.
     pub fn run(&self, command: &mut Command) -> Result<Output, Error> {
         self.options.check_cancelled()?;

@@ -5,17 +5,19 @@
 //! by the first. Instructions that only move data ([`Instr::Move`], [`Instr::Select`],
 //! [`Instr::Load`], [`Instr::Store`]) handle one register each.
 
+use serde::{Deserialize, Serialize};
+
 use crate::program::{FunctionId, VariableId};
 
 /// An index into the frame of the running function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Reg(pub u32);
 
 /// An index into the code of the running function.
 pub type Pc = u32;
 
 /// The type of a scalar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Ty {
     /// An integer of 1 to 128 bits.
     Int(u8),
@@ -50,7 +52,7 @@ impl Ty {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BinaryOp {
     Add,
     Sub,
@@ -73,7 +75,7 @@ pub enum BinaryOp {
 }
 
 /// "Greater" is lowered to "less" with the operands swapped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Predicate {
     Eq,
     Ne,
@@ -92,7 +94,7 @@ impl Predicate {
     pub const UNORDERED: u8 = 8;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Conversion {
     /// Keeps the low bits and fills with zeros: `trunc`, `zext`, `bitcast`, `ptrtoint`, `inttoptr`.
     Bits,
@@ -105,7 +107,7 @@ pub enum Conversion {
 }
 
 /// Every instruction reads all its operands before it writes, so `dst` may be one of them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Instr {
     /// Both registers hold pointers, or neither does.
     Move {
@@ -220,14 +222,14 @@ pub enum Instr {
 }
 
 /// A scalar that crosses a call.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Operand {
     pub reg: Reg,
     pub ty: Ty,
 }
 
 /// The call's types need not be the callee's: old C calls functions that it never declared.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Call {
     pub callee: Callee,
     pub arguments: Box<[Argument]>,
@@ -237,20 +239,20 @@ pub struct Call {
 /// LLVM's intrinsics are calls to undefined functions, named without their type suffix
 /// (`llvm.fabs`, `llvm.sadd.with.overflow`), on scalars. `fneg` is a call to `llvm.fneg` only for
 /// `long double`; otherwise it flips the sign bit.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Callee {
     Direct(FunctionId),
     Indirect(Reg),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Argument {
     pub value: Operand,
     /// For `byval`: the callee gets a copy of the memory that the value points to.
     pub by_value: Option<Layout>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
     pub size: u64,
     pub align: u32,

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::cache::{Cache, Dependencies};
+use crate::cache::{Dependencies, Entry};
 use crate::clang::{Clang, Output};
 use crate::llvm::Unit;
 use crate::{Error, source};
@@ -70,23 +70,26 @@ fn failure(path: &Path, stderr: &str) -> Error {
 
 pub fn c_cached(clang: &Clang, path: &Path, bytes: &[u8]) -> Result<Unit, Error> {
     let mut action = EMIT_BITCODE.map(OsString::from).to_vec();
-    let Some(cache) = Cache::of(clang, path, bytes) else {
+    let Some(entry) = Entry::of_source(clang, path, bytes) else {
         return Ok(Unit::new(path, run_on_c(clang, path, bytes, &action)?.stdout));
     };
-    if let Some(ir) = cache.get() {
-        return Ok(Unit::new(path, ir));
+    if let Some((dependencies, unit)) = entry.get::<(Dependencies, Unit)>()
+        && dependencies.hold()
+    {
+        return Ok(unit);
     }
     let rule = clang.temporary("d", b"")?;
     action.extend(["-Xclang", "-v", "-MD", "-MT", "unit", "-MF"].map(OsString::from));
     action.push(rule.clone().into());
     let started = SystemTime::now();
     let output = run_on_c(clang, path, bytes, &action)?;
+    let unit = Unit::new(path, output.stdout);
     if let Some(dependencies) =
         Dependencies::observe(&rule, &output.stderr, &clang.include_directory()?, started)
     {
-        cache.put(dependencies, &output.stdout);
+        entry.put(&(dependencies, &unit));
     }
-    Ok(Unit::new(path, output.stdout))
+    Ok(unit)
 }
 
 /// LLVM can abort on malformed IR, so clang reads it first, in a process of its own.
@@ -97,8 +100,8 @@ pub fn ir(clang: &Clang, path: &Path, mut bytes: Vec<u8>) -> Result<Unit, Error>
             return Err(Error::invalid(path, "this is a binary file, not LLVM IR"));
         }
     }
-    let cache = Cache::of(clang, path, &bytes);
-    if cache.as_ref().and_then(Cache::get).is_some() {
+    let entry = Entry::of_source(clang, path, &bytes);
+    if entry.as_ref().and_then(Entry::get) == Some(()) {
         return Ok(Unit::new(path, bytes));
     }
     let copy = clang.temporary("ir", &bytes)?;
@@ -111,8 +114,8 @@ pub fn ir(clang: &Clang, path: &Path, mut bytes: Vec<u8>) -> Result<Unit, Error>
         });
         return Err(failure(path, &(advice.unwrap_or_default() + &diagnostics)));
     }
-    if let Some(cache) = cache {
-        cache.put(Dependencies::default(), &[]);
+    if let Some(entry) = entry {
+        entry.put(&());
     }
     Ok(Unit::new(path, bytes))
 }

@@ -29,7 +29,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::cache::Entry;
 pub use crate::error::Error;
+use crate::llvm::Unit;
 use crate::program::Program;
 pub use crate::source::read_source;
 
@@ -67,9 +69,21 @@ impl Options {
 /// Compiles, links and lowers a program.
 pub fn load(inputs: &[PathBuf], options: &Options) -> Result<Program, Error> {
     let units = input::units(&clang::Clang::new(options), inputs)?;
+    let entry = Entry::of_program(options, &units, inputs);
+    if let Some(program) = entry.as_ref().and_then(Entry::get) {
+        return Ok(program);
+    }
+    let program = link_and_lower(&units, inputs, options)?;
+    if let Some(entry) = entry {
+        entry.put(&program);
+    }
+    Ok(program)
+}
+
+fn link_and_lower(units: &[Unit], inputs: &[PathBuf], options: &Options) -> Result<Program, Error> {
     std::thread::scope(|scope| {
         let lower = || {
-            let mut linked = llvm::link(&units, inputs)?;
+            let mut linked = llvm::link(units, inputs)?;
             linked.align_columns();
             lower::lower(linked, options)
         };

@@ -29,10 +29,7 @@ pub(crate) fn live_out<'a>(
         }
         successors.push(next);
     }
-    let mut predecessors = vec![Vec::new(); successors.len()];
-    for (block, next) in successors.iter().enumerate() {
-        next.iter().for_each(|&next| predecessors[next as usize].push(block));
-    }
+    let predecessors = predecessors(&successors);
 
     let mut live_out = vec![Vec::new(); successors.len()];
     let mut written = vec![None; successors.len()];
@@ -40,7 +37,7 @@ pub(crate) fn live_out<'a>(
         let reg = Reg(index as u32);
         writers.into_iter().for_each(|block| written[block] = Some(reg));
         while let Some(block) = pending.pop() {
-            for &before in &predecessors[block] {
+            for before in predecessors[block].iter().map(|&before| before as usize) {
                 if live_out[before].last() != Some(&reg) {
                     live_out[before].push(reg);
                     if written[before] != Some(reg) {
@@ -51,6 +48,14 @@ pub(crate) fn live_out<'a>(
         }
     }
     live_out
+}
+
+pub(crate) fn predecessors(successors: &[Vec<u32>]) -> Vec<Vec<u32>> {
+    let mut predecessors = vec![Vec::new(); successors.len()];
+    for (block, next) in (0..).zip(successors) {
+        next.iter().for_each(|&next| predecessors[next as usize].push(block));
+    }
+    predecessors
 }
 
 /// Turns the registers that are live after an instruction into those that are live before it.

@@ -2,16 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
+use serde::{Deserialize, Serialize};
+
 use crate::code::{Instr, Operand, Pc};
 use crate::liveness::Liveness;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FunctionId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct VariableId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct TypeId(pub u32);
 
 /// An address holds its object's number in the high half and its offset, plus this, in the low
@@ -24,7 +26,7 @@ pub const fn address_of(object: u32) -> u64 {
     (object as u64) << 32 | OFFSET_BIAS
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Program {
     pub functions: Vec<Function>,
     /// The read-only ones come first.
@@ -61,7 +63,7 @@ impl Program {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct SourceFile {
     /// As the user spelled it.
     pub name: Arc<str>,
@@ -71,7 +73,7 @@ pub struct SourceFile {
     pub system: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Position {
     /// An index into [`Program::files`].
     pub file: u32,
@@ -81,7 +83,7 @@ pub struct Position {
     pub column: u32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Function {
     pub name: String,
     /// `None` for a function that is only declared.
@@ -90,7 +92,7 @@ pub struct Function {
 
 /// Every register that the code names is below `pointers.len()`, every target is below
 /// `code.len()`, and the last instruction does not fall through.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Body {
     pub parameters: Vec<Operand>,
     pub variadic: bool,
@@ -103,6 +105,7 @@ pub struct Body {
     pub positions: Vec<Position>,
     /// The calls of `setjmp` and its kin. What is live after one keeps its register throughout.
     pub returns_twice: Vec<Pc>,
+    #[serde(skip)]
     pub(crate) liveness: OnceLock<Liveness>,
 }
 
@@ -127,7 +130,7 @@ impl Body {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Global {
     pub variable: VariableId,
     /// The name that the linker knows.
@@ -137,16 +140,17 @@ pub struct Global {
     pub contents: Option<Contents>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Contents {
     /// The first bytes. The rest, up to the variable's size, are zero.
+    #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
     /// The offsets at which `bytes` holds an address.
     pub pointers: Vec<u64>,
 }
 
 /// A local or global variable, or a temporary.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Variable {
     /// Its name in the source. Temporaries and string literals have none.
     pub name: Option<String>,
@@ -158,7 +162,7 @@ pub struct Variable {
 }
 
 /// A declared C type, with typedefs and qualifiers removed. An enum is its integer type.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub enum CType {
     /// `name` is C's own, such as `unsigned long` or `double`.
     Scalar {
@@ -192,7 +196,7 @@ impl CType {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ScalarClass {
     Bool,
     Char,

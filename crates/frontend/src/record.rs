@@ -3,13 +3,15 @@
 //! A record is the magic bytes, then the version, the length and the checksum as little-endian
 //! 64-bit numbers, then the contents.
 
+use std::io;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64;
 
 const MAGIC: &[u8; 8] = b"\x7fmpisv\r\n";
 
-/// Changes with the contents of any record, and with the version of LLVM.
+/// Changes with the contents of an object's record, and with the version of LLVM.
 const VERSION: u64 = 1;
 
 #[derive(Debug, thiserror::Error)]
@@ -23,10 +25,11 @@ pub enum Unreadable {
     Version(u64),
 }
 
-pub fn write(contents: &impl Serialize) -> Vec<u8> {
-    let contents = postcard::to_stdvec(contents).expect("records hold plain data");
+/// Fails only for a path that is not UTF-8.
+pub fn write(contents: &impl Serialize) -> io::Result<Vec<u8>> {
+    let contents = postcard::to_stdvec(contents).map_err(io::Error::other)?;
     let header = [VERSION, contents.len() as u64, xxh3_64(&contents)].map(u64::to_le_bytes);
-    [MAGIC, header.as_flattened(), &contents].concat()
+    Ok([MAGIC, header.as_flattened(), &contents].concat())
 }
 
 /// Takes the first record off `bytes`.

@@ -1,7 +1,7 @@
-//! Keeps compiled files between runs.
+//! Keeps compiled files and lowered programs between runs.
 //!
-//! An entry is named by a hash of all that is known before compiling, and lists the other files
-//! that the compile depended on. A cache that cannot be read or written only costs time.
+//! An entry is named by a hash of all that is known before the work starts. That of a C file also
+//! lists its [`Dependencies`]. A cache that cannot be read or written only costs time.
 
 mod dependencies;
 
@@ -12,11 +12,14 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::Xxh3;
 
 pub use self::dependencies::Dependencies;
 use crate::clang::Clang;
-use crate::{record, source};
+use crate::llvm::Unit;
+use crate::{Options, record, source};
 
 /// Entries are spread over this many directories, so that making room reads only one of them.
 const SHELVES: u128 = 64;
@@ -25,41 +28,48 @@ const SHELF_BYTES: u64 = 8 << 20;
 /// The variables that change what clang finds or does.
 const ENVIRONMENT: [&str; 3] = ["CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS"];
 
-/// The place of one file's entry.
-pub struct Cache {
+/// The place of one entry. There is none if nothing is to be cached.
+pub struct Entry {
     shelf: PathBuf,
-    entry: PathBuf,
+    file: PathBuf,
 }
 
-impl Cache {
-    /// `None` if nothing is to be cached.
-    pub fn of(clang: &Clang, path: &Path, contents: &[u8]) -> Option<Cache> {
+impl Entry {
+    /// For what clang makes of a file.
+    pub fn of_source(clang: &Clang, path: &Path, contents: &[u8]) -> Option<Entry> {
         let options = clang.options;
+        let compiler = (identity(clang.path().ok()?)?, ENVIRONMENT.map(std::env::var_os));
+        let flags = (&options.clang_flags, &options.headers);
+        Entry::new(options, ("source", compiler, flags, path.as_os_str(), contents))
+    }
+
+    /// For the program that units are lowered to.
+    pub fn of_program(options: &Options, units: &[Unit], inputs: &[PathBuf]) -> Option<Entry> {
+        let spelled: Vec<_> = inputs.iter().map(|input| input.as_os_str()).collect();
+        Entry::new(options, ("program", units, spelled))
+    }
+
+    fn new(options: &Options, key: impl Hash) -> Option<Entry> {
         let directory = options.cache.as_ref()?;
-        // The file stands for its version, which could not be asked without running it.
-        let compiler = clang.path().ok()?.metadata().ok()?;
-        let mut key = Xxh3::new();
-        (env!("CARGO_PKG_VERSION"), Clang::fixed_flags(), &options.clang_flags, &options.headers)
-            .hash(&mut key);
-        (compiler.ino(), compiler.len(), compiler.ctime(), compiler.ctime_nsec()).hash(&mut key);
-        (std::env::current_dir().ok()?, ENVIRONMENT.map(std::env::var_os)).hash(&mut key);
-        (path.as_os_str(), contents).hash(&mut key);
-        let key = key.digest128();
-        let shelf = directory.join(format!("units-{:02}", key % SHELVES));
-        Some(Cache { entry: shelf.join(format!("{key:032x}")), shelf })
+        let mut hasher = Xxh3::new();
+        // Another build of this program may lower differently, whatever its version says.
+        (identity("/proc/self/exe".as_ref())?, std::env::current_dir().ok()?, key)
+            .hash(&mut hasher);
+        let hash = hasher.digest128();
+        let shelf = directory.join(format!("shelf-{:02}", hash % SHELVES));
+        Some(Entry { file: shelf.join(format!("{hash:032x}")), shelf })
     }
 
-    /// The IR, if the entry is whole and none of its dependencies has changed.
-    pub fn get(&self) -> Option<Vec<u8>> {
-        let bytes = source::read(&self.entry).ok()?;
-        let (dependencies, ir): (Dependencies, Vec<u8>) = record::read(&mut &bytes[..]).ok()?;
+    /// `None` unless the entry is there and whole.
+    pub fn get<T: DeserializeOwned>(&self) -> Option<T> {
+        let bytes = source::read(&self.file).ok()?;
         // The time only orders evictions.
-        let _ = File::open(&self.entry).and_then(|file| file.set_modified(SystemTime::now()));
-        dependencies.hold().then_some(ir)
+        let _ = File::open(&self.file).and_then(|file| file.set_modified(SystemTime::now()));
+        record::read(&mut &bytes[..]).ok()
     }
 
-    pub fn put(&self, dependencies: Dependencies, ir: &[u8]) {
-        let _ = self.write(&record::write(&(dependencies, ir)));
+    pub fn put(&self, contents: &impl Serialize) {
+        let _ = record::write(contents).and_then(|bytes| self.write(&bytes));
     }
 
     fn write(&self, bytes: &[u8]) -> io::Result<()> {
@@ -68,9 +78,15 @@ impl Cache {
         evict(&self.shelf, room)?;
         let mut file = tempfile::NamedTempFile::new_in(&self.shelf)?;
         file.write_all(bytes)?;
-        file.persist(&self.entry)?;
+        file.persist(&self.file)?;
         Ok(())
     }
+}
+
+/// Stands for the version of an executable, without running or reading it.
+fn identity(executable: &Path) -> Option<impl Hash + use<>> {
+    let file = executable.metadata().ok()?;
+    Some((file.ino(), file.len(), file.mtime(), file.mtime_nsec()))
 }
 
 /// Keeps the most recently used files that fit in `room` bytes.

@@ -10,7 +10,7 @@ use super::arguments::{Arguments, Operand};
 use super::{Printed, relay};
 use crate::clang::Clang;
 use crate::llvm::{self, Unit};
-use crate::{Error, binary, record, source};
+use crate::{Error, binary, source};
 
 /// The symbols that `mpisv verify` supplies, or refuses by name when they are called, begin so.
 /// Any other undefined symbol fails the link, as `configure` expects.
@@ -54,8 +54,7 @@ pub fn link(clang: &Clang, arguments: &Arguments, objects: Vec<PathBuf>) -> Resu
     let own = binary::units(&trial, &source::read(&trial)?)?;
     let libraries = library_units(&trace)?;
 
-    let records: Vec<u8> = libraries.iter().flat_map(record::write).collect();
-    let mut assembly = binary::embedding(&clang.temporary("record", &records)?) + ".text\n";
+    let mut assembly = binary::embedding(clang, &libraries)? + ".text\n";
     for name in supplied_symbols(&own, &libraries)? {
         let _ = writeln!(assembly, ".weak {name}\n.hidden {name}\n{name}:");
     }

@@ -10,7 +10,7 @@ use crate::clang::{BUILT_IN_DIRECTORY, Clang};
 use crate::compile::{self, EMIT_BITCODE};
 use crate::input::{self, Kind};
 use crate::llvm::{self, Unit};
-use crate::{Error, binary, record, source};
+use crate::{Error, binary, source};
 
 /// Returns what the linker should be given for the file. `c` says that it is C, whatever its name.
 pub fn file(
@@ -139,9 +139,8 @@ fn replace(mut text: &[u8], from: &str, to: &str) -> Vec<u8> {
 }
 
 fn write_object(clang: &Clang, unit: Unit, output: &Path) -> Result<(), Error> {
-    let record = clang.temporary("record", &record::write(&unit))?;
-    let native =
-        clang.temporary("bc", &llvm::for_native_code(&unit, &binary::embedding(&record))?)?;
+    let assembly = binary::embedding(clang, std::slice::from_ref(&unit))?;
+    let native = clang.temporary("bc", &llvm::for_native_code(&unit, &assembly)?)?;
     relay(
         clang
             .run(clang.command()?.args(["-c", "-O0", "-fPIC"]).arg(native).arg("-o").arg(output))?,

@@ -9,6 +9,9 @@ use super::debug_info::DebugInfo;
 use super::handle::{Node, Value};
 use crate::program::{FunctionId, Position, VariableId};
 
+const FOLDED_FAULT: &str =
+    "a constant with no value in C (a division by zero, or a shift or conversion out of range)";
+
 /// Instructions are named by the number of their block and their number within it.
 pub struct FunctionNotes {
     pub id: FunctionId,
@@ -129,7 +132,8 @@ fn simplify_operands(
             continue;
         }
         let pointer = ty.kind() == LLVMTypeKind::LLVMPointerTypeKind;
-        let replacement = match evaluator.constant(operand) {
+        let folded = is_folded_fault(instruction, index, operand).then(|| Err(FOLDED_FAULT.into()));
+        let replacement = match folded.unwrap_or_else(|| evaluator.constant(operand)) {
             Ok(Constant { scalars, exposed })
                 if pointer && exposed.is_empty() && scalars[0].is_some() =>
             {
@@ -144,6 +148,19 @@ fn simplify_operands(
         };
         instruction.set_operand(index, replacement);
     }
+}
+
+/// Clang computes `1 / 0` itself, as `poison`, and so hides the fault. Optimised IR also has
+/// `poison` for what is not used, but only where a value is passed on, chosen or put together.
+fn is_folded_fault(user: Value, index: usize, operand: Value) -> bool {
+    use LLVMOpcode::*;
+    operand.kind() == LLVMValueKind::LLVMPoisonValueKind
+        && operand.ty().count().is_none()
+        && match user.opcode() {
+            LLVMCall => user.argument_has(index, "noundef"),
+            LLVMPHI | LLVMSelect | LLVMInsertValue | LLVMInsertElement | LLVMFreeze => false,
+            _ => true,
+        }
 }
 
 /// An instruction without a position takes the next one in its block, or else the last one seen.

@@ -34,10 +34,11 @@ pub const MAX_SCALARS: usize = 4096;
 pub const NEGATE: &str = "llvm.fneg";
 
 /// One translation unit, as bitcode or text that LLVM is known to read without aborting.
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(PartialEq, Hash, Serialize, Deserialize)]
 pub struct Unit {
     /// Names it in errors.
     pub name: String,
+    #[serde(with = "serde_bytes")]
     pub ir: Vec<u8>,
     /// Whether it comes from a shared library.
     pub shared: bool,

@@ -2,10 +2,11 @@
 
 use llvm_ir::instruction::Alloca;
 use llvm_ir::{Instruction, Name, Terminator};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowered, Lowering, Value, constant_bits};
 use crate::code::{Instr, Operand, Reg, Ty};
+use crate::liveness::predecessors;
 use crate::program::VariableId;
 
 #[derive(Clone)]
@@ -43,11 +44,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn place_locals(&mut self) {
         let successors: Vec<Vec<u32>> =
             self.function.basic_blocks.iter().map(|block| self.successors(&block.term)).collect();
+        let predecessors = predecessors(&successors);
         for Candidate { alloca, variable, uses } in self.candidates() {
             let escapes = uses.iter().any(|&(_, kind)| kind == Use::Escape);
             if !escapes && let Ok(registers) = self.fresh_value(&alloca.allocated_type) {
                 self.locals.insert(&alloca.dest, Local::Promoted { registers, variable });
-            } else if markers_enclose(&uses, &successors) {
+            } else if markers_enclose(&uses, &successors, &predecessors) {
                 let address = self.fresh(Ty::Ptr).reg;
                 self.locals.insert(&alloca.dest, Local::Scoped { address, variable });
             }
@@ -193,30 +195,42 @@ fn pointer_operands(instruction: &Instruction) -> Vec<&llvm_ir::Operand> {
 }
 
 /// Whether, on every path, each use follows a start, and no start meets a variable that is alive.
-fn markers_enclose(uses: &[(u32, Use)], successors: &[Vec<u32>]) -> bool {
-    #[derive(Clone, Copy, PartialEq)]
-    enum State {
-        Unborn,
-        Alive,
-        Dead,
-    }
-    let mut seen = vec![[false; 3]; successors.len()];
-    let mut pending = vec![(0, State::Unborn)];
-    while let Some((block, mut state)) = pending.pop() {
-        if std::mem::replace(&mut seen[block as usize][state as usize], true) {
-            continue;
-        }
+/// Both searches stay within the variable's scope.
+fn markers_enclose(
+    uses: &[(u32, Use)],
+    successors: &[Vec<u32>],
+    predecessors: &[Vec<u32>],
+) -> bool {
+    let within = |block: u32| {
         let first = uses.partition_point(|&(other, _)| other < block);
-        for &(_, kind) in uses[first..].iter().take_while(|&&(other, _)| other == block) {
-            state = match (state, kind) {
-                (State::Alive, Use::Start) => return false,
-                (_, Use::Start) => State::Alive,
-                (State::Unborn, _) => return false,
-                (_, Use::End) => State::Dead,
-                _ => state,
-            };
+        uses[first..].iter().take_while(move |&&(other, _)| other == block).map(|&(_, kind)| kind)
+    };
+    let markers = |block| within(block).filter(|kind| matches!(kind, Use::Start | Use::End));
+    let blocks = || uses.chunk_by(|a, b| a.0 == b.0).map(|same| same[0].0);
+
+    let unstarted = blocks().filter(|&block| within(block).next() != Some(Use::Start));
+    let before = reach(unstarted.collect(), predecessors, |block| {
+        within(block).all(|kind| kind != Use::Start)
+    });
+    let alive = blocks().filter(|&block| markers(block).last() == Some(Use::Start));
+    let after = reach(alive.collect(), successors, |block| markers(block).next().is_none());
+
+    let starts_twice = |block| {
+        markers(block).zip(markers(block).skip(1)).any(|pair| pair == (Use::Start, Use::Start))
+    };
+    let restarts = |&block: &u32| markers(block).next() == Some(Use::Start);
+    !before.contains(&0)
+        && !after.iter().flat_map(|&block| &successors[block as usize]).any(restarts)
+        && !blocks().any(starts_twice)
+}
+
+/// The blocks in `from`, and those that `edges` lead to through blocks that are `open`.
+fn reach(mut from: Vec<u32>, edges: &[Vec<u32>], open: impl Fn(u32) -> bool) -> FxHashSet<u32> {
+    let mut reached = FxHashSet::default();
+    while let Some(block) = from.pop() {
+        if reached.insert(block) {
+            from.extend(edges[block as usize].iter().filter(|&&next| open(next)));
         }
-        pending.extend(successors[block as usize].iter().map(|&next| (next, state)));
     }
-    true
+    reached
 }

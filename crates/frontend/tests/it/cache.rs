@@ -22,7 +22,7 @@ fn value(project: &Project) -> u8 {
     project.load(&["src/a.c"]).globals[0].contents.as_ref().unwrap().bytes[0]
 }
 
-/// Each compile writes its entry to a new file.
+/// One for the C file and one for the program. Each is written to a new file.
 fn entries(project: &Project) -> Vec<(PathBuf, u64)> {
     let list =
         |directory: PathBuf| directory.read_dir().unwrap().map(|entry| entry.unwrap().path());
@@ -38,17 +38,26 @@ fn a_second_load_uses_the_entry_and_a_damaged_one_is_replaced() {
     )]);
     assert_eq!(value(&project), 1);
     let first = entries(&project);
-    assert_eq!((first.len(), value(&project)), (1, 1));
+    assert_eq!((first.len(), value(&project)), (2, 1));
     assert_eq!(entries(&project), first);
 
-    let whole = std::fs::read(&first[0].0).unwrap();
-    let mut flipped = whole.clone();
-    flipped[whole.len() - 200] ^= 1;
-    for damaged in [&flipped[..], &whole[..whole.len() / 2], &[]] {
-        std::fs::write(&first[0].0, damaged).unwrap();
-        assert_eq!(value(&project), 1);
-        assert_ne!(std::fs::read(&first[0].0).unwrap(), damaged);
+    for (file, _) in first {
+        let whole = std::fs::read(&file).unwrap();
+        let mut flipped = whole.clone();
+        flipped[whole.len() - 20] ^= 1;
+        for damaged in [&flipped[..], &whole[..whole.len() / 2], &[]] {
+            std::fs::write(&file, damaged).unwrap();
+            assert_eq!(value(&project), 1);
+            assert_ne!(std::fs::read(&file).unwrap(), damaged);
+        }
     }
+}
+
+#[test]
+fn a_cached_program_is_the_one_that_was_lowered() {
+    let project = project(&[("a.c", include_str!("../programs/data.c"))]);
+    let [first, second] = [(); 2].map(|()| format!("{:?}", project.load(&["a.c"])));
+    assert_eq!(first, second);
 }
 
 #[test]
@@ -58,7 +67,7 @@ fn the_source_the_flags_and_every_header_count() {
         project(&[("src/a.c", &format!("{source};")), ("second dir/a.h", "#define HEADER 1")]);
     project.options.clang_flags.push("-DFLAG=0".into());
     project.options.headers = vec![Header { name: "mpi.h", text: "#define BUILT_IN 0" }];
-    assert_eq!((value(&project), entries(&project).len()), (1, 1));
+    assert_eq!((value(&project), entries(&project).len()), (1, 2));
     project.write("second dir/a.h", "#define HEADER 2");
     assert_eq!(value(&project), 2);
     project.write("src/a.c", format!("{source} + 1;"));
@@ -75,7 +84,7 @@ fn a_new_header_shadows_the_one_that_was_read() {
         ("src/a.c", "#include \"sub/a.h\"\nchar value = V;"),
         ("second dir/sub/a.h", "#define V 1"),
     ]);
-    assert_eq!((value(&project), entries(&project).len()), (1, 1));
+    assert_eq!((value(&project), entries(&project).len()), (1, 2));
     project.write("first/sub/a.h", "#define V 2");
     assert_eq!(value(&project), 2);
     project.write("src/sub/a.h", "#define V 3");

@@ -58,3 +58,24 @@ fn handwritten_ir_may_have_any_names_and_swapping_phis() {
         }"#;
     assert_eq!(machine::notes(&Project::new(&[("a.ll", ir)]).load(&["a.ll"])), [2, 7]);
 }
+
+#[test]
+fn lifetime_markers_that_do_not_enclose_the_uses_are_ignored() {
+    let start = "call void @llvm.lifetime.start.p0(i64 4, ptr %x)";
+    let end = "call void @llvm.lifetime.end.p0(i64 4, ptr %x)";
+    let used = "call void @use(ptr %x)";
+    for (body, scoped) in [
+        (format!("br label %a\na: {start}\n{used}\n{end}\nbr i1 %c, label %a, label %b\nb:"), true),
+        (format!("br i1 %c, label %a, label %b\na: {start}\nbr label %b\nb: {used}\n{end}"), false),
+        (format!("br label %a\na: {start}\n{used}\nbr i1 %c, label %a, label %b\nb: {end}"), false),
+        (format!("{start}\n{used}\n{start}\n{end}"), false),
+        (format!("{used}\n{start}\n{end}"), false),
+    ] {
+        let ir = format!(
+            "declare void @use(ptr)\ndefine void @f(i1 %c) {{\n%x = alloca i32\n{body}\nret void }}"
+        );
+        let listing = Project::new(&[("a.ll", &ir)]).load(&["a.ll"]).to_string();
+        assert_eq!(listing.contains("release"), scoped, "{listing}");
+        assert_eq!(listing.matches("allocate x").count(), 1);
+    }
+}

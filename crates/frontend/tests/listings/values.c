@@ -25,5 +25,6 @@ void refused(int which, __float128 *quad) {
   case 0: __asm__("nop"); break;
   case 1: *quad += 1; break;
   case 2: if (optional) optional(); break;
+  case 3: elsewhere = 1 / 0; break;
   }
 }
