@@ -5,11 +5,14 @@
 //! prints or exits.
 
 mod args;
+mod export;
 mod manual;
 mod memory;
 mod outcome;
 mod output;
+mod pat;
 mod progress;
+mod property;
 mod replay;
 mod report;
 mod task;
@@ -49,6 +52,7 @@ fn run() -> anyhow::Result<Verdict> {
     let done = |result: anyhow::Result<()>| result.map(|()| Verdict::Verified);
     match args::parse(std::env::args_os().collect()) {
         Command::Verify(options) => verify::run(&options),
+        Command::Export(options) => export::run(*options),
         Command::Replay(options) => replay::run(&options),
         Command::Completions { shell } => {
             done(Destination::Stdout.write(&manual::completions(shell)))

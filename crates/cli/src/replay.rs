@@ -59,7 +59,8 @@ pub fn run(options: &Replay) -> Result<Verdict> {
 fn replay(file: &WitnessFile, budget: &Budget) -> Result<(symexec::Replay, Vec<String>)> {
     let program = file.task.load(budget)?;
     let job = Job { filter: file.filter()?, ..file.task.job(file.ranks, budget) };
-    let checker = file.task.checker();
+    let property = file.task.formula.property(file.ranks)?;
+    let checker = file.task.checker(property.as_ref());
     let replay = symexec::replay(&program, &job, &file.run, Some(&*checker))?;
     // A run that was cut short must not pass for one that no longer fails.
     if let Some(reason) = budget.stopped() {

@@ -10,11 +10,13 @@ use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use csp::{Budget, Buffering, Checker};
 use frontend::program::Program;
+use pat_bridge::ltl::{Property, Temporal};
 use pat_bridge::{Native, Reductions};
 use serde::{Deserialize, Serialize};
 use symexec::Job;
 
 use crate::args::values;
+use crate::property::Formula;
 use crate::word::Word;
 
 /// Witness files hold this, so a field keeps its name and its meaning, and a new one has a default.
@@ -32,6 +34,10 @@ pub struct Task {
     /// Which sends the library buffers: any, zero, infinite, or those up to a number of bytes
     #[arg(long, value_name = "MODE", default_value = "any", value_parser = values::buffering)]
     pub buffering: Buffering,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub formula: Formula,
 
     /// What rank 0 reads from its standard input
     #[arg(long, value_name = "FILE", help_heading = "Input")]
@@ -104,8 +110,12 @@ impl Task {
     }
 
     /// What searches the model for this task.
-    pub fn checker(&self) -> Box<dyn Checker> {
-        Box::new(Native { reductions: self.reductions.unwrap_or_default() })
+    pub fn checker<'p>(&self, property: Option<&'p Property>) -> Box<dyn Checker + 'p> {
+        let reductions = self.reductions.unwrap_or_default();
+        match property {
+            Some(property) => Box::new(Temporal { property, reductions }),
+            None => Box::new(Native { reductions }),
+        }
     }
 
     /// As in "main.c" or "main.c and 2 more files".

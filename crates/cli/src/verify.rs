@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use csp::{Budget, plural};
 use frontend::program::Program;
 use symexec::{Job, Report, Verdict};
@@ -17,6 +17,8 @@ use crate::watch::Watch;
 use crate::witness::WitnessFile;
 
 pub fn run(options: &Verify) -> Result<Verdict> {
+    check_property(options)?;
+    options.pat.check_path()?;
     let reports = reports(options)?;
     let witness =
         options.witness.as_deref().map(|path| Destination::new(Some(path), &options.task));
@@ -62,6 +64,16 @@ pub fn run(options: &Verify) -> Result<Verdict> {
     Ok(sweep.worst().report.verdict)
 }
 
+fn check_property(options: &Verify) -> Result<()> {
+    let fewest = options.ranks.0.iter().copied().min().unwrap_or_default();
+    ensure!(
+        options.task.formula.property(fewest)?.is_none() || options.engine == Engine::Boosted,
+        "--engine symbolic cannot check a temporal property: it runs each matching in only one \
+         order of events; use --engine boosted (-wild-opt on the original command line)"
+    );
+    Ok(())
+}
+
 fn reports(options: &Verify) -> Result<Vec<(Format, Destination)>> {
     let output = options.output.as_deref();
     let format = options.format.or(output.and_then(Format::of_path)).unwrap_or(Format::Text);
@@ -86,10 +98,13 @@ fn search(program: &Program, options: &Verify, ranks: u32, budget: &Budget) -> R
         threads: threads.map_or(1, NonZeroUsize::get),
         ..options.task.job(ranks, budget)
     };
-    let checker = options.task.checker();
+    let property = options.task.formula.property(ranks)?;
+    let checker = options.task.checker(property.as_ref());
     let engine = match options.engine {
         Engine::Boosted => symexec::Engine::Boosted(&*checker),
         Engine::Symbolic => symexec::Engine::Symbolic,
     };
-    Ok(symexec::verify(program, &job, engine)?)
+    let mut report = symexec::verify(program, &job, engine)?;
+    options.pat.confirm((program, &job), property.as_ref(), &mut report)?;
+    Ok(report)
 }

@@ -10,6 +10,8 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use symexec::Filter;
 
+use crate::export::Export;
+use crate::pat::Pat;
 use crate::report::Format;
 use crate::task::Task;
 use crate::watch::Limits;
@@ -40,6 +42,8 @@ pub enum Command {
     /// Check every input, every matching of messages and every buffering
     #[command(after_help = EXAMPLES)]
     Verify(Box<Verify>),
+    /// Write the model of the communication for PAT or Spin
+    Export(Box<Export>),
     /// Run a saved failure again, step by step
     Replay(Replay),
     /// Print the script that lets a shell complete mpisv's options
@@ -101,6 +105,9 @@ pub struct Verify {
     /// Show what the program printed on each reported run
     #[arg(long, help_heading = "Reports")]
     pub show_output: bool,
+
+    #[command(flatten)]
+    pub pat: Pat,
 
     #[command(flatten)]
     pub limits: Limits,

@@ -143,15 +143,15 @@ impl Writer {
     }
 
     fn place(&self, (index, place): (usize, &Place)) -> String {
+        let choice = match place.transitions() {
+            [] => "  false".to_owned(),
+            all => format!("  if\n{}  fi", all.iter().map(|t| self.option(t)).collect::<String>()),
+        };
         let body = match &place.exit {
             // As long as this rank can move, the others' waiting is no deadlock.
-            Exit::Over if self.claim.is_none() => "  do :: timeout od".to_owned(),
-            Exit::Over | Exit::Finished => format!("end{index}:\n  false"),
-            Exit::Choice(transitions) if transitions.is_empty() => "  false".to_owned(),
-            Exit::Choice(transitions) => {
-                let options: String = transitions.iter().map(|t| self.option(t)).collect();
-                format!("  if\n{options}  fi")
-            }
+            Exit::Over => "  do :: timeout od".to_owned(),
+            Exit::Finished(_) => format!("end{index}:\n{choice}"),
+            Exit::Choice(_) => choice,
         };
         format!("at{index}: // {}\n{body}", place.comment)
     }

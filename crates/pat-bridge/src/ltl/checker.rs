@@ -44,10 +44,6 @@ impl Observer for Relay<'_> {
 }
 
 impl<'p> Temporal<'p> {
-    pub fn new(property: &'p Property) -> Self {
-        Self { property, reductions: Reductions::default() }
-    }
-
     /// The atoms that no event of the model has made true so far.
     fn unseen<'a>(&'a self, model: &'a Model<'_>) -> impl Iterator<Item = &'a Atom> {
         let events = || model.usage().into_iter().flat_map(|usage| &usage.transfers);

@@ -58,8 +58,6 @@ fn follow(
     }
     model.retain(Retention::Snapshots);
     let over = !state.moves(model)?.first().is_some_and(|first| first.forced);
-    if over {
-        state.conclude(model, log);
-    }
-    Ok(Ok(over))
+    // A run that a failure cuts short says nothing of the events that would have followed.
+    Ok(Ok(over && state.conclude(model, log) != csp::Conclusion::CutShort))
 }

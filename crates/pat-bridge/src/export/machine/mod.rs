@@ -8,22 +8,22 @@
 
 mod inputs;
 mod places;
+mod processes;
 mod queues;
 mod results;
 mod returns;
 mod rounds;
 
-use std::collections::BTreeMap;
-
 use csp::automaton::{Call, Ending};
-use csp::term::{Condition, Process, Statement, Variable};
+use csp::term::{Condition, Statement, Variable};
 use csp::{Model, Readiness, Transfer};
 
 use super::Refusal;
-use super::cspsharp::{SYSTEM, Script};
+
 use super::grow::{Capacities, Grown};
 use inputs::Inputs;
 use places::Translator;
+pub use processes::{event_name, library};
 use queues::Queues;
 use results::Results;
 use rounds::Rounds;
@@ -49,7 +49,8 @@ pub struct Place {
 
 pub enum Exit {
     Choice(Vec<Transition>),
-    Finished,
+    /// With the matches of the receives that it never waited for.
+    Finished(Vec<Transition>),
     /// The rank has ended the run, so that it is no deadlock if others wait.
     Over,
 }
@@ -138,79 +139,17 @@ pub fn buffering_variable() -> Variable {
     Variable { initial: 1, ..Variable::new(BUFFERING, 1, meaning) }
 }
 
-/// The process that ends optional buffering.
-pub fn library() -> (String, Process) {
-    let process = Process::event(Condition::TRUE, "e_library", vec![Statement::set(BUFFERING, 0)]);
-    ("Library".to_owned(), process.commented("At any moment, the library may stop buffering."))
-}
-
-/// The name of an event that a property can see.
-pub fn event_name(event: &Transfer) -> String {
-    let Transfer { matched, sender, receiver, tag } = event;
-    let tag = tag.0.cast_unsigned();
-    match matched {
-        true => format!("e_recv_{receiver}_{sender}_{tag}"),
-        false => format!("e_send_{sender}_{receiver}_{tag}"),
-    }
-}
-
 impl Machine {
     pub fn transitions(&self) -> impl Iterator<Item = &Transition> {
-        self.ranks.iter().flatten().flat_map(|place| match &place.exit {
-            Exit::Choice(transitions) => transitions.as_slice(),
-            Exit::Finished | Exit::Over => &[],
-        })
-    }
-
-    /// As CSP, with a named process for each place.
-    pub fn script(&self) -> Script {
-        let mut processes = Vec::new();
-        let mut system = Vec::new();
-        for (rank, places) in self.ranks.iter().enumerate() {
-            system.push(Process::Named(process_name(rank, 0)));
-            for (index, place) in places.iter().enumerate() {
-                let name = process_name(rank, index);
-                let process = match &place.exit {
-                    Exit::Finished => Process::Skip,
-                    Exit::Over => Process::Prefix {
-                        guard: Condition::TRUE,
-                        event: "e_over".to_owned(),
-                        effect: Vec::new(),
-                        then: Box::new(Process::Named(name.clone())),
-                    },
-                    Exit::Choice(all) => {
-                        Process::Choice(all.iter().map(|t| branch(rank, t)).collect())
-                    }
-                };
-                processes.push((name, process.commented(&place.comment)));
-            }
-        }
-        if self.buffers_optionally {
-            let (name, process) = library();
-            system.push(Process::Named(name.clone()));
-            processes.push((name, process));
-        }
-        processes.push((SYSTEM.to_owned(), Process::Interleave(system)));
-        let events = self.transitions().filter_map(|transition| transition.event);
-        let events: BTreeMap<_, _> = events.map(|event| (event_name(&event), event)).collect();
-        Script { channels: Vec::new(), variables: self.variables.clone(), processes, events }
+        self.ranks.iter().flatten().flat_map(Place::transitions)
     }
 }
 
-fn process_name(rank: usize, place: usize) -> String {
-    if place == 0 { format!("Rank{rank}") } else { format!("Rank{rank}_{place}") }
-}
-
-fn branch(rank: usize, transition: &Transition) -> Process {
-    let Transition { guard, effect, event, target, comments } = transition;
-    let (event, then) = match target {
-        None => (format!("e_unexplored_{rank}"), Process::Stop),
-        Some(place) => (
-            event.as_ref().map_or_else(|| format!("e_step_{rank}"), event_name),
-            Process::Named(process_name(rank, *place)),
-        ),
-    };
-    let (guard, effect, then) = (guard.clone(), effect.clone(), Box::new(then));
-    let branch = Process::Prefix { guard, event, effect, then };
-    if comments.is_empty() { branch } else { branch.commented(comments.join("\n// ")) }
+impl Place {
+    pub fn transitions(&self) -> &[Transition] {
+        match &self.exit {
+            Exit::Choice(transitions) | Exit::Finished(transitions) => transitions,
+            Exit::Over => &[],
+        }
+    }
 }

@@ -80,12 +80,10 @@ impl<'a, 'm> Translator<'a, 'm> {
         while let Some((position, pending)) = self.waiting.pop_front() {
             Refusal::unless_whole(self.shared.model)?;
             let place = self.place(position, &pending)?;
-            if let Exit::Choice(transitions) = &place.exit {
-                let size = pending.len() + transitions.iter().map(Transition::size).sum::<usize>();
-                *room = room.checked_sub(size).ok_or_else(|| {
-                    Refusal(format!("it takes over {MOST_SIZE} comparisons and assignments"))
-                })?;
-            }
+            let size = place.transitions().iter().map(Transition::size).sum::<usize>();
+            *room = room.checked_sub(size + pending.len()).ok_or_else(|| {
+                Refusal(format!("it takes over {MOST_SIZE} comparisons and assignments"))
+            })?;
             places.push(place);
         }
         for slot in &self.slots {
@@ -141,15 +139,16 @@ impl<'a, 'm> Translator<'a, 'm> {
             }
             Position::At(node, direct) => match &self.automaton.nodes[&node].call {
                 Call::End(Ending::Finished) => {
-                    self.check_nothing_can_match(pending)?;
-                    return ended("has finished", Exit::Finished);
+                    return ended(
+                        "has finished",
+                        Exit::Finished(self.matches(pending, None, here)),
+                    );
                 }
-                Call::End(Ending::Aborted) => {
-                    if self.shared.has_property {
-                        self.check_nothing_can_match(pending)?;
-                    }
-                    return ended("has aborted", Exit::Over);
+                // To a property, the run then goes on without this rank, and idles.
+                Call::End(Ending::Aborted) if self.shared.has_property => {
+                    return ended("has aborted", Exit::Finished(self.matches(pending, None, here)));
                 }
+                Call::End(Ending::Aborted) => return ended("has aborted", Exit::Over),
                 Call::End(Ending::Excluded) => {
                     return ended("has broken an assumption", Exit::Over);
                 }
@@ -165,14 +164,6 @@ impl<'a, 'm> Translator<'a, 'm> {
         transitions.extend(self.matches(pending, direct, here));
         transitions.retain(|transition| transition.guard != Condition::FALSE);
         Ok(Place { comment, exit: Exit::Choice(transitions) })
-    }
-
-    /// A rank's matches are among its own transitions, so they end when it does.
-    fn check_nothing_can_match(&self, pending: &[Pending]) -> Result<(), Refusal> {
-        match pending.iter().find(|pending| pending.operation.as_receive().is_some()) {
-            Some(receive) => Err(self.unsupported("never waits for", &receive.operation)),
-            None => Ok(()),
-        }
     }
 
     fn unsupported(&self, what: &str, operation: &Operation) -> Refusal {
