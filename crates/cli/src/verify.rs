@@ -50,6 +50,7 @@ pub fn run(options: &Verify) -> Result<Verdict> {
         outcomes.push(Outcome { ranks, report, advice, progress, seconds });
     }
 
+    drop(watch);
     let sweep = Sweep(outcomes);
     for (format, destination) in &reports {
         destination.write(&report::render(&sweep, &options, *format, destination.has_colour())?)?;

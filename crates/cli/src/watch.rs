@@ -49,6 +49,8 @@ pub struct Watch {
     timeout: Option<Duration>,
     max_memory: u64,
     interrupted: Arc<AtomicBool>,
+    /// Set when the watch is dropped. Signals then end the process as usual.
+    over: Arc<AtomicBool>,
     /// Once a limit is passed, no more work starts.
     stop: Option<Stop>,
 }
@@ -56,13 +58,14 @@ pub struct Watch {
 impl Watch {
     /// Starts the clock, and takes over Ctrl-C.
     pub fn new(limits: Limits) -> Result<Self> {
-        let interrupted = Arc::new(AtomicBool::new(false));
+        let [interrupted, over] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, interrupted.clone())?;
+            signal_hook::flag::register_conditional_default(signal, over.clone())?;
         }
         let max_memory = limits.max_memory.unwrap_or_else(|| memory::available() / 4 * 3);
         let timeout = limits.timeout;
-        Ok(Self { started: Instant::now(), timeout, max_memory, interrupted, stop: None })
+        Ok(Self { started: Instant::now(), timeout, max_memory, interrupted, over, stop: None })
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -136,6 +139,12 @@ impl Watch {
             return None;
         };
         Some(Stop { reason, advice })
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.over.store(true, Ordering::Relaxed);
     }
 }
 

@@ -45,9 +45,21 @@ impl Format {
 pub fn render(sweep: &Sweep, options: &Verify, format: Format, colour: bool) -> Result<String> {
     Ok(match format {
         Format::Text => text::render(sweep, options, colour),
-        Format::Json => format!("{:#}\n", json::render(sweep, options)),
-        Format::Sarif => format!("{:#}\n", sarif::render(sweep, options)),
+        Format::Json => json_text(&json::render(sweep, options)),
+        Format::Sarif => json_text(&sarif::render(sweep, options)),
         Format::Junit => junit::render(sweep, options)?,
         Format::Html => html::render(sweep, options),
     })
+}
+
+/// JSON lets some characters stand unescaped that a terminal would obey.
+fn json_text(value: &serde_json::Value) -> String {
+    let mut text = String::new();
+    for character in format!("{value:#}\n").chars() {
+        match character == '\n' || wording::visible(character) == character {
+            true => text.push(character),
+            false => text += &format!("\\u{:04x}", u32::from(character)),
+        }
+    }
+    text
 }

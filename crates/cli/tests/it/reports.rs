@@ -24,7 +24,7 @@ pub fn trials() -> Vec<Trial> {
 }
 
 /// A name, a source and an output that would each be markup or a terminal's command if unescaped.
-pub const HOSTILE_NAME: &str = "<img src=x onerror=alert(1)> & \"é\" \x1b[31m.c";
+pub const HOSTILE_NAME: &str = "<img src=x onerror=alert(1)> & \"é\" \u{9b}\x1b[31m.c";
 pub const HOSTILE_SOURCE: &str = r#"#include <assert.h>
 #include <mpisv.h>
 #include <stdio.h>
