@@ -92,7 +92,9 @@ fn snippet(source: &Source, labels: &[&Label]) -> Snippet<'static, Annotation<'s
     let annotations = labels.iter().map(|label| {
         let start = starts[(label.location.line - first) as usize];
         let token = source.token(&label.location);
-        let kind = if label.primary { AnnotationKind::Primary } else { AnnotationKind::Context };
+        // The heading names the topmost primary mark, which has to be the first label.
+        let primary = label.primary && label.location >= labels[0].location;
+        let kind = if primary { AnnotationKind::Primary } else { AnnotationKind::Context };
         let text = Some(printable(&label.text)).filter(|text| !text.is_empty());
         kind.span(start + token.start..start + token.end).label(text)
     });
