@@ -12,6 +12,7 @@ macro_rules! trials {
 }
 
 mod browser;
+mod builds;
 mod cases;
 mod encodings;
 mod limits;
@@ -26,6 +27,7 @@ use libtest_mimic::{Arguments, Trial};
 fn main() {
     let modules = [
         browser::trials(),
+        builds::trials(),
         cases::trials(),
         encodings::trials(),
         limits::trials(),
