@@ -275,3 +275,6 @@ impl Memory {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

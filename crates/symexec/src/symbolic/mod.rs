@@ -8,3 +8,6 @@ mod terms;
 pub use constraints::{Constraint, FactTable, Inputs};
 pub use solver::{Solver, Values};
 pub use terms::{TermId, Terms, Variable};
+
+#[cfg(test)]
+mod tests;
