@@ -145,6 +145,6 @@ pub struct Edge {
 #[derive(Debug)]
 pub struct Node {
     pub call: Call,
-    /// The edges that have been executed, in that order. Every other outcome is an open edge.
+    /// The edges that have been taken since the search last had to start again, in that order.
     pub edges: Vec<(Outcome, Rc<Edge>)>,
 }

@@ -35,8 +35,8 @@ pub use opacity::{Field, Origin};
 pub use operation::{Rank, Site, SiteId, Slot, Tag};
 pub use payload::{Contents, Contributions, Payload};
 pub use rules::{
-    Answer, Buffering, Candidate, Conclusion, Enabled, Move, Obstacle, POLL_BOUND, Readiness,
-    Semantics, State, Transfer,
+    Answer, Buffering, Candidate, Conclusion, Enabled, Mirror, Move, Obstacle, POLL_BOUND,
+    Readiness, Semantics, State, Swap, Transfer,
 };
 pub use search::{Checker, Coverage, Observer, SearchEnd};
 pub use signature::{Primitive, Signature};

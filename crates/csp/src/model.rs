@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome};
+use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome, Step};
 use crate::opacity::Opacity;
 use crate::operation::{Operation, Pattern};
 use crate::routes::Routes;
 use crate::{
-    Budget, Executor, Facts, Rank, Resumption, Run, Semantics, Snapshot, Transfer, Usage, digest,
+    Budget, Executor, Facts, Origin, Rank, Resumption, Run, Semantics, Snapshot, Transfer, Usage,
+    digest,
 };
 
 /// Why the rules cannot go on with the state at hand, which is then unusable.
@@ -43,7 +44,11 @@ pub struct Model<'a> {
     snapshots: Vec<Option<Snapshot>>,
     by_fingerprint: FxHashMap<u128, NodeId>,
     /// By the digest of a node and an outcome.
-    edges: FxHashMap<u128, Rc<Edge>>,
+    edges: FxHashMap<u128, (Rc<Edge>, u32)>,
+    /// How often what ranks observe has changed. Each edge has the count at which it was last taken.
+    epoch: u32,
+    /// The nodes that have ever been left.
+    left: FxHashSet<NodeId>,
     edges_made: u64,
     /// By rank, once they are retained.
     first_edges: Option<Vec<Rc<Edge>>>,
@@ -72,6 +77,8 @@ impl<'a> Model<'a> {
             snapshots: Vec::new(),
             by_fingerprint: FxHashMap::default(),
             edges: FxHashMap::default(),
+            epoch: 0,
+            left: FxHashSet::default(),
             edges_made: 0,
             first_edges: None,
             alternatives: FxHashMap::default(),
@@ -210,16 +217,12 @@ impl<'a> Model<'a> {
         &mut self,
         departures: Vec<(NodeId, Outcome)>,
     ) -> Result<Vec<Rc<Edge>>, Interrupt> {
-        let known = |departure| match self.retention {
-            Retention::Automata => self.edges.get(&digest(departure)).cloned(),
-            _ => None,
-        };
-        let known: Vec<Option<Rc<Edge>>> = departures.iter().map(known).collect();
+        let known: Vec<_> = departures.iter().map(|departure| self.known(departure)).collect();
         let mut open = Vec::new();
         for ((node, outcome), _) in departures.iter().zip(&known).filter(|(_, e)| e.is_none()) {
             let first = self.nodes[node.0 as usize].edges.first();
             if first.is_some_and(|(old, _)| self.opacity.blur(old, outcome)) {
-                return Err(Interrupt::Restart);
+                return Err(self.restart());
             }
             let kept = &mut self.snapshots[node.0 as usize];
             let snapshot = match self.retention {
@@ -238,26 +241,65 @@ impl<'a> Model<'a> {
                 self.grow(departure, runs.next().expect("a run for each open edge"))
             }));
         }
-        let promoted = edges.iter().fold(false, |any, edge| self.promote_at(edge.target) | any);
-        if promoted { Err(Interrupt::Restart) } else { Ok(edges) }
+        let mut promoted = false;
+        for edge in &edges {
+            if let Call::Promote(origin) = self.node(edge.target).call {
+                self.opacity.promote(origin);
+                promoted = true;
+            }
+        }
+        if promoted { Err(self.restart()) } else { Ok(edges) }
     }
 
-    fn promote_at(&mut self, node: NodeId) -> bool {
-        let Call::Promote(origin) = self.node(node).call else { return false };
-        self.opacity.promote(origin);
-        true
+    /// The edge for a departure, if it has been executed.
+    fn known(&mut self, departure: &(NodeId, Outcome)) -> Option<Rc<Edge>> {
+        if self.retention != Retention::Automata {
+            return None;
+        }
+        let (edge, epoch) = self.edges.get_mut(&digest(departure))?;
+        if std::mem::replace(epoch, self.epoch) != self.epoch {
+            self.nodes[departure.0.0 as usize].edges.push((departure.1.clone(), edge.clone()));
+        }
+        Some(edge.clone())
+    }
+
+    /// Executed edges stay known, but many can no longer be taken, so their nodes stop listing them.
+    fn restart(&mut self) -> Interrupt {
+        self.epoch += 1;
+        self.nodes.iter_mut().for_each(|node| node.edges.clear());
+        Interrupt::Restart
+    }
+
+    /// Makes origins opaque, except those that a rank has decided on. Returns whether that changed
+    /// any. The search then has to start again, as after [`Interrupt::Restart`].
+    pub fn try_opaque(&mut self, origins: impl Iterator<Item = Origin>) -> bool {
+        let changed = origins.filter(|origin| self.opacity.try_opaque(*origin)).count() > 0;
+        if changed {
+            self.restart();
+        }
+        changed
+    }
+
+    /// Lets [`Model::senders`] know of the sends on an edge that no state has taken.
+    pub fn record_sends(&mut self, sender: Rank, edge: &Edge) {
+        for step in &edge.steps {
+            if let Step::Post(operation) = step
+                && let Some(send) = operation.as_send()
+            {
+                self.routes.record(sender, send);
+            }
+        }
     }
 
     fn grow(&mut self, departure: (NodeId, Outcome), run: Run) -> Rc<Edge> {
         let source = departure.0;
         let edge = self.record(run, (self.retention == Retention::Nothing).then_some(source));
         if self.retention == Retention::Automata {
-            self.edges.insert(digest(&departure), edge.clone());
-            let edges = &mut self.nodes[source.0 as usize].edges;
-            if !edges.is_empty() {
+            self.edges.insert(digest(&departure), (edge.clone(), self.epoch));
+            if !self.left.insert(source) {
                 self.budget.count_path();
             }
-            edges.push((departure.1, edge.clone()));
+            self.nodes[source.0 as usize].edges.push((departure.1, edge.clone()));
         }
         edge
     }

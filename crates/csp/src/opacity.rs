@@ -94,6 +94,15 @@ impl Opacity {
         self.treatments.insert(origin, Treatment::Observed);
     }
 
+    /// Returns whether the origin was undecided.
+    pub fn try_opaque(&mut self, origin: Origin) -> bool {
+        let undecided = self.enabled && !self.treatments.contains_key(&origin);
+        if undecided {
+            self.treatments.insert(origin, Treatment::Opaque);
+        }
+        undecided
+    }
+
     /// Tries as opaque the undecided fields in which two outcomes of one node differ. Returns
     /// whether there were any.
     pub fn blur(&mut self, old: &Outcome, new: &Outcome) -> bool {
@@ -114,7 +123,7 @@ impl Opacity {
                 _ => continue,
             };
             for (field, _) in Field::ALL.into_iter().zip(differs).filter(|(_, differs)| *differs) {
-                self.treatments.entry(Origin { site, field }).or_insert(Treatment::Opaque);
+                self.try_opaque(Origin { site, field });
             }
         }
         self.treatments.len() > before

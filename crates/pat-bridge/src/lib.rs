@@ -9,6 +9,7 @@ pub mod ltl;
 pub mod pat;
 mod reduce;
 mod safety;
+mod scout;
 
 pub use reduce::Reductions;
 pub use safety::Native;

@@ -6,7 +6,8 @@ use csp::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::reduce::{self, Reductions};
+use crate::reduce::{self, Reductions, Symmetry};
+use crate::scout::scout;
 
 /// The checker for everything but temporal properties.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +35,8 @@ impl Native {
             model,
             observer,
             reductions: self.reductions,
+            symmetry: None,
+            next_scouting: FIRST_SCOUTING,
             most_states,
             visible,
             log: Log::default(),
@@ -48,6 +51,11 @@ impl Native {
         (Coverage { exhausted, ..search.coverage }, search.cyclic)
     }
 }
+
+/// The scout goes out after so many states, and then each time that they have doubled.
+const FIRST_SCOUTING: usize = 1 << 13;
+/// It may look at this share of the states that the search has seen.
+const SCOUT_SHARE: usize = 16;
 
 /// The number of a state whose strongly connected component has been searched to its end.
 const CLOSED: u32 = u32::MAX;
@@ -72,6 +80,10 @@ struct Search<'s, 'm> {
     model: &'s mut Model<'m>,
     observer: &'s mut dyn Observer,
     reductions: Reductions,
+    /// There once symmetry is being tried.
+    symmetry: Option<Symmetry>,
+    /// The number of states at which the scout next goes out.
+    next_scouting: usize,
     most_states: usize,
     visible: &'s dyn Fn(&Transfer) -> bool,
     log: Log,
@@ -97,11 +109,11 @@ impl Search<'_, '_> {
         self.reductions.prepare(self.model);
         let start = self.log.mark();
         loop {
-            let result = self.pass(root.clone());
+            let result = self.pass(&root);
             let stale = self.model.outgrew_answers();
             match result {
-                Ok(()) if !stale => break,
-                Ok(()) | Err(SearchEnd::Interrupted(Interrupt::Restart)) => self.log.rewind(start),
+                Ok(true) if !stale => break,
+                Ok(_) | Err(SearchEnd::Interrupted(Interrupt::Restart)) => self.log.rewind(start),
                 Err(end) => return Err(end),
             }
         }
@@ -116,29 +128,50 @@ impl Search<'_, '_> {
         state.settle_reporting(self.model, &mut self.log, self.observer, self.visible)
     }
 
-    fn pass(&mut self, mut root: State) -> Result<(), SearchEnd> {
+    /// Returns whether the pass came to its end, and the symmetry that it assumed holds.
+    fn pass(&mut self, root: &State) -> Result<bool, SearchEnd> {
         self.numbers.clear();
         self.unclosed.clear();
         self.stack.clear();
         (self.endless, self.cyclic) = (false, false);
-        self.settle(&mut root)?;
-        self.visit(root)?;
-        while let Some(frame) = self.stack.last_mut() {
-            let Some(branch) = frame.branches.pop() else {
-                self.retreat();
-                continue;
-            };
-            let last = frame.branches.is_empty() && frame.spared.is_empty();
-            let state = if last { frame.state.take() } else { frame.state.clone() };
-            let mut state = state.expect("a frame with branches has its state");
-            self.log.rewind(frame.log);
-            for what in branch {
-                state.apply(self.model, what, &mut self.log)?;
+        self.symmetry.iter_mut().for_each(Symmetry::reset);
+        let (start, mut state) = (self.log.mark(), root.clone());
+        self.settle(&mut state)?;
+        self.visit(state)?;
+        while !self.stack.is_empty() {
+            let (states, reductions) = (self.numbers.len(), self.reductions);
+            // Whoever records what runs do wants to see the mirror images too.
+            let mirrors = reductions.symmetry && reductions.merging && self.model.usage().is_none();
+            if mirrors && states > reductions.patience && self.symmetry.is_none() {
+                self.symmetry = Some(Symmetry::default());
+                return Ok(false);
+            } else if states >= self.next_scouting {
+                self.next_scouting *= 2;
+                let mut log = self.log.clone();
+                log.rewind(start);
+                scout((root, log), self.model, self.observer, reductions, states / SCOUT_SHARE)?;
             }
-            self.settle(&mut state)?;
-            self.visit(state)?;
+            self.advance()?;
         }
-        Ok(())
+        Ok(self.symmetry.as_mut().map_or(Ok(true), |symmetry| symmetry.prove(self.model))?)
+    }
+
+    /// Takes the next branch of the latest state, or leaves that state.
+    fn advance(&mut self) -> Result<(), SearchEnd> {
+        let Some(frame) = self.stack.last_mut() else { return Ok(()) };
+        let Some(branch) = frame.branches.pop() else {
+            self.retreat();
+            return Ok(());
+        };
+        let last = frame.branches.is_empty() && frame.spared.is_empty();
+        let state = if last { frame.state.take() } else { frame.state.clone() };
+        let mut state = state.expect("a frame with branches has its state");
+        self.log.rewind(frame.log);
+        for what in branch {
+            state.apply(self.model, what, &mut self.log)?;
+        }
+        self.settle(&mut state)?;
+        self.visit(state)
     }
 
     fn visit(&mut self, state: State) -> Result<(), SearchEnd> {
@@ -160,6 +193,9 @@ impl Search<'_, '_> {
         }
         let mut branches =
             reduce::branches(&state, self.model, &moves, self.reductions, self.visible)?;
+        if let Some(symmetry) = &mut self.symmetry {
+            symmetry.thin(&state, self.model, &mut branches);
+        }
         let (spared, log) = (reduce::spared(&moves, &branches), self.log.mark());
         branches.reverse();
         self.stack.push(Frame {

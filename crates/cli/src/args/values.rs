@@ -88,7 +88,14 @@ pub fn reductions(text: &str) -> Result<Reductions, String> {
             "merging" => left.merging = false,
             "source-sets" => left.source_sets = false,
             "fan-ins" => left.fan_ins = false,
-            _ => return Err("expected all, opacity, merging, source-sets or fan-ins".to_owned()),
+            "symmetry" => left.symmetry = false,
+            "patience" => left.patience = 0,
+            _ => {
+                return Err(
+                    "expected all, opacity, merging, source-sets, fan-ins, symmetry or patience"
+                        .to_owned(),
+                );
+            }
         }
     }
     Ok(left)

@@ -9,6 +9,7 @@ mod collective;
 mod conclude;
 mod enabled;
 mod mailbox;
+mod mirror;
 mod polling;
 mod settle;
 mod state;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub use conclude::Conclusion;
 pub use enabled::{Obstacle, Readiness};
 pub use mailbox::Candidate;
+pub use mirror::{Mirror, Swap};
 pub use polling::POLL_BOUND;
 pub use state::State;
 

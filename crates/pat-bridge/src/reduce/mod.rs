@@ -2,8 +2,11 @@
 
 mod fan_in;
 mod source_set;
+mod symmetry;
 
 use csp::{Enabled, Interrupt, Model, Move, Retention, State, Transfer};
+
+pub use self::symmetry::Symmetry;
 
 /// Each can be switched off. None changes a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,11 +19,21 @@ pub struct Reductions {
     pub source_sets: bool,
     /// Wildcards whose order cannot matter are taken in one order.
     pub fan_ins: bool,
+    /// Of workers that behave alike, one stands for all. Needs `merging`.
+    pub symmetry: bool,
+    /// How many states are searched before symmetry is tried, whose proof has a cost of its own.
+    pub patience: usize,
 }
 
 impl Reductions {
-    pub const NONE: Reductions =
-        Reductions { opacity: false, merging: false, source_sets: false, fan_ins: false };
+    pub const NONE: Reductions = Reductions {
+        opacity: false,
+        merging: false,
+        source_sets: false,
+        fan_ins: false,
+        symmetry: false,
+        patience: 0,
+    };
 
     /// Makes the model ready for states to be copied.
     pub(crate) fn prepare(self, model: &mut Model<'_>) {
@@ -33,7 +46,14 @@ impl Reductions {
 
 impl Default for Reductions {
     fn default() -> Self {
-        Reductions { opacity: true, merging: true, source_sets: true, fan_ins: true }
+        Reductions {
+            opacity: true,
+            merging: true,
+            source_sets: true,
+            fan_ins: true,
+            symmetry: true,
+            patience: 256,
+        }
     }
 }
 

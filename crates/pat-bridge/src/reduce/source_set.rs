@@ -18,7 +18,7 @@
 
 use csp::automaton::{Call, Until};
 use csp::operation::Pattern;
-use csp::{Enabled, Model, Move, Obstacle, Rank, State, Transfer};
+use csp::{Answer, Enabled, Model, Move, Obstacle, Rank, State, Transfer};
 use rustc_hash::FxHashSet;
 
 /// How many choices are tried as the seed of a set.
@@ -38,12 +38,17 @@ pub fn smallest(
     let seeds = if forced == 0 { moves } else { &moves[..forced] };
     let mut seeds: Vec<&[Enabled]> =
         seeds.chunk_by(|a, b| choice(a.what) == choice(b.what)).collect();
-    seeds.sort_by_key(|moves| moves.len());
+    // A branch on an input waits until something waits for it, so that the alternatives of many
+    // ranks are not open at once.
+    let early = |seed: &[Enabled]| {
+        is_branch(&seed[0]) && state.messages(seed[0].what.rank()).next().is_none()
+    };
+    seeds.sort_by_key(|seed| (early(seed), seed.len()));
     let mut best: Option<Vec<Move>> = None;
     let seeds: Vec<_> = seeds.into_iter().filter(|s| hidden(model, s)).take(MOST_SEEDS).collect();
     for seed in seeds {
-        let limit = best.as_ref().map_or(moves.len(), Vec::len);
-        if seed.len() >= limit {
+        let limit = best.as_ref().map_or(usize::MAX, Vec::len);
+        if seed.len() >= limit || best.is_some() && early(seed) {
             break;
         }
         let mut closure = Closure::new(state, model);
@@ -53,9 +58,19 @@ pub fn smallest(
             .close(limit)
             .filter(|set| set.iter().any(|enabled| enabled.what == seed[0].what))
             .filter(|set| hidden(model, set));
-        best = set.map(|set| set.iter().map(|enabled| enabled.what).collect()).or(best);
+        let Some(mut set) = set else { continue };
+        if let Some(needed) =
+            set.iter().find(|enabled| is_branch(enabled)).map(|enabled| enabled.what.rank())
+        {
+            set.retain(|enabled| is_branch(enabled) && enabled.what.rank() == needed);
+        }
+        best = Some(set.iter().map(|enabled| enabled.what).collect());
     }
     best
+}
+
+fn is_branch(enabled: &Enabled) -> bool {
+    matches!(enabled.what, Move::Return { answer: Answer::Value(_), .. })
 }
 
 /// The receive or the call that a move resolves.

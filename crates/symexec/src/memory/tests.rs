@@ -83,7 +83,12 @@ fn a_block_keeps_the_shadow_of_every_byte() {
         let (at, length) = (rng.usize(..LENGTH - 20), rng.usize(1..20));
         if rng.bool() {
             let poison = [0, 0xff, 0xff, 0x0f][rng.usize(..4)];
-            let byte = Value::new(rng.u64(..256), None, poison, Mark::opaque(SiteId(rng.u32(..300)), Field::Tag));
+            let byte = Value::new(
+                rng.u64(..256),
+                None,
+                poison,
+                Mark::opaque(SiteId(rng.u32(..300)), Field::Tag),
+            );
             block.fill(at..at + length, byte);
             bytes[at..at + length].fill(byte);
         } else {

@@ -22,7 +22,13 @@ fn interesting(rng: &mut Rng) -> u64 {
 }
 
 /// A 64-bit function of the leaves. The same seed gives the same function.
-fn expression(terms: &mut Terms, rng: &mut Rng, leaves: &[Value], depth: u32, floats: bool) -> Scalar {
+fn expression(
+    terms: &mut Terms,
+    rng: &mut Rng,
+    leaves: &[Value],
+    depth: u32,
+    floats: bool,
+) -> Scalar {
     use BinaryOp::*;
     if depth == 0 {
         let constant = Value::plain(interesting(rng));
@@ -50,11 +56,17 @@ fn expression(terms: &mut Terms, rng: &mut Rng, leaves: &[Value], depth: u32, fl
             } else {
                 let from = [Conversion::SignedToFloat, Conversion::UnsignedToFloat][rng.usize(..2)];
                 let single = terms.cast(from, ty, Ty::F32, x);
-                let function = [FloatFunction::Sqrt, FloatFunction::Floor, FloatFunction::Round][rng.usize(..3)];
+                let function = [FloatFunction::Sqrt, FloatFunction::Floor, FloatFunction::Round]
+                    [rng.usize(..3)];
                 let single = terms.evaluate(function, Ty::F32, single);
                 terms.cast(Conversion::FloatToFloat, Ty::F32, Ty::F64, single)
             };
-            terms.cast([Conversion::FloatToSigned, Conversion::FloatToUnsigned][rng.usize(..2)], Ty::F64, ty, float)
+            terms.cast(
+                [Conversion::FloatToSigned, Conversion::FloatToUnsigned][rng.usize(..2)],
+                Ty::F64,
+                ty,
+                float,
+            )
         }
     };
     terms.cast(Conversion::Bits, ty, LONG, result)
@@ -72,11 +84,15 @@ fn z3_computes_what_the_processor_does() {
         let variables = [0, 1].map(|serial| any_long(&mut terms, serial));
         let values = [(); 2].map(|()| interesting(&mut rng));
         let floats = seed % 3 == 0;
-        let expected = expression(&mut terms, &mut rng.clone(), &values.map(Value::plain), 2, floats).value().bits;
+        let expected =
+            expression(&mut terms, &mut rng.clone(), &values.map(Value::plain), 2, floats)
+                .value()
+                .bits;
         let symbolic = expression(&mut terms, &mut rng, &variables.map(Value::symbolic), 2, floats);
         let term = terms.of(symbolic, 64);
         let constraints = [0, 1].map(|i| Constraint { term: variables[i], value: values[i] });
-        let found = Solver::new(Budget::default()).values(&mut terms, &constraints, term, 2).unwrap();
+        let found =
+            Solver::new(Budget::default()).values(&mut terms, &constraints, term, 2).unwrap();
         assert_eq!(*found.found, [expected], "seed {seed}");
         asked += usize::from(terms.as_constant(term).is_none());
     }
@@ -92,7 +108,14 @@ fn bits_outside_the_poison_do_not_depend_on_it() {
         let other = Value::plain(interesting(&mut rng));
         let actual = Value::plain(bits & !poison | rng.u64(..) & poison);
         let exact = expression(&mut terms, &mut rng.clone(), &[actual, other], 2, true).value();
-        let vague = expression(&mut terms, &mut rng, &[Value::new(bits, None, poison, mark), other], 2, true).value();
+        let vague = expression(
+            &mut terms,
+            &mut rng,
+            &[Value::new(bits, None, poison, mark), other],
+            2,
+            true,
+        )
+        .value();
         assert_eq!(vague.bits, exact.bits & !vague.poison(), "seed {seed}");
         partly_known += usize::from(vague.poison() != 0 && vague.poison() != u64::MAX);
     }
