@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::operation::{Operation, Pattern};
+use crate::window::{Deed, Fetched, Updates};
 use crate::{Contributions, Facts, Finding, History, Origin, Payload, Site, SiteId, Slot, Tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -88,6 +89,8 @@ pub enum Outcome {
     /// The message that a matched probe took, with its sender.
     Claimed(crate::Rank, Arc<Operation>),
     Value(u64),
+    /// An outcome that also brings the rank's window memory up to date.
+    Updated(Arc<Updates>, Box<Outcome>),
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -97,6 +100,8 @@ pub enum Completion {
     Received(Delivery),
     /// `None` is opaque, with the site's [`Field::Payload`](crate::Field) as its origin.
     Gathered(SiteId, Option<Arc<Contributions>>),
+    /// Of an operation on a window, with the results of the accesses that it completes.
+    Synchronized(Arc<[Fetched]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,6 +132,7 @@ pub enum Step {
     Forget(Slot),
     /// From now on the operation may be cancelled instead of matched.
     Cancel(Slot),
+    Window(Arc<Deed>),
 }
 
 #[derive(Debug)]

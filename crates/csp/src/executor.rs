@@ -3,7 +3,8 @@
 use std::any::Any;
 
 use crate::automaton::{Call, Outcome, Step};
-use crate::{Finding, Rank};
+use crate::window::Slice;
+use crate::{Finding, Payload, Rank};
 
 /// A blocked rank's whole state. Only the executor that made it looks inside.
 pub type Snapshot = Box<dyn Any + Send>;
@@ -61,4 +62,10 @@ pub trait Executor {
     fn alternatives(&mut self, snapshot: &Snapshot, facts: Facts) -> Alternatives;
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts;
+
+    /// What an atomic operation leaves in a window that held `_old`. Unless the executor knows other
+    /// operations, the operand replaces it.
+    fn combine(&mut self, operand: &Payload, _old: &[Slice]) -> Payload {
+        operand.clone()
+    }
 }

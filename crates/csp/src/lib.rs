@@ -23,6 +23,7 @@ mod search;
 mod signature;
 pub mod term;
 mod usage;
+pub mod window;
 
 pub use budget::{Budget, Progress};
 pub use digest::{Digester, digest};
@@ -36,7 +37,7 @@ pub use operation::{Rank, Site, SiteId, Slot, Tag};
 pub use payload::{Contents, Contributions, Payload};
 pub use rules::{
     Answer, Buffering, Candidate, Conclusion, Enabled, Mirror, Move, Obstacle, POLL_BOUND,
-    Readiness, Semantics, State, Swap, Transfer,
+    Readiness, Semantics, State, Swap, Transfer, WindowMove,
 };
 pub use search::{Checker, Coverage, Observer, SearchEnd};
 pub use signature::{Primitive, Signature};

@@ -8,9 +8,11 @@ use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome, St
 use crate::opacity::Opacity;
 use crate::operation::{Operation, Pattern};
 use crate::routes::Routes;
+use crate::rules::Contention;
+use crate::window::Slice;
 use crate::{
-    Budget, Executor, Facts, Origin, Rank, Resumption, Run, Semantics, Snapshot, Transfer, Usage,
-    digest,
+    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Snapshot, Transfer,
+    Usage, digest,
 };
 
 /// Why the rules cannot go on with the state at hand, which is then unusable.
@@ -55,6 +57,7 @@ pub struct Model<'a> {
     alternatives: FxHashMap<(NodeId, Facts), Rc<[u64]>>,
     pub(crate) opacity: Opacity,
     pub(crate) routes: Routes,
+    pub(crate) contention: Contention,
     pub(crate) usage: Option<Usage>,
     gap: Option<String>,
 }
@@ -84,6 +87,7 @@ impl<'a> Model<'a> {
             alternatives: FxHashMap::default(),
             opacity: Opacity::default(),
             routes: Routes::new(ranks),
+            contention: Contention::default(),
             usage: None,
             gap: None,
         }
@@ -164,9 +168,10 @@ impl<'a> Model<'a> {
         self.routes.senders(receiver, pattern)
     }
 
-    /// Whether a send has turned up that [`Model::senders`] left out, since the last call.
+    /// Whether a send has turned up that [`Model::senders`] left out, or a rival for a lock or an
+    /// atomic operation that was taken to have none, since the last call.
     pub fn outgrew_answers(&mut self) -> bool {
-        self.routes.take_stale()
+        self.routes.take_stale() | self.contention.take_stale()
     }
 
     /// The first reason why some behaviour was not followed, so that nothing is proved.
@@ -352,6 +357,10 @@ impl<'a> Model<'a> {
             self.alternatives.insert((node, facts), values.clone());
         }
         values
+    }
+
+    pub(crate) fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
+        self.executor.combine(operand, old)
     }
 
     /// The constraints of both sets.

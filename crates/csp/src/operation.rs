@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::window::Synchronization;
 use crate::{Caller, Location, Payload, Signature};
 
 /// A rank of `MPI_COMM_WORLD`.
@@ -74,6 +75,7 @@ pub enum Action {
     Send(Send),
     Receive(Receive),
     Collective(Collective),
+    Window(Context, Synchronization),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -229,6 +231,13 @@ impl Operation {
     pub fn as_receive(&self) -> Option<&Receive> {
         match &self.action {
             Action::Receive(receive) => Some(receive),
+            _ => None,
+        }
+    }
+
+    pub fn as_window(&self) -> Option<(Context, &Synchronization)> {
+        match &self.action {
+            Action::Window(window, call) => Some((*window, call)),
             _ => None,
         }
     }

@@ -99,7 +99,7 @@ impl Step<'_> {
                     let tag = tag.map_or("any tag".to_owned(), |tag| format!("tag {}", tag.0));
                     format!("asks for a message from {source} with {tag}")
                 }
-                Action::Collective(_) => "begins".to_owned(),
+                Action::Collective(_) | Action::Window(..) => "begins".to_owned(),
             },
             Act::Takes { sender, wildcard: false, .. } => format!("receives from rank {sender}"),
             Act::Takes { sender, rivals: [], .. } => {
@@ -109,6 +109,9 @@ impl Step<'_> {
                 format!("takes the message from rank {sender}, ahead of {}", list_ranks(rivals))
             }
             Act::Buffered(operation) if operation.as_send().is_some() => "is buffered".to_owned(),
+            Act::Buffered(operation) if operation.as_window().is_some() => {
+                "returns before it has the target".to_owned()
+            }
             Act::Buffered(_) => "returns before all ranks have entered".to_owned(),
             Act::Returns { success: true } => "returns".to_owned(),
             Act::Returns { success: false } => "says not yet".to_owned(),

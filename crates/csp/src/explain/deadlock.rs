@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{list_ranks, plural, ranks_do};
+use super::{list_ranks, plural, ranks_do, window};
 use crate::automaton::Call;
 use crate::operation::{Action, Mode, Needs, Operation, Pattern};
 use crate::{Buffering, Event, Finding, Kind, Location, Model, Rank, Readiness, Site, State};
@@ -86,7 +86,7 @@ fn stuck<'a>(state: &'a State, model: &'a Model<'_>, rank: Rank) -> Option<Stuck
                         || model.semantics().buffering == Buffering::Zero
                             && state.absentees(call, *slot, &call.needs).is_empty()
                 }
-                Action::Receive(_) => false,
+                Action::Receive(_) | Action::Window(..) => false,
             };
             stuck.operation = Some(operation);
         }
@@ -108,6 +108,9 @@ fn waits(stuck: &[Stuck<'_>], state: &State) -> Vec<Rank> {
         let one = unseen.remove(rank)?;
         peer(one).or_else(|| {
             let operation = one.operation?;
+            if operation.as_window().is_some() {
+                return window::peer(state, one.rank, operation);
+            }
             state
                 .absentees(operation.as_collective()?, operation.slot, &Needs::All)
                 .first()
@@ -150,6 +153,10 @@ fn headline(
         let never = ranks_do(&absent, "never reaches", "never reach");
         let help = "make every rank of the communicator call it, in the same order";
         return (format!("rank {rank} waits in `{}`, which {never}", call.name), help.to_owned());
+    }
+    if let Some(operation) = stuck.operation.filter(|op| op.as_window().is_some()) {
+        let (what, help) = window::wait(state, rank, operation);
+        return (format!("rank {rank} waits for {what}"), help.to_owned());
     }
     let peer = peer(stuck);
     let gone = peer.is_some_and(|peer| finished.binary_search(&peer).is_ok());
@@ -202,6 +209,9 @@ fn is_doing(rank: Rank, waiter: Rank, state: &State, model: &Model<'_>) -> Strin
 }
 
 fn activity(stuck: &Stuck<'_>, state: &State) -> String {
+    if let Some(operation) = stuck.operation.filter(|op| op.as_window().is_some()) {
+        return format!("waiting for {}", window::wait(state, stuck.rank, operation).0);
+    }
     match (stuck.operation.map(|op| (op.slot, &op.action)), stuck.pattern) {
         (Some((_, Action::Send(send))), _) => {
             format!("sending to rank {} with tag {}", send.dest, send.tag.0)
@@ -248,6 +258,9 @@ fn choices(mut finding: Finding, cause: &Stuck<'_>, events: &[Event]) -> Finding
             }
             Event::Buffered { rank, operation } if operation.as_send().is_some() => {
                 (*rank, &operation.site, format!("the library buffered this send of rank {rank}"))
+            }
+            Event::Buffered { rank, operation } if operation.as_window().is_some() => {
+                (*rank, &operation.site, format!("rank {rank} went on before it had the target"))
             }
             Event::Buffered { rank, operation } => {
                 (*rank, &operation.site, format!("rank {rank} left before all ranks had entered"))

@@ -2,6 +2,7 @@
 
 mod deadlock;
 mod mismatch;
+pub(crate) mod window;
 
 pub(crate) use deadlock::deadlock;
 pub use mismatch::transfer_fault;

@@ -31,6 +31,7 @@ impl State {
                 self.deliver(model, rank, receive, sender, log)
             }
             Move::Cancel { rank, slot } => self.cancel(rank, slot),
+            Move::Window { rank, what } => self.move_window(model, rank, what, log),
         }
         log.moves.push(what);
         Ok(())
@@ -56,6 +57,7 @@ impl State {
         process.step += 1;
         match step {
             Step::Post(operation) => self.post(model, rank, operation, log),
+            Step::Window(deed) => self.act(model, rank, deed, log),
             Step::Forget(slot) => self.release(rank, *slot),
             Step::Cancel(slot) => {
                 if let Some(Request::Active { cancelling, .. }) = self.slot_mut(rank, *slot) {
@@ -76,10 +78,15 @@ impl State {
         log.event(|| Event::Posted { rank, operation: operation.clone() });
         let active = Request::Active { operation: operation.clone(), cancelling: false };
         *self.slot_mut(rank, operation.slot) = Some(active);
-        let mut queued = Queued { operation: operation.clone(), awaited: true };
+        let past = self.windows.past(rank);
+        let mut queued = Queued { operation: operation.clone(), awaited: true, past };
+        if operation.as_window().is_none() {
+            self.rouse(rank);
+        }
         match &operation.action {
+            Action::Window(..) => self.claim(model, rank, operation, log),
             Action::Receive(_) => self.mailboxes[rank.index()].change().receives.push_back(queued),
-            Action::Collective(call) => self.enter(model, rank, operation, call, log),
+            Action::Collective(call) => self.enter(model, rank, queued, call, log),
             Action::Send(send) => {
                 model.routes.record(rank, send);
                 if model.semantics.buffering.of_send(send) == Readiness::Complete
@@ -116,14 +123,14 @@ impl State {
         &mut self,
         model: &Model<'_>,
         rank: Rank,
-        operation: &Arc<Operation>,
+        entry: Queued,
         call: &Collective,
         log: &mut Log,
     ) {
         let (context, members) = (call.group.context, &call.group.members);
         let fresh = || Part::new(Rounds::new(members.len()));
         let rounds = self.collectives.entry(context).or_insert_with(fresh).change();
-        let (index, fault) = rounds.enter(operation.clone(), call.member);
+        let (index, fault) = rounds.enter(entry, call.member);
         if fault.as_ref().is_some_and(|fault| fault.fatal) {
             // What the members would get is meaningless, so none of them goes on.
             members.iter().for_each(|member| self.processes[member.index()].change().halted = true);
@@ -131,6 +138,7 @@ impl State {
             if rounds.open.is_empty() {
                 self.collectives.remove(&context);
             }
+            self.link_round(model, &round);
             let mut of_all = None;
             for entry in round.entries.iter().flatten().filter(|entry| entry.awaited) {
                 let Collective { needs, member, .. } = entry.collective();
@@ -166,6 +174,7 @@ impl State {
     ) {
         let queued = self.mailboxes[rank.index()].receives[receive as usize].clone();
         let (operation, wanted) = (&queued.operation, queued.receive());
+        self.link_message(model, (rank, Some(&queued)), (sender, &wanted.pattern), true);
         let message =
             self.take(rank, (&operation.site, wanted.pattern, receive as usize), sender, log);
         self.mailboxes[rank.index()].change().receives.remove(receive as usize);
@@ -264,6 +273,9 @@ impl State {
         log: &mut Log,
     ) -> Outcome {
         let call = &model.node(node).call;
+        if let (Call::Probe(probe), Answer::Message(sender)) = (call, answer) {
+            self.link_message(model, (rank, None), (sender, &probe.pattern), probe.claims);
+        }
         let outcome = match (call, answer) {
             (_, Answer::Value(value)) => Outcome::Value(value),
             (Call::Probe(probe), Answer::Message(sender)) if probe.claims => {
@@ -300,24 +312,29 @@ impl State {
                 success: answer != Answer::NotYet,
             });
         }
-        outcome
+        self.with_updates(rank, outcome)
     }
 
     fn collect(&mut self, model: &Model<'_>, rank: Rank, slots: &[Slot], log: &mut Log) -> Outcome {
         let mut completions = Vec::with_capacity(slots.len());
         for &slot in slots {
+            if let Some(operation) = self.active(rank, slot)
+                && log.events.is_some()
+                && self.readiness(model, rank, slot) == Readiness::Optional
+            {
+                log.event(|| Event::Buffered { rank, operation: operation.clone() });
+            }
+            let synchronized = self.hear(model, rank, slot);
             let completion = match self.request(rank, slot).expect("a wait names posted operations")
             {
                 Request::Done(completion) => completion.clone(),
-                Request::Active { operation, .. } => {
-                    if self.readiness(model, rank, slot) == Readiness::Optional {
-                        log.event(|| Event::Buffered { rank, operation: operation.clone() });
-                    }
-                    operation.as_collective().map_or(Completion::Sent, |call| {
+                Request::Active { operation, .. } => operation.as_collective().map_or(
+                    synchronized.unwrap_or(Completion::Sent),
+                    |call| {
                         let contributions = self.round(call, slot).contributions(&call.needs);
                         model.opacity.gather(operation.site.id, contributions)
-                    })
-                }
+                    },
+                ),
             };
             self.release(rank, slot);
             completions.push((slot, completion));
@@ -327,11 +344,13 @@ impl State {
 
     /// Frees a slot. An operation that is still active stays in its queue.
     fn release(&mut self, rank: Rank, slot: Slot) {
+        self.vacate(rank, slot);
         let request = self.slot_mut(rank, slot).take();
         let requests = &mut self.processes[rank.index()].change().requests;
         while requests.pop_if(|request| request.is_none()).is_some() {}
         let Some(Request::Active { operation, .. }) = request else { return };
         let queued = match &operation.action {
+            Action::Window(..) => return,
             Action::Send(send) => {
                 let mailbox = self.mailboxes[send.dest.index()].change();
                 let position = mailbox.message_position(rank, slot);
@@ -361,7 +380,10 @@ impl State {
         self.facts = model.conjoin(self.facts, edge.facts);
         log.histories.extend(edge.history);
         match &model.node(edge.target).call {
-            Call::End(Ending::Excluded) => self.excluded = true,
+            Call::End(Ending::Excluded) => {
+                self.excluded = true;
+                model.contention.assume_nothing();
+            }
             Call::End(Ending::Unknown(reason)) => model.note_gap(reason.clone()),
             _ => {}
         }
@@ -385,7 +407,7 @@ impl State {
         &mut requests[index]
     }
 
-    fn wake(&mut self, rank: Rank) {
+    pub(super) fn wake(&mut self, rank: Rank) {
         if self.awake.back() != Some(&rank) {
             self.awake.push_back(rank);
         }

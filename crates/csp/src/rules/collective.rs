@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::mailbox::Queued;
 use crate::explain::collective_fault;
-use crate::operation::{Collective, Exchange, Needs, Operation};
+use crate::operation::{Collective, Exchange, Needs};
 use crate::{Contributions, Finding, Signature, Slot};
 
 impl Queued {
@@ -98,13 +98,13 @@ impl Rounds {
     }
 
     /// Returns the index of the round entered, and what is wrong with the call.
-    pub fn enter(&mut self, operation: Arc<Operation>, member: u32) -> (usize, Option<Finding>) {
+    pub fn enter(&mut self, entry: Queued, member: u32) -> (usize, Option<Finding>) {
         let index = (self.entered[member as usize] - self.closed) as usize;
         self.entered[member as usize] += 1;
         if index == self.open.len() {
             self.open.push_back(Round::new(self.entered.len()));
         }
-        (index, self.open[index].admit(Queued { operation, awaited: true }))
+        (index, self.open[index].admit(entry))
     }
 
     /// Takes out the oldest round, if every member has entered it.

@@ -41,9 +41,11 @@ impl State {
             }
             moves.extend(self.own_moves(model, rank));
             moves.extend(self.cancellations(rank).map(Enabled::forced));
+            moves.extend(self.window_moves(model, rank));
         }
         if !moves.iter().any(|enabled| enabled.forced) {
             moves.extend(self.last_resorts(model)?.into_iter().map(Enabled::forced));
+            moves.extend(self.resumptions(model)?.into_iter().map(Enabled::forced));
         }
         moves.sort_by_key(|enabled| !enabled.forced);
         Ok(moves)
@@ -155,6 +157,7 @@ impl State {
         let Some(operation) = self.active(rank, slot) else { return Readiness::Complete };
         match &operation.action {
             Action::Send(send) => model.semantics.buffering.of_send(send),
+            Action::Window(..) => self.window_readiness(model, rank, operation),
             Action::Collective(call)
                 if call.needs != Needs::All && self.round(call, slot).satisfies(&call.needs) =>
             {
@@ -170,12 +173,14 @@ impl State {
         &rounds.open[rounds.find(call.member, slot).expect("an active collective is in a round")]
     }
 
-    /// What keeps an operation from completing, even if the library buffers all that it may.
+    /// What keeps an operation from completing, even if the library buffers all that it may. Not
+    /// for a state that [is busy with windows](State::is_busy_with_windows).
     pub fn obstacle(&self, model: &Model<'_>, rank: Rank, slot: Slot) -> Option<Obstacle> {
         if self.readiness(model, rank, slot) != Readiness::Blocked {
             return None;
         }
         Some(match &self.active(rank, slot)?.action {
+            Action::Window(..) => return None,
             Action::Receive(_) => {
                 let receive = self.mailboxes[rank.index()].receive_position(slot)? as u32;
                 Obstacle::Receive { rank, receive }
@@ -244,6 +249,7 @@ impl State {
                     && self.matches(rank, receive).any(|open| open == what)
             }
             Move::Cancel { rank, .. } => self.cancellations(rank).any(|open| open == what),
+            Move::Window { .. } => self.allows_window(model, what),
             Move::Return { rank, answer: Answer::NotYet } => {
                 self.call(model, rank).is_some_and(Call::polls)
             }

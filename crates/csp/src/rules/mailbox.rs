@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use super::window::Past;
 use crate::operation::{Operation, Pattern, Receive, Send};
 use crate::{Rank, Slot};
 
@@ -12,6 +13,8 @@ pub struct Queued {
     pub operation: Arc<Operation>,
     /// Whether its slot still stands for it, so that the match completes that slot.
     pub awaited: bool,
+    /// What its rank knew of window accesses when it posted it.
+    pub past: Past,
 }
 
 impl Queued {

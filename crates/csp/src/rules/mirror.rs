@@ -217,6 +217,7 @@ impl Mirror {
             .into_iter()
             .chain(model.ranks().filter(|rank| swap.rank(*rank) == *rank));
         state.facts == Facts::NONE
+            && !state.has_windows()
             && state.collectives.keys().all(|context| *context == Context::WORLD)
             && ranks.all(|rank| {
                 let twin = swap.rank(rank);

@@ -13,6 +13,7 @@ mod mirror;
 mod polling;
 mod settle;
 mod state;
+mod window;
 
 use std::fmt;
 
@@ -24,6 +25,8 @@ pub use mailbox::Candidate;
 pub use mirror::{Mirror, Swap};
 pub use polling::POLL_BOUND;
 pub use state::State;
+pub use window::WindowMove;
+pub(crate) use window::{Clash, Contention, Hindrance, Record, Use};
 
 use crate::operation::{Mode, Send};
 use crate::{Rank, Slot, Tag};
@@ -98,6 +101,8 @@ pub enum Move {
     Return { rank: Rank, answer: Answer },
     /// An operation that is marked for cancellation is cancelled.
     Cancel { rank: Rank, slot: Slot },
+    /// Something happens to one of the rank's locks or one-sided accesses.
+    Window { rank: Rank, what: WindowMove },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -121,7 +126,8 @@ impl Move {
         let (Move::Step { rank }
         | Move::Match { rank, .. }
         | Move::Return { rank, .. }
-        | Move::Cancel { rank, .. }) = self;
+        | Move::Cancel { rank, .. }
+        | Move::Window { rank, .. }) = self;
         rank
     }
 }

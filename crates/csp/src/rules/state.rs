@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use super::collective::Rounds;
 use super::mailbox::{Candidate, Mailbox};
+use super::window::Windows;
 use crate::automaton::{Call, Completion, Edge, NodeId, Step};
 use crate::operation::{Context, Operation, Pattern};
 use crate::{Facts, Interrupt, Log, Model, Rank, Slot, digest};
@@ -69,7 +70,7 @@ impl<T: Clone + Hash> Part<T> {
         value
     }
 
-    fn digest(&self, salt: impl Hash) -> u128 {
+    pub fn digest(&self, salt: impl Hash) -> u128 {
         let known = self.0.1.get().unwrap_or_else(|| digest(&(salt, &self.0.0)));
         self.0.1.set(Some(known));
         known
@@ -90,6 +91,7 @@ pub struct State {
     pub(super) mailboxes: Vec<Part<Mailbox>>,
     /// Only the communicators with an open round.
     pub(super) collectives: BTreeMap<Context, Part<Rounds>>,
+    pub(super) windows: Rc<Windows>,
     pub(super) facts: Facts,
     /// Whether an assumption has failed. Such a state has no moves, and does not count.
     pub(super) excluded: bool,
@@ -109,6 +111,7 @@ impl State {
             processes: edges.iter().map(process).collect(),
             mailboxes: edges.iter().map(|_| Part::new(Mailbox::default())).collect(),
             collectives: BTreeMap::new(),
+            windows: Rc::default(),
             facts: Facts::NONE,
             excluded: false,
             awake: VecDeque::new(),
@@ -124,7 +127,7 @@ impl State {
         let processes = self.processes.iter().enumerate().map(|(i, part)| part.digest((0u8, i)));
         let mailboxes = self.mailboxes.iter().enumerate().map(|(i, part)| part.digest((1u8, i)));
         let rounds = self.collectives.iter().map(|(context, part)| part.digest((2u8, context)));
-        let rest = digest(&(self.facts, self.excluded));
+        let rest = digest(&(self.facts, self.excluded, self.window_digest()));
         processes.chain(mailboxes).chain(rounds).fold(rest, u128::wrapping_add)
     }
 

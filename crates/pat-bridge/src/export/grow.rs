@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use csp::automaton::{Call, NodeId};
+use csp::automaton::{Call, NodeId, Step};
 use csp::operation::Operation;
 use csp::{Finding, Interrupt, Kind, Log, Model, Observer, POLL_BOUND, Rank, Transfer, digest};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -62,6 +62,11 @@ impl Grown {
         let automaton = |(rank, first)| Automaton::new(model, rank, first, &taken);
         let automata: Vec<Automaton> = model.ranks().zip(first_edges).map(automaton).collect();
         for automaton in &automata {
+            if automaton.edges().flat_map(|edge| &edge.steps).any(|s| matches!(s, Step::Window(_)))
+            {
+                let rank = automaton.rank;
+                return Err(Refusal(format!("rank {rank} uses one-sided communication")));
+            }
             automaton.nodes.keys().try_for_each(|node| check_polls(automaton, *node))?;
         }
         Ok(Grown { automata, deadlocks: faults.deadlocks, cyclic, taken })

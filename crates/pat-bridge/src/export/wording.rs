@@ -24,6 +24,6 @@ pub fn operation(rank: Rank, operation: &Operation) -> String {
             let tag = pattern.tag.map_or("any tag".to_owned(), |tag| format!("tag {}", tag.0));
             format!("{call} from {source}, {tag}")
         }
-        Action::Collective(_) => call,
+        Action::Collective(_) | Action::Window(..) => call,
     }
 }

@@ -71,7 +71,8 @@ impl Trial<'_, '_> {
         // A sender that never stops would keep the trial going; the search proper can see cycles.
         for _ in 0..4096 + 16 * self.model.ranks().len() {
             self.state.settle_but(self.model, &mut self.log, &|_| false, Some(self.rank))?;
-            if !self.log.findings.is_empty() || self.state.is_excluded() {
+            if !self.log.findings.is_empty() || self.state.is_excluded() || self.state.has_windows()
+            {
                 break;
             }
             if self.next_sender(pattern).is_some() {

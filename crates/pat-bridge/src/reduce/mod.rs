@@ -3,6 +3,7 @@
 mod fan_in;
 mod source_set;
 mod symmetry;
+mod windows;
 
 use csp::{Enabled, Interrupt, Model, Move, Retention, State, Transfer};
 
@@ -70,12 +71,15 @@ pub fn branches(
     // Both arguments below need a pending operation to stay pending until it matches, and an early
     // post to be as good as a late one.
     let reducible = moves.len() > 1 && !semantics.cancels && !semantics.ready_sends;
-    let mut chosen = None;
-    if reducible && reductions.source_sets {
+    let (mut chosen, busy) = (None, state.is_busy_with_windows(model));
+    if busy && reductions.source_sets {
+        chosen = Some(windows::choose(state, model, moves)?);
+    } else if reducible && reductions.source_sets {
         chosen = source_set::smallest(state, model, moves, visible);
     }
     if reducible
         && reductions.fan_ins
+        && !state.has_windows()
         && chosen.as_ref().is_none_or(|set| set.len() > 1)
         && let Some(matches) = fan_in::one_order(state, model, moves)?
         && !could_show(state, &matches, visible)

@@ -83,7 +83,7 @@ impl<'a> Layout<'a> {
                     self.in_flight.entry((rank, send.dest)).or_default().push_back((index, send));
                     "unmatched"
                 }
-                Action::Receive(_) => "post",
+                Action::Receive(_) | Action::Window(..) => "post",
                 Action::Collective(call) => {
                     collective = Some(call);
                     "collective"

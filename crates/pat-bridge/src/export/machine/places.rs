@@ -113,7 +113,7 @@ impl<'a, 'm> Translator<'a, 'm> {
                 let kind = self.shared.queues.between(self.rank, send.dest).kind(operation);
                 digest(&(operation.slot, send.dest, kind, buffering.of_send(send) as u8))
             }
-            Action::Receive(_) => digest(operation),
+            Action::Receive(_) | Action::Window(..) => digest(operation),
             Action::Collective(call) => {
                 digest(&(operation.slot, &operation.site, &call.group, &call.needs, age))
             }
@@ -220,6 +220,7 @@ impl<'a, 'm> Translator<'a, 'm> {
                     transition.comments.push(wording::operation(self.rank, operation));
                     transition.effect.extend(self.post(operation, &mut pending));
                 }
+                Step::Window(_) => unreachable!("a model with windows is refused"),
                 Step::Forget(slot) | Step::Cancel(slot) => {
                     for Pending { operation, .. } in
                         pending.extract_if(.., |p| p.operation.slot == *slot)
@@ -250,7 +251,7 @@ impl<'a, 'm> Translator<'a, 'm> {
 
     fn post(&self, operation: &Arc<Operation>, pending: &mut Vec<Pending>) -> Vec<Statement> {
         let effect = match &operation.action {
-            Action::Receive(_) => Vec::new(),
+            Action::Receive(_) | Action::Window(..) => Vec::new(),
             Action::Send(send) => {
                 let queue = self.shared.queues.between(self.rank, send.dest);
                 queue.push(queue.kind(operation))

@@ -245,6 +245,7 @@ impl Translator<'_, '_> {
         let shared = self.shared;
         let buffering = shared.model.semantics().buffering;
         let (guard, optional) = match &operation.action {
+            Action::Window(..) => unreachable!("a model with windows is refused"),
             Action::Receive(_) => return !Condition::is(&self.result(operation.slot), 0),
             Action::Send(send) => {
                 let queue = shared.queues.between(self.rank, send.dest);

@@ -85,6 +85,7 @@ impl Writer<'_> {
                 Item::Post(index) => {
                     let post = &chain.posts[index];
                     let process = match &post.operation.action {
+                        Action::Window(..) => unreachable!("a model with windows is refused"),
                         Action::Send(_) => self.send(rank, index, post),
                         Action::Collective(_) => self.enter(rank, post),
                         Action::Receive(_) => self.receive(
@@ -186,6 +187,7 @@ impl Writer<'_> {
             Action::Receive(_) => {
                 return (!post.blocks).then(|| plain(name("e_wait", rank, index)));
             }
+            Action::Window(..) => unreachable!("a model with windows is refused"),
             Action::Send(_) if post.is_rendezvous(self.buffering) => return None,
             Action::Collective(_) if self.paths.rounds[post.round].synchronises => return None,
             Action::Send(send) => {

@@ -1,0 +1,123 @@
+//! How messages and collectives hand on what their ranks know of window accesses.
+//!
+//! Only what the standard promises counts: a send that a library could have buffered tells its
+//! sender nothing, and a collective tells a rank only of the members that it needs.
+
+use std::sync::Arc;
+
+use super::past::Past;
+use crate::automaton::{Completion, Outcome};
+use crate::operation::{Collective, Needs, Pattern};
+use crate::rules::collective::Round;
+use crate::rules::mailbox::Queued;
+use crate::window::Updates;
+use crate::{Model, Rank, Readiness, Slot, State};
+
+/// What a member learns from a round in which all that it needs have entered.
+fn gathered(round: &Round, needs: &Needs) -> Past {
+    let mut past = Past::default();
+    let entries = needs.members(round.entries.len()).filter_map(|member| round.entry(member));
+    entries.for_each(|entry| past.join(&entry.past));
+    past
+}
+
+impl State {
+    /// Whether some rank is in a window.
+    pub fn has_windows(&self) -> bool {
+        !self.windows.targets.is_empty()
+    }
+
+    /// Lets a receive, or else a probe, learn of the message that it is about to get. The sender
+    /// learns something too if the message is `taken`.
+    pub(in crate::rules) fn link_message(
+        &mut self,
+        model: &Model<'_>,
+        (rank, receive): (Rank, Option<&Queued>),
+        (sender, pattern): (Rank, &Pattern),
+        taken: bool,
+    ) {
+        let mailbox = &self.mailboxes[rank.index()];
+        let found = self.has_windows().then(|| mailbox.candidate(pattern, 0, sender)).flatten();
+        let Some(found) = found else { return };
+        let message = mailbox.messages[&sender][found.position].clone();
+        let windows = self.windows_mut();
+        let waits = model.semantics.buffering.of_send(message.send()) == Readiness::Blocked;
+        if taken && waits && message.awaited {
+            let past = receive.map_or_else(|| windows.past(rank), |queued| queued.past.clone());
+            windows.news.insert((sender, message.operation.slot), past);
+        }
+        match receive {
+            None => windows.learn(rank, &message.past),
+            Some(receive) if receive.awaited => {
+                windows.news.insert((rank, receive.operation.slot), message.past);
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// Lets the members that wait for a round, which all have entered, learn of each other.
+    pub(in crate::rules) fn link_round(&mut self, model: &Model<'_>, round: &Round) {
+        if !self.has_windows() {
+            return;
+        }
+        let of_all = gathered(round, &Needs::All);
+        let synchronises = model.semantics.buffering.of_collective() == Readiness::Blocked;
+        for entry in round.entries.iter().flatten().filter(|entry| entry.awaited) {
+            let Collective { group, member, needs, .. } = entry.collective();
+            let all = synchronises || *needs == Needs::All;
+            let past = if all { of_all.clone() } else { gathered(round, needs) };
+            let key = (group.members[*member as usize], entry.operation.slot);
+            self.windows_mut().news.insert(key, past);
+        }
+    }
+
+    /// Lets a rank learn from an operation that it is about to collect. Returns the completion, if
+    /// the operation is one on a window.
+    pub(in crate::rules) fn hear(
+        &mut self,
+        model: &Model<'_>,
+        rank: Rank,
+        slot: Slot,
+    ) -> Option<Completion> {
+        if !self.has_windows() {
+            return None;
+        }
+        let news = match self.active(rank, slot).cloned() {
+            None => self.windows.news.get(&(rank, slot))?.clone(),
+            Some(operation) => match operation.as_collective() {
+                Some(call) => gathered(self.round(call, slot), &call.needs),
+                None => return self.synchronize(model, rank, &operation),
+            },
+        };
+        self.windows_mut().learn(rank, &news);
+        None
+    }
+
+    /// Forgets what stood under a slot that is free again.
+    pub(in crate::rules) fn vacate(&mut self, rank: Rank, slot: Slot) {
+        if self.windows.news.contains_key(&(rank, slot)) {
+            self.windows_mut().news.remove(&(rank, slot));
+        }
+        let issued = self.windows.issued(rank);
+        if let Some(index) = issued.iter().rposition(|issued| issued.request == Some(slot)) {
+            self.windows_mut().origin_mut(rank).issued[index].request = None;
+        }
+    }
+
+    /// Adds to an outcome the updates of the rank's memory that it now knows to be complete.
+    pub(in crate::rules) fn with_updates(&mut self, rank: Rank, outcome: Outcome) -> Outcome {
+        let Some(memory) = self.windows.targets.get(&rank) else { return outcome };
+        let past = self.windows.past(rank);
+        let due = |record: &super::Record| record.undelivered && record.precedes(&past);
+        let ranges = memory.records.iter().filter(|r| due(r)).flat_map(|r| r.footprint.ranges());
+        let bytes: crate::window::Footprint = ranges.cloned().collect();
+        let updates: Updates =
+            bytes.ranges().iter().flat_map(|r| memory.contents.read(r)).collect();
+        if updates.is_empty() {
+            return outcome;
+        }
+        let records = self.windows_mut().target_mut(rank).records.iter_mut();
+        records.filter(|record| due(record)).for_each(|record| record.undelivered = false);
+        Outcome::Updated(Arc::new(updates), Box::new(outcome))
+    }
+}

@@ -1,0 +1,199 @@
+//! The choices that windows bring: who gets a lock, and when an atomic operation takes effect.
+//!
+//! Most locks and atomic operations have no rival. A search may assume so, and take such a move
+//! alone. If two that depend on each other then turn out to be concurrent, it is stale and has to
+//! run again. A search that ends without that has seen every pair of them ordered by other means,
+//! and no run can put them the other way round.
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::epoch::Scope;
+use super::record::{Record, Use};
+use super::{Claim, Issued, Stage};
+use crate::automaton::{Call, Completion, Outcome, Step};
+use crate::operation::{Context, Operation};
+use crate::window::{Deed, Footprint, Reach, Right, Synchronization};
+use crate::{Answer, Enabled, Interrupt, Log, Model, Move, Rank, State};
+
+/// Witness files hold these, so a variant keeps its name and its meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum WindowMove {
+    /// The rank gets the lock that it wants by the claim at this index.
+    Grant(u32),
+    /// The atomic operation at this index of the rank's incomplete accesses takes effect.
+    Apply(u32),
+    /// A rank that has been stalled for polling goes round once more.
+    Resume,
+}
+
+/// A target's lock, or the first address of an atomic operation on it.
+type Subject = (Rank, Context, u64);
+
+fn subject(target: Rank, window: Context, footprint: &Footprint) -> Subject {
+    (target, window, footprint.ranges().first().map_or(0, |range| range.start))
+}
+
+/// The locks and the bytes that ranks are known to compete for.
+#[derive(Debug, Default)]
+pub struct Contention {
+    contended: FxHashSet<Subject>,
+    /// Those that a search has taken to have no rival.
+    assumed: FxHashSet<Subject>,
+    stale: bool,
+}
+
+impl Contention {
+    pub(super) fn note(&mut self, target: Rank, records: [&Record; 2]) {
+        for record in records {
+            if let Use::Lock(window, _) | Use::Atomic(window, _) = record.usage {
+                let subject = subject(target, window, &record.footprint);
+                self.stale |= self.contended.insert(subject) && self.assumed.contains(&subject);
+            }
+        }
+    }
+
+    /// For a run that ends before its other ranks could show themselves as rivals.
+    pub fn assume_nothing(&mut self) {
+        self.stale |= !self.assumed.is_empty();
+        self.contended.extend(self.assumed.drain());
+    }
+
+    /// Whether an assumption made since the last call has turned out wrong.
+    pub fn take_stale(&mut self) -> bool {
+        self.assumed.clear();
+        std::mem::take(&mut self.stale)
+    }
+}
+
+impl State {
+    /// The operations on windows that a rank is blocked for.
+    fn awaited<'a>(
+        &'a self,
+        model: &'a Model<'_>,
+        rank: Rank,
+    ) -> impl Iterator<Item = &'a Operation> {
+        let slots = match self.call(model, rank) {
+            Some(Call::Wait(wait)) => &wait.slots[..],
+            _ => &[],
+        };
+        let active = slots.iter().filter_map(move |slot| self.active(rank, *slot));
+        active.map(|operation| &**operation).filter(|operation| operation.as_window().is_some())
+    }
+
+    /// The rank's grants and atomic operations.
+    pub(in crate::rules) fn window_moves(&self, model: &Model<'_>, rank: Rank) -> Vec<Enabled> {
+        let (windows, mut moves) = (&*self.windows, Vec::new());
+        if windows.is_stalled(rank) {
+            return moves;
+        }
+        let mut add =
+            |what, forced| moves.push(Enabled { what: Move::Window { rank, what }, forced });
+        for (index, claim) in (0..).zip(windows.claims(rank)) {
+            let wanted = !claim.granted && claim.right != Right::Posted;
+            if wanted && windows.rivals(rank, claim).all(|(_, rival)| !rival.granted) {
+                // A library may keep a shared lock waiting behind an exclusive one.
+                let first = windows.rivals(rank, claim).next().is_none();
+                add(WindowMove::Grant(index), first || claim.right == Right::Exclusive);
+            }
+        }
+        for (index, issued) in windows.issued(rank).iter().enumerate() {
+            if issued.stage == Stage::Started && windows.is_next(rank, index) {
+                // A library may put it off until its origin needs it, or a later one.
+                let later = &windows.issued(rank)[index..];
+                let needed = self.awaited(model, rank).any(|operation| {
+                    let same = |other: &&Issued| other.access.target == issued.access.target;
+                    later.iter().filter(same).any(|other| Scope(operation).has_access(other))
+                });
+                add(WindowMove::Apply(index as u32), needed);
+            }
+        }
+        moves
+    }
+
+    pub(in crate::rules) fn allows_window(&self, model: &Model<'_>, what: Move) -> bool {
+        match what {
+            Move::Window { rank, what: WindowMove::Resume } => self.windows.is_stalled(rank),
+            _ => self.window_moves(model, what.rank()).iter().any(|open| open.what == what),
+        }
+    }
+
+    pub(in crate::rules) fn move_window(
+        &mut self,
+        model: &mut Model<'_>,
+        rank: Rank,
+        what: WindowMove,
+        log: &mut Log,
+    ) {
+        match what {
+            WindowMove::Grant(claim) => self.grant_lock(model, rank, claim as usize, log),
+            WindowMove::Apply(access) => self.take_effect(model, rank, access as usize),
+            WindowMove::Resume => self.resume(rank),
+        }
+    }
+
+    /// Whether some rank waits on a window, or has something under way there. The reductions for
+    /// messages do not know what that depends on.
+    pub fn is_busy_with_windows(&self, model: &Model<'_>) -> bool {
+        let busy = |rank| {
+            self.windows.claims(rank).iter().any(|claim| !claim.granted)
+                || self.windows.issued(rank).iter().any(|issued| issued.stage != Stage::Applied)
+                || self.awaited(model, rank).next().is_some()
+        };
+        self.has_windows() && model.ranks().any(busy)
+    }
+
+    /// Whether a move is a grant or an atomic operation without a rival, as far as is known. A search
+    /// that relies on this must run again while [`Model::outgrew_answers`].
+    pub fn is_unrivalled(&self, model: &mut Model<'_>, what: Move) -> bool {
+        let subject = match what {
+            Move::Window { rank, what: WindowMove::Grant(index) } => {
+                let Claim { target, window, .. } = self.windows.claims(rank)[index as usize];
+                (target, window, 0)
+            }
+            Move::Window { rank, what: WindowMove::Apply(index) } => {
+                let Issued { access, footprint, .. } = &self.windows.issued(rank)[index as usize];
+                subject(access.target, access.window, footprint)
+            }
+            _ => return false,
+        };
+        let unrivalled = !model.contention.contended.contains(&subject);
+        model.contention.assumed.extend(unrivalled.then_some(subject));
+        unrivalled
+    }
+
+    /// Whether a move lets a rank leave `MPI_Win_lock` early, only for it to queue accesses to the
+    /// same target and wait for the same lock again.
+    pub fn is_futile(&self, model: &mut Model<'_>, what: Move) -> Result<bool, Interrupt> {
+        let Move::Return { rank, answer: Answer::All } = what else { return Ok(false) };
+        let lock = self.awaited(model, rank).find_map(|operation| match operation.as_window()? {
+            (window, Synchronization::Acquire { targets, .. }) if targets.len() == 1 => {
+                Some((operation.slot, window, targets[0]))
+            }
+            _ => None,
+        });
+        let (Some((slot, window, target)), Some(node)) = (lock, self.node(rank)) else {
+            return Ok(false);
+        };
+        if self.readiness(model, rank, slot) != crate::Readiness::Optional {
+            return Ok(false);
+        }
+        let done = Outcome::Completed(vec![(slot, Completion::Synchronized([].into()))]);
+        let edge = model.follow(node, done)?;
+        let Some((Step::Post(last), before)) = edge.steps.split_last() else { return Ok(false) };
+        let stays = |step: &Step| match step {
+            Step::Window(deed) => match &**deed {
+                Deed::Issue(access) => (access.window, access.target) == (window, target),
+                deed => matches!(deed, Deed::Touch(_)),
+            },
+            _ => false,
+        };
+        let waits = matches!(
+            last.as_window(),
+            Some((w, Synchronization::Complete { target: t, reach: Reach::Target | Reach::Epoch }))
+                if w == window && t.is_none_or(|t| t == target)
+        );
+        Ok(waits && before.iter().all(stays))
+    }
+}

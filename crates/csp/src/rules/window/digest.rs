@@ -1,0 +1,135 @@
+//! The digest of the part of a state that concerns windows.
+//!
+//! Times only grow, so they would keep the states of a loop apart. All that matters of a past is
+//! which records it holds, and so each time is replaced by its place among those of the records
+//! that can still clash.
+
+use std::collections::BTreeMap;
+
+use super::past::{Line, Past};
+use super::{Claim, Issued, Record};
+use crate::{Rank, State, digest};
+
+/// By line, in order, the times of the records that are not spent.
+struct Times(BTreeMap<Line, Vec<u64>>);
+
+impl Times {
+    fn places(&self, stamps: &[(Line, u64)]) -> Vec<(Line, usize)> {
+        let place = |(line, time): &(Line, u64)| {
+            let place = self.0.get(line)?.partition_point(|known| known <= time);
+            (place > 0).then_some((*line, place))
+        };
+        stamps.iter().filter_map(place).collect()
+    }
+
+    /// Zero for a past that holds no such record, as if it were not there.
+    fn keyed(&self, key: impl std::hash::Hash, past: &Past) -> u128 {
+        let places = self.places(past.stamps());
+        if places.is_empty() { 0 } else { digest(&(key, places)) }
+    }
+}
+
+impl State {
+    pub(in crate::rules) fn window_digest(&self) -> u128 {
+        if !self.has_windows() {
+            return 0;
+        }
+        let windows = &*self.windows;
+        let mut records: Vec<(Rank, &Record)> = Vec::new();
+        for (rank, target) in &windows.targets {
+            let live = target.records.iter().filter(|record| !windows.is_spent(target, record));
+            records.extend(live.map(|record| (*rank, record)));
+        }
+        let mut times = Times(BTreeMap::new());
+        for (line, time) in records.iter().flat_map(|(_, record)| &record.stamps) {
+            times.0.entry(*line).or_default().push(*time);
+        }
+        for line in times.0.values_mut() {
+            line.sort_unstable();
+            line.dedup();
+        }
+
+        let mut sum = digest(&windows.idling);
+        let mut add = |part: u128| sum = sum.wrapping_add(part);
+        for (target, record) in records {
+            let Record { rank, location, usage, footprint, stamps, undelivered, .. } = record;
+            add(digest(&(
+                target,
+                rank,
+                location,
+                usage,
+                footprint,
+                times.places(stamps),
+                undelivered,
+            )));
+        }
+        for (rank, target) in &windows.targets {
+            add(target.contents.digest((3u8, rank)));
+            add(digest(&(rank, &target.windows, &target.regions)));
+            target
+                .cells
+                .iter()
+                .for_each(|(bytes, past)| add(times.keyed((0u8, rank, bytes), past)));
+            for (window, lock) in &target.locks {
+                add(times.keyed((1u8, rank, window), &lock.after_exclusive));
+                add(times.keyed((2u8, rank, window), &lock.after_any));
+            }
+        }
+        for (rank, origin) in &windows.origins {
+            for (index, claim) in origin.claims.iter().enumerate() {
+                let Claim { window, target, right, granted, past, .. } = claim;
+                add(digest(&(
+                    rank,
+                    index,
+                    window,
+                    target,
+                    right,
+                    granted,
+                    times.places(past.stamps()),
+                )));
+            }
+            for (index, issued) in origin.issued.iter().enumerate() {
+                let Issued { access, past, stage, result, request, .. } = issued;
+                add(digest(&(
+                    rank,
+                    index,
+                    access,
+                    stage,
+                    result,
+                    request,
+                    times.places(past.stamps()),
+                )));
+            }
+        }
+        for (signal, queue) in &windows.signals {
+            let pasts: Vec<_> = queue.iter().map(|past| times.places(past.stamps())).collect();
+            add(digest(&(signal, pasts)));
+        }
+        windows.pasts.iter().for_each(|(rank, past)| add(times.keyed((3u8, rank), past)));
+        windows.news.iter().for_each(|(key, past)| add(times.keyed((4u8, key), past)));
+        self.digest_queues(&times, &mut add);
+        sum
+    }
+
+    /// Adds the pasts that wait in queues, and the operations on windows, which wait in none.
+    fn digest_queues(&self, times: &Times, add: &mut impl FnMut(u128)) {
+        for (rank, (process, mailbox)) in self.processes.iter().zip(&self.mailboxes).enumerate() {
+            let queues = mailbox.messages.iter().map(|(sender, queue)| (Some(sender), queue));
+            for (sender, queue) in queues.chain([(None, &mailbox.receives)]) {
+                for (index, queued) in queue.iter().enumerate() {
+                    add(times.keyed((5u8, rank, sender, index), &queued.past));
+                }
+            }
+            let slots = (0..process.requests.len() as u32).map(crate::Slot);
+            let active = slots.filter_map(|slot| self.active(Rank(rank as u32), slot));
+            active.filter(|op| op.as_window().is_some()).for_each(|op| add(digest(&(rank, op))));
+        }
+        for (context, rounds) in &self.collectives {
+            for (index, round) in rounds.open.iter().enumerate() {
+                for entry in round.entries.iter().flatten() {
+                    add(times.keyed((6u8, context, index, entry.collective().member), &entry.past));
+                }
+            }
+        }
+    }
+}

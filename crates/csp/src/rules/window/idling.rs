@@ -1,0 +1,131 @@
+//! Ranks that poll a window, by fetching from it or by `MPI_Win_sync`.
+//!
+//! A rank that has completed the same accesses at the same call [`POLL_BOUND`] times, while no
+//! window has changed and it has done nothing else, is *stalled*: its operations on windows wait
+//! until a window changes or nothing else can move. If it then only goes round in a repeating
+//! state, it has no move left.
+
+use super::epoch::Scope;
+use super::{WindowMove, Windows};
+use crate::operation::Operation;
+use crate::window::{Right, Synchronization};
+use crate::{Interrupt, Log, Model, Move, POLL_BOUND, Rank, State, digest};
+
+/// How many calls a loop may hold, and still be seen to repeat.
+const LONGEST_LOOP: usize = 256;
+
+#[derive(Clone, Debug, Default, Hash)]
+pub struct Idling {
+    /// How often each call has been repeated, for the latest calls.
+    repeats: Vec<(u64, u8)>,
+    stalled: bool,
+}
+
+impl Windows {
+    pub(super) fn is_stalled(&self, rank: Rank) -> bool {
+        self.idling.get(&rank).is_some_and(|idling| idling.stalled)
+    }
+}
+
+impl State {
+    /// Counts a synchronization that is about to complete.
+    pub(super) fn count_repeat(&mut self, rank: Rank, operation: &Operation) {
+        let polls = matches!(
+            operation.as_window(),
+            Some((
+                _,
+                Synchronization::Complete { .. }
+                    | Synchronization::Request
+                    | Synchronization::Refresh
+            ))
+        );
+        // With a post, the rank has heard from another.
+        if self.windows.claims(rank).iter().any(|claim| claim.right == Right::Posted) {
+            return self.rouse(rank);
+        } else if !polls {
+            return;
+        }
+        let issued = self.windows.issued(rank).iter().filter(|i| Scope(operation).has_access(i));
+        let key =
+            digest(&(operation, issued.map(|issued| &issued.access).collect::<Vec<_>>())) as u64;
+        let Idling { repeats, stalled } = self.windows_mut().idling.entry(rank).or_default();
+        match repeats.iter_mut().find(|entry| entry.0 == key) {
+            Some((_, count)) => {
+                *count = POLL_BOUND.min(*count + 1);
+                *stalled = *count == POLL_BOUND;
+            }
+            None => {
+                repeats.drain(..repeats.len().saturating_sub(LONGEST_LOOP));
+                repeats.push((key, 0));
+            }
+        }
+    }
+
+    /// Notes that a rank does something other than poll.
+    pub(in crate::rules) fn rouse(&mut self, rank: Rank) {
+        if self.windows.idling.contains_key(&rank) {
+            self.windows_mut().idling.remove(&rank);
+            self.wake(rank);
+        }
+    }
+
+    pub(super) fn rouse_all(&mut self) {
+        let idling = std::mem::take(&mut self.windows_mut().idling);
+        idling.into_keys().for_each(|rank| self.wake(rank));
+    }
+
+    pub(super) fn resume(&mut self, rank: Rank) {
+        self.windows_mut().idling.entry(rank).or_default().stalled = false;
+        self.wake(rank);
+    }
+
+    /// In a state without a forced move, the stalled ranks that get somewhere by going on.
+    pub(in crate::rules) fn resumptions(
+        &self,
+        model: &mut Model<'_>,
+    ) -> Result<Vec<Move>, Interrupt> {
+        let mut moves = Vec::new();
+        for &rank in self.windows.idling.keys().filter(|rank| self.windows.is_stalled(**rank)) {
+            if !self.polls_in_vain(model, rank)? {
+                moves.push(Move::Window { rank, what: WindowMove::Resume });
+            }
+        }
+        Ok(moves)
+    }
+
+    /// Whether the rank, left to itself, comes back to where it is and lets nobody else move.
+    fn polls_in_vain(&self, model: &mut Model<'_>, rank: Rank) -> Result<bool, Interrupt> {
+        let Some(start) = self.node(rank) else { return Ok(true) };
+        let (mut trial, mut log) = (self.clone(), Log::default());
+        let mut next = Move::Window { rank, what: WindowMove::Resume };
+        let frees = |trial: &State, model: &Model<'_>, other: Rank| {
+            let mut claims = self.windows.claims(other).iter().filter(|claim| !claim.granted);
+            trial.node(other) != self.node(other)
+                || claims.any(|claim| {
+                    let held =
+                        |state: &State| state.windows.rivals(other, claim).any(|r| r.1.granted);
+                    held(self) && !held(trial)
+                })
+                || trial.window_moves(model, other).iter().any(|open| open.forced)
+        };
+        for _ in 0..LONGEST_LOOP {
+            trial.apply(model, next, &mut log)?;
+            trial.settle(model, &mut log, &|_| false)?;
+            let acted = !log.findings.is_empty() || !trial.windows.idling.contains_key(&rank);
+            if acted || model.ranks().any(|other| other != rank && frees(&trial, model, other)) {
+                return Ok(false);
+            }
+            if trial.windows.is_stalled(rank) {
+                if trial.node(rank).is_some_and(|node| model.are_alike(node, start)) {
+                    return Ok(true);
+                }
+                next = Move::Window { rank, what: WindowMove::Resume };
+            } else if let Some(own) = trial.window_moves(model, rank).first() {
+                next = own.what;
+            } else {
+                return Ok(false);
+            }
+        }
+        Ok(false)
+    }
+}
