@@ -249,7 +249,12 @@ impl<'a> Model<'a> {
         let mut promoted = false;
         for edge in &edges {
             if let Call::Promote(origin) = self.node(edge.target).call {
-                self.opacity.promote(origin);
+                if !self.opacity.promote(origin) && !promoted {
+                    // States merge whatever their opaque values' origins, so this node stands for
+                    // one with another origin, which only a fresh run can name.
+                    self.edges.clear();
+                    self.by_fingerprint.clear();
+                }
                 promoted = true;
             }
         }
@@ -283,6 +288,13 @@ impl<'a> Model<'a> {
             self.restart();
         }
         changed
+    }
+
+    /// Makes every origin opaque that no rank has decided on. The search then has to start again,
+    /// as after [`Interrupt::Restart`].
+    pub fn try_all_opaque(&mut self) {
+        self.opacity.eager = true;
+        self.restart();
     }
 
     /// Lets [`Model::senders`] know of the sends on an edge that no state has taken.

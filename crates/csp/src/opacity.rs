@@ -42,6 +42,8 @@ enum Treatment {
 #[derive(Debug, Default)]
 pub struct Opacity {
     pub enabled: bool,
+    /// Whether every origin without an entry is opaque.
+    pub eager: bool,
     treatments: FxHashMap<Origin, Treatment>,
 }
 
@@ -50,7 +52,7 @@ impl Opacity {
         self.enabled
             && match self.treatments.get(&Origin { site, field }) {
                 Some(treatment) => *treatment == Treatment::Opaque,
-                None => by_default,
+                None => by_default || self.eager,
             }
     }
 
@@ -90,8 +92,9 @@ impl Opacity {
         Completion::Gathered(site, (!hidden).then_some(contributions))
     }
 
-    pub fn promote(&mut self, origin: Origin) {
-        self.treatments.insert(origin, Treatment::Observed);
+    /// Returns whether the origin was not observed before.
+    pub fn promote(&mut self, origin: Origin) -> bool {
+        self.treatments.insert(origin, Treatment::Observed) != Some(Treatment::Observed)
     }
 
     /// Returns whether the origin was undecided.

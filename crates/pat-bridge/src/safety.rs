@@ -36,6 +36,7 @@ impl Native {
             observer,
             reductions: self.reductions,
             symmetry: None,
+            blurred: false,
             next_scouting: FIRST_SCOUTING,
             most_states,
             visible,
@@ -52,6 +53,10 @@ impl Native {
     }
 }
 
+/// All results start opaque after so many times the states at which symmetry is tried.
+const BLURRING: usize = 16;
+/// The states times ranks that are still searched once some behaviour could not be followed.
+const EFFORT_AFTER_GAP: usize = 200_000;
 /// The scout goes out after so many states, and then each time that they have doubled.
 const FIRST_SCOUTING: usize = 1 << 13;
 /// It may look at this share of the states that the search has seen.
@@ -82,6 +87,8 @@ struct Search<'s, 'm> {
     reductions: Reductions,
     /// There once symmetry is being tried.
     symmetry: Option<Symmetry>,
+    /// Whether the results of named receives and collectives start opaque too.
+    blurred: bool,
     /// The number of states at which the scout next goes out.
     next_scouting: usize,
     most_states: usize,
@@ -139,21 +146,42 @@ impl Search<'_, '_> {
         self.settle(&mut state)?;
         self.visit(state)?;
         while !self.stack.is_empty() {
-            let (states, reductions) = (self.numbers.len(), self.reductions);
-            // Whoever records what runs do wants to see the mirror images too.
-            let mirrors = reductions.symmetry && reductions.merging && self.model.usage().is_none();
-            if mirrors && states > reductions.patience && self.symmetry.is_none() {
-                self.symmetry = Some(Symmetry::default());
+            if self.change_tactics(root, start)? {
                 return Ok(false);
-            } else if states >= self.next_scouting {
-                self.next_scouting *= 2;
-                let mut log = self.log.clone();
-                log.rewind(start);
-                scout((root, log), self.model, self.observer, reductions, states / SCOUT_SHARE)?;
             }
             self.advance()?;
         }
         Ok(self.symmetry.as_mut().map_or(Ok(true), |symmetry| symmetry.prove(self.model))?)
+    }
+
+    /// Brings in what pays only in a large search. Returns whether the pass has to start again.
+    fn change_tactics(&mut self, root: &State, start: (usize, usize)) -> Result<bool, SearchEnd> {
+        let (states, reductions) = (self.numbers.len(), self.reductions);
+        // Whoever records what runs do wants to see each of them as it is.
+        let free = self.model.usage().is_none() && reductions.merging;
+        if free && reductions.symmetry && self.symmetry.is_none() && states > reductions.patience {
+            self.symmetry = Some(Symmetry::default());
+            return Ok(true);
+        } else if free
+            && reductions.opacity
+            && !self.blurred
+            && states > BLURRING * reductions.patience
+        {
+            self.blurred = true;
+            self.model.try_all_opaque();
+            return Ok(true);
+        } else if self.model.gap().is_some() {
+            // Nothing can be proved any more, so a violation is worth only so much more searching.
+            self.most_states =
+                self.most_states.min(states + EFFORT_AFTER_GAP / self.model.ranks().len());
+        }
+        if states >= self.next_scouting {
+            self.next_scouting *= 2;
+            let mut log = self.log.clone();
+            log.rewind(start);
+            scout((root, log), self.model, self.observer, reductions, states / SCOUT_SHARE)?;
+        }
+        Ok(false)
     }
 
     /// Takes the next branch of the latest state, or leaves that state.

@@ -74,12 +74,9 @@ impl Mark {
 }
 
 impl Hash for Mark {
-    /// Where uninitialized bits came from does not bear on what a rank does.
+    /// Where unknown bits came from does not bear on what a rank can do without knowing them.
     fn hash<H: Hasher>(&self, state: &mut H) {
-        match self.get() {
-            Marked::Uninitialized(_) => state.write_u32(u32::MAX),
-            _ => state.write_u32(self.0),
-        }
+        state.write_u32(if self.poisons() { self.0 >> Self::PAYLOAD_BITS } else { self.0 });
     }
 }
 

@@ -98,6 +98,7 @@ fn a_block_keeps_the_shadow_of_every_byte() {
         }
     }
     for (at, expected) in bytes.iter().enumerate() {
-        assert_eq!(digest(&block.get(at, 1, &mut terms)), digest(expected), "byte {at}");
+        let byte = block.get(at, 1, &mut terms);
+        assert_eq!((digest(&byte), byte.mark()), (digest(expected), expected.mark()), "byte {at}");
     }
 }
