@@ -38,8 +38,15 @@ impl Evaluator<'_> {
             return (0..count as u32)
                 .try_for_each(|index| self.flatten(element(value, index)?, into));
         }
-        let scalar =
-            if is_undefined(value) { None } else { Some(self.scalar(value, &mut into.exposed)?) };
+        let undefined = is_undefined(value);
+        let split = value.ty().kind() == LLVMTypeKind::LLVMIntegerTypeKind
+            && self.context.bits_of(value.ty()) > 128;
+        if split {
+            let words = self.words(value, undefined)?;
+            into.scalars.extend(words.into_iter().map(|word| (!undefined).then_some(word.into())));
+            return Ok(());
+        }
+        let scalar = if undefined { None } else { Some(self.scalar(value, &mut into.exposed)?) };
         into.scalars.push(scalar);
         Ok(())
     }
@@ -125,10 +132,30 @@ impl Evaluator<'_> {
         if mask <= u64::MAX.into() {
             return Ok(value.integer().into());
         }
-        // The C interface has no other way to the high half.
-        let printed = value.print();
-        let signed = printed.rsplit(' ').next().and_then(|digits| digits.parse::<i128>().ok());
-        Ok(signed.ok_or_else(unusual)? as u128 & mask)
+        let words = self.words(value, false)?;
+        Ok((u128::from(words[1]) << 64 | u128::from(words[0])) & mask)
+    }
+
+    /// The sign-extended words of a wide integer, low one first; zeros if it is `undefined`.
+    fn words(&self, value: Value, undefined: bool) -> Result<Vec<u64>> {
+        let bits = self.context.bits_of(value.ty());
+        if bits as usize > MAX_SCALARS {
+            return Err(format!("an integer of {bits} bits"));
+        }
+        // The C interface gives the high words only in print.
+        let printed = if undefined { "0".into() } else { value.print() };
+        let number = printed.rsplit(' ').next().unwrap_or_default();
+        let (sign, digits) = number.strip_prefix('-').map_or((1, number), |digits| (-1, digits));
+        let mut words = vec![0; bits.div_ceil(64) as usize];
+        for digit in digits.chars() {
+            let mut carry = sign * i128::from(digit.to_digit(10).ok_or_else(unusual)?);
+            for word in &mut words {
+                carry += i128::from(*word) * 10;
+                *word = carry as u64;
+                carry >>= 64;
+            }
+        }
+        Ok(words)
     }
 
     fn expression(&self, value: Value, exposed: &mut Vec<u64>) -> Result<u128> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::handle::{Context, Node};
+use super::handle::{Context, Node, Value};
 use crate::clang::BUILT_IN_DIRECTORY;
 use crate::program::{
     CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
@@ -61,6 +61,19 @@ impl<'a> DebugInfo<'a> {
     pub fn nowhere(&mut self) -> Position {
         let first = self.inputs.first().cloned().unwrap_or_default();
         Position { file: self.file_at(&first), line: 0, column: 0 }
+    }
+
+    /// The position of a function without debug information. Clang's own headers withhold it from
+    /// their inline functions, so that findings stand at the call.
+    pub fn undescribed(&mut self, function: Value) -> Position {
+        if function.is_always_inlined() {
+            return Position {
+                file: self.file_at(BUILT_IN_DIRECTORY.as_ref()),
+                line: 0,
+                column: 0,
+            };
+        }
+        self.nowhere()
     }
 
     /// Of a location, a function or a variable.

@@ -40,8 +40,9 @@ pub(super) fn simplify(
     }
 
     let subprogram = context.subprogram(function);
-    let declared =
-        subprogram.and_then(|node| debug.position(node)).unwrap_or_else(|| debug.nowhere());
+    let declared = subprogram
+        .and_then(|node| debug.position(node))
+        .unwrap_or_else(|| debug.undescribed(function));
     let mut notes = FunctionNotes {
         id,
         declared,
@@ -157,7 +158,7 @@ fn is_folded_fault(user: Value, index: usize, operand: Value) -> bool {
     operand.kind() == LLVMValueKind::LLVMPoisonValueKind
         && operand.ty().count().is_none()
         && match user.opcode() {
-            LLVMCall => user.argument_has(index, "noundef"),
+            LLVMCall => user.requires_defined(index),
             LLVMPHI | LLVMSelect | LLVMInsertValue | LLVMInsertElement | LLVMFreeze => false,
             _ => true,
         }

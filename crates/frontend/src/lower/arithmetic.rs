@@ -10,6 +10,9 @@ use crate::llvm::NEGATE;
 
 impl Lowering<'_> {
     pub(super) fn arithmetic(&mut self, instruction: &Instruction) -> Lowered<Value> {
+        if let Some(value) = self.on_words(instruction) {
+            return value;
+        }
         if let Some(op) = binary_op(instruction)
             && let Ok(binary) = groups::BinaryOp::try_from(instruction.clone())
         {
@@ -45,6 +48,11 @@ impl Lowering<'_> {
                 self.lanes(&select.true_value, &select.false_value, |this, a, b| {
                     conditions.next().map_or(a, |condition| this.select(condition, a, b))
                 })
+            }
+            Instruction::BitCast(cast) => {
+                let (value, types) =
+                    (self.value(&cast.operand)?, self.scalar_types(&cast.to_type)?);
+                Ok(self.reinterpret(&value, &types))
             }
             Instruction::VAArg(_) => Err("LLVM's `va_arg` instruction".into()),
             Instruction::AddrSpaceCast(_) => Err("a pointer into another address space".into()),

@@ -3,6 +3,7 @@
 use llvm_ir::function::{FunctionAttribute, ParameterAttribute};
 use llvm_ir::{Constant, Instruction, Type};
 
+use super::words::too_wide;
 use super::{Lowered, Lowering, Value, constant_bits};
 use crate::code::{Argument, BinaryOp, Call, Callee, Instr, Layout, Operand, Ty};
 use crate::program::FunctionId;
@@ -197,6 +198,9 @@ impl Lowering<'_> {
         results: &[Ty],
     ) -> Lowered<Value> {
         let unsupported = || format!("the intrinsic `llvm.{name}`");
+        if let Some(bits) = self.split_operand(operands) {
+            return Err(too_wide(bits));
+        }
         let values =
             operands.iter().map(|operand| self.value(operand)).collect::<Lowered<Vec<Value>>>()?;
         if let Some(reduction) = name.strip_prefix("vector.reduce.") {
@@ -231,6 +235,13 @@ impl Lowering<'_> {
                 .copied()
                 .collect();
             match (name, &arguments[..]) {
+                // `va_arg` aligns with it. An offset keeps the pointer in its object.
+                ("ptrmask", &[pointer, mask]) => {
+                    let address = self.resize(pointer, mask.ty);
+                    let masked = self.binary(BinaryOp::And, address, mask);
+                    let distance = self.binary(BinaryOp::Sub, masked, address);
+                    value.push(Operand { reg: self.offset(pointer.reg, distance, 1), ty: Ty::Ptr });
+                }
                 // Unfused, as on a processor without FMA.
                 ("fmuladd", &[a, b, c]) => {
                     let product = self.binary(BinaryOp::FMul, a, b);

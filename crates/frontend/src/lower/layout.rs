@@ -8,6 +8,7 @@ use llvm_ir::{Type, TypeRef};
 use rustc_hash::FxHashMap;
 
 use super::Lowered;
+use super::words::split_width;
 use crate::code::{Layout, Ty};
 use crate::llvm::MAX_SCALARS;
 
@@ -100,8 +101,17 @@ impl<'a> Layouts<'a> {
     }
 
     fn flatten(&self, ty: &Type, offset: u64, into: &mut Vec<(u64, Ty)>) -> Lowered<()> {
+        if let Some(bits) = split_width(ty).filter(|&bits| bits as usize <= MAX_SCALARS) {
+            let word =
+                |start: u32| (offset + u64::from(start / 8), Ty::Int((bits - start).min(64) as u8));
+            into.extend((0..bits).step_by(64).map(word));
+            return Ok(());
+        }
         let count = match ty {
             Type::VoidType => 0,
+            Type::VectorType { element_type, .. } if split_width(element_type).is_some() => {
+                return Err(unsupported(element_type));
+            }
             Type::ArrayType { num_elements, .. }
             | Type::VectorType { num_elements, scalable: false, .. } => *num_elements,
             Type::StructType { .. } | Type::NamedStructType { .. } => {

@@ -8,7 +8,7 @@ use super::{Lowered, Lowering, Value};
 use crate::code::{BinaryOp, Instr, Operand, Predicate, Reg, Ty};
 
 impl Lowering<'_> {
-    fn offset(&mut self, base: Reg, index: Operand, scale: i64) -> Reg {
+    pub(super) fn offset(&mut self, base: Reg, index: Operand, scale: i64) -> Reg {
         let dst = self.fresh(Ty::Ptr).reg;
         self.emit(Instr::Offset {
             dst,

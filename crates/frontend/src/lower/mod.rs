@@ -8,6 +8,7 @@ mod layout;
 mod locals;
 mod memory;
 mod vector;
+mod words;
 
 use llvm_ir::{Constant, Instruction, Name};
 use rustc_hash::FxHashMap;
@@ -128,11 +129,6 @@ impl<'a> Lowering<'a> {
             Instruction::ExtractElement(extract) => vec![self.extract_element(extract)?],
             Instruction::InsertElement(insert) => self.insert_element(insert)?,
             Instruction::ShuffleVector(shuffle) => self.shuffle(shuffle)?,
-            Instruction::BitCast(cast) => {
-                let (value, types) =
-                    (self.value(&cast.operand)?, self.scalar_types(&cast.to_type)?);
-                self.reinterpret(&value, &types)
-            }
             _ => self.arithmetic(instruction)?,
         };
         self.values.extend(instruction.try_get_result().map(|name| (name, value)));

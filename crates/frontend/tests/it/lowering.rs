@@ -100,6 +100,12 @@ fn calls_stand_where_the_user_wrote_them() {
 }
 
 #[test]
+fn the_inline_functions_of_clangs_headers_are_system_code() {
+    let program = lower("#include <emmintrin.h>\n__m128d f(double *p) { return _mm_load_pd(p); }");
+    assert!(program.files[body(&program, "_mm_load_pd").positions[0].file as usize].system);
+}
+
+#[test]
 fn a_program_can_be_shared_between_threads() {
     let program = lower("int f(int a) { return a; }");
     let live = std::thread::scope(|scope| {

@@ -26,5 +26,6 @@ void refused(int which, __float128 *quad) {
   case 1: *quad += 1; break;
   case 2: if (optional) optional(); break;
   case 3: elsewhere = 1 / 0; break;
+  case 4: ++*(_BitInt(200) *)quad; break;
   }
 }

@@ -5,6 +5,7 @@ struct Mixed { char tag; int count; double weight; };
 struct Three { char bytes[3]; };
 struct __attribute__((packed)) Packed { char c; long l; short s; };
 struct Bits { unsigned a : 3; int b : 7; unsigned long c : 40; };
+struct __attribute__((packed)) Run { long a : 61, b : 62; unsigned long c : 63; __int128 d : 99; };
 struct Wide { char c; __int128 w; long double unused; char after; };
 struct Node { struct Node *next; const char *name; };
 union Pun { float f; unsigned u; unsigned char b[4]; };
@@ -28,6 +29,9 @@ struct Three rotate(struct Three t) { t.bytes[0] = t.bytes[2]; return t; }
 int behind(int *p, signed char i, unsigned char j) { return p[i] + p[j - 256]; }
 int widened(int *p, signed char i) { return p[(unsigned)(unsigned short)i - 65534]; }
 
+struct Run run = {-1, -5, 77, -3};
+void change(volatile struct Run *r, long b) { r->b = b; r->c += 1ul << 62; r->d *= (__int128)b << 40; }
+
 int main(void) {
   struct Large small = {1, 2, {3, 4, 5}}, large = grow(small);
   struct Pair pair = flip((struct Pair){1, 2});
@@ -43,6 +47,11 @@ int main(void) {
   bits.b -= 3;
   note(bits.a + bits.b + bits.c);
   note((wide.w >> 68) + wide.after);
+  change(&run, -0x123456789);
+  note(run.a + run.b);
+  note(run.c);
+  note(run.d >> 30);
+  note((long)__builtin_align_down((char *)cell + 3, 4) - (long)cell);
   note(pun.u + pun.b[3]);
   note(++local + letters[0]);
   zeros[local] = 6;

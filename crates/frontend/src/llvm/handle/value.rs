@@ -15,6 +15,10 @@ pub(super) fn list(first: LLVMValueRef, next: Step) -> Vec<Value> {
     successors(Value::new(first), |value| Value::new(ffi!(next(value.0)))).collect()
 }
 
+fn attribute_kind(name: &str) -> u32 {
+    ffi!(LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()))
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Value(pub(super) LLVMValueRef);
 
@@ -80,10 +84,15 @@ impl Value {
     }
 
     /// Of a call.
-    pub fn argument_has(self, index: usize, attribute: &str) -> bool {
-        let kind =
-            ffi!(LLVMGetEnumAttributeKindForName(attribute.as_ptr().cast(), attribute.len()));
-        !ffi!(LLVMGetCallSiteEnumAttribute(self.0, index as u32 + 1, kind)).is_null()
+    pub fn requires_defined(self, argument: usize) -> bool {
+        let kind = attribute_kind("noundef");
+        !ffi!(LLVMGetCallSiteEnumAttribute(self.0, argument as u32 + 1, kind)).is_null()
+    }
+
+    /// Of a function.
+    pub fn is_always_inlined(self) -> bool {
+        let (place, kind) = (llvm_sys::LLVMAttributeFunctionIndex, attribute_kind("alwaysinline"));
+        !ffi!(LLVMGetEnumAttributeAtIndex(self.0, place, kind)).is_null()
     }
 
     /// Of an `alloca`.
