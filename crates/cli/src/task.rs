@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use csp::{Budget, Buffering, Checker};
@@ -88,7 +88,10 @@ impl Task {
             cancel: Some(Arc::new(move || budget.stopped().is_some())),
         };
         let files: Vec<PathBuf> = self.files.iter().map(|file| file.path().into()).collect();
-        Ok(frontend::load(&files, &options)?)
+        let program = frontend::load(&files, &options)?;
+        let main = program.function_named("main").and_then(|id| program.function(id).body.as_ref());
+        ensure!(main.is_some(), "there is no `main` function in {}", self.title());
+        Ok(program)
     }
 
     pub fn job(&self, ranks: u32, budget: &Budget) -> Job {

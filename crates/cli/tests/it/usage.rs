@@ -44,7 +44,7 @@ fn files_that_are_no_program_are_named() {
     folder.run("verify wrong.c -n 1").expect(2, "undeclared identifier 'x'");
     folder.run("verify truncated.ll -n 1").expect(2, "truncated.ll");
     folder.run("verify absent.c -n 1").expect(2, "absent.c");
-    folder.run("verify library.c -n 1").expect(2, "main");
+    folder.run("verify library.c -n 1").expect(2, "no `main` function in library.c");
 }
 
 fn compiler_options_reach_clang() {

@@ -195,6 +195,13 @@ impl Arguments {
         self.stage = self.stage.min(stage);
     }
 
+    pub fn link_flags(&self) -> impl Iterator<Item = &OsString> {
+        self.operands.iter().filter_map(|operand| match operand {
+            Operand::Flag(flag) => Some(flag),
+            Operand::File { .. } => None,
+        })
+    }
+
     pub fn files(&self) -> Vec<(&Path, bool)> {
         let file = |operand| match operand {
             &Operand::File { ref path, c } => Some((path.as_path(), c)),

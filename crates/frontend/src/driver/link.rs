@@ -14,8 +14,8 @@ use crate::{Error, binary, source};
 
 /// The symbols that `mpisv verify` supplies, or refuses by name when they are called, begin so.
 /// Any other undefined symbol fails the link, as `configure` expects.
-const SUPPLIED: [&str; 9] =
-    ["MPI_", "PMPI_", "MPIX_", "mpisv_", "__mpisv", "klee_", "__VERIFIER_", "__kmpc_", "omp_"];
+const SUPPLIED: [&str; 8] =
+    ["MPI_", "PMPI_", "MPIX_", "mpisv_", "klee_", "__VERIFIER_", "__kmpc_", "omp_"];
 
 /// What each of them does when the program is run natively.
 const REFUSAL: &str = r#"
@@ -44,7 +44,7 @@ pub fn link(clang: &Clang, arguments: &Arguments, objects: Vec<PathBuf>) -> Resu
         relay(clang.run(clang.command()?.args(&operands).args(more).arg("-o").arg(output))?)
     };
     let output = arguments.output.as_deref().unwrap_or("a.out".as_ref());
-    if operands.iter().any(|flag| flag == "-r") {
+    if arguments.link_flags().any(|flag| flag == "-r") {
         return run(&[], output);
     }
 

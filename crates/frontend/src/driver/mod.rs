@@ -56,8 +56,9 @@ pub fn run(words: impl IntoIterator<Item = OsString>, options: &Options) -> Resu
     if arguments.show {
         return show(&clang);
     }
-    if files.is_empty() || asks("--version") {
-        return query(&clang, asks("--version"));
+    let libraries = arguments.link_flags().any(|flag| flag == "-l");
+    if files.is_empty() && !libraries || asks("--version") {
+        return query(&clang, &arguments, asks("--version"));
     }
     if arguments.output.is_some() && arguments.stage != Stage::Link && files.len() > 1 {
         return Err(Error::Usage(
@@ -87,13 +88,14 @@ fn relay(output: Output) -> Result<Printed, Error> {
     }
 }
 
-/// Lets clang answer `--version`, `-dumpmachine`, `-print-search-dirs` and the like.
-fn query(clang: &Clang, version: bool) -> Result<Printed, Error> {
+/// Lets clang answer `--version`, `-dumpmachine`, `-Wl,--version` and the like.
+fn query(clang: &Clang, arguments: &Arguments, version: bool) -> Result<Printed, Error> {
     let mut printed = Printed::default();
     if version {
         printed.stdout = format!("mpisvcc {}\n", env!("CARGO_PKG_VERSION")).into();
     }
-    printed.append(relay(clang.run(clang.command()?.args(&clang.options.clang_flags))?)?);
+    let flags = clang.options.clang_flags.iter().chain(arguments.link_flags());
+    printed.append(relay(clang.run(clang.command()?.args(flags))?)?);
     Ok(printed)
 }
 

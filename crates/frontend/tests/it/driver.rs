@@ -40,7 +40,11 @@ fn library() -> Project {
 fn only_the_needed_members_of_an_archive_are_linked() {
     let project = library();
     cc(&project, "./main.o -L ./ -lparts -lm -lmpi -Wl,--gc-sections -s -o ./program");
-    for inputs in [&["program"][..], &["main.o", "libparts.a"], &["thin.a", "main.c"]] {
+    project.shell("ar rc libmain.a main.o");
+    cc(&project, "-L ./ -lmain -lparts -lm -o ./from_archives");
+    for inputs in
+        [&["program"][..], &["from_archives"], &["main.o", "libparts.a"], &["thin.a", "main.c"]]
+    {
         assert_eq!(defined(&project.load(inputs)), ["first", "main", "second"]);
     }
     assert!(project.shell("./program 2>&1; echo $?").ends_with("give it to `mpisv verify`\n2\n"));
@@ -105,6 +109,7 @@ fn probes_get_a_real_compilers_answers() {
     assert!(error("./has.c -o").contains("`-o` needs a value"));
     cc(&project, "./size.c -o ./size");
     assert_eq!(project.shell("./size"), "8");
+    assert!(cc(&project, "-Wl,--version").contains("ld"));
     assert!(cc(&project, "--version").starts_with("mpisvcc "));
     assert!(cc(&project, "-show -DX").trim_end().ends_with("-I /mpisv/include -DX"));
 }
