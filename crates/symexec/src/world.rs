@@ -27,6 +27,8 @@ pub struct World<'j> {
     pub assumptions: BTreeSet<String>,
     /// The inputs that have been made, in the user's words.
     pub inputs: BTreeSet<String>,
+    /// The origins of opaque values that a decision has needed.
+    pub promoted: FxHashSet<csp::Origin>,
     pub env: env::Shared,
     /// There in a replay, which is concrete.
     pub replay: Option<Replaying>,
@@ -54,6 +56,7 @@ impl<'j> World<'j> {
             reached: FxHashSet::default(),
             assumptions: BTreeSet::new(),
             inputs: BTreeSet::new(),
+            promoted: FxHashSet::default(),
             env: env::Shared::default(),
             replay: None,
             detached: false,

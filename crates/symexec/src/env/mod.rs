@@ -66,6 +66,7 @@ pub struct State {
 #[derive(Default)]
 pub struct Shared {
     arguments: Vec<startup::SymbolicArgument>,
+    libc: libc::Shared,
     mpi: mpi::Shared,
 }
 
@@ -79,6 +80,7 @@ pub fn find(name: &str) -> Option<&'static Shim> {
     // The profiling interface has every MPI function under a second name.
     SHIMS
         .get(name.strip_prefix('P').filter(|rest| rest.starts_with("MPI_")).unwrap_or(name))
+        .or_else(|| SHIMS.get(libc::plain_name(name)?))
         .copied()
 }
 
@@ -91,6 +93,8 @@ pub fn explain_missing(name: &str) -> String {
         format!("`{name}` is called, and threads are not supported")
     } else if starts(&["__kmpc_", "GOMP_", "omp_"]) {
         format!("`{name}` is called, and OpenMP is not supported")
+    } else if let Some(reason) = libc::refusal(name) {
+        format!("`{name}` is called, and {reason}")
     } else if starts(&["llvm."]) {
         format!("the intrinsic `{name}` is not supported")
     } else {

@@ -8,21 +8,41 @@ use crate::memory::{Missing, Region};
 use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
-    Shim::local("malloc", |call| {
-        let size = call.long(0)? as u64;
-        Flow::of(call.allocate(Region::Heap, size, false)?)
-    }),
+    Shim::local("malloc", malloc),
     Shim::local("calloc", |call| {
         let size = (call.long(0)? as u64).saturating_mul(call.long(1)? as u64);
         Flow::of(call.allocate(Region::Heap, size, true)?)
     }),
-    Shim::new("realloc", realloc),
+    Shim::new("realloc", |call| {
+        let (old, size) = (call.pointer(0)?, call.long(1)? as u64);
+        Flow::of(resize(call, old, size)?)
+    }),
+    Shim::new("reallocarray", |call| {
+        let (old, size) =
+            (call.pointer(0)?, (call.long(1)? as u64).saturating_mul(call.long(2)? as u64));
+        Flow::of(resize(call, old, size)?)
+    }),
+    Shim::local("aligned_alloc", aligned),
+    Shim::local("memalign", aligned),
+    Shim::new("posix_memalign", posix_memalign),
+    Shim::local("valloc", malloc),
+    Shim::local("malloc_usable_size", |call| {
+        let block = call.pointer(0)?;
+        Flow::of(if block.is_null() { 0 } else { block_size(call, block)? })
+    }),
+    Shim::local("mallopt", |_| Flow::of(1)),
+    Shim::local("malloc_trim", |_| Flow::of(0)),
     Shim::local("free", |call| {
         let pointer = call.pointer(0)?;
         free(call, pointer)?;
         Flow::void()
     }),
 ];
+
+fn malloc(call: &mut Call) -> Result<Flow> {
+    let size = call.long(0)? as u64;
+    Flow::of(call.allocate(Region::Heap, size, false)?)
+}
 
 /// The size of the heap block that begins at a pointer, which is about to be freed.
 fn block_size(call: &Call, pointer: Pointer) -> Result<u64> {
@@ -58,15 +78,30 @@ pub fn free(call: &mut Call, pointer: Pointer) -> Result<()> {
 }
 
 /// Always moves the block, so that a pointer to the old one is seen to be stale.
-fn realloc(call: &mut Call) -> Result<Flow> {
-    let (old, size) = (call.pointer(0)?, call.long(1)? as u64);
+pub fn resize(call: &mut Call, old: Pointer, size: u64) -> Result<Pointer> {
     let kept = if old.is_null() { 0 } else { block_size(call, old)?.min(size) };
     let contents = call.read_block(old, kept)?;
     free(call, old)?;
     if size == 0 && !old.is_null() {
-        return Flow::of(Pointer::NULL);
+        return Ok(Pointer::NULL);
     }
     let new = call.allocate(Region::Heap, size, false)?;
     call.write_block(new, &contents, 0..contents.len())?;
-    Flow::of(new)
+    Ok(new)
+}
+
+/// Every object begins at a multiple of 2 GiB, which meets any alignment.
+fn aligned(call: &mut Call) -> Result<Flow> {
+    let size = call.long(1)? as u64;
+    Flow::of(call.allocate(Region::Heap, size, false)?)
+}
+
+fn posix_memalign(call: &mut Call) -> Result<Flow> {
+    let (result, alignment, size) = (call.pointer(0)?, call.long(1)? as u64, call.long(2)? as u64);
+    if alignment < 8 || !alignment.is_power_of_two() {
+        return Flow::of(libc::EINVAL);
+    }
+    let block = call.allocate(Region::Heap, size, false)?;
+    call.write(result, block)?;
+    Flow::of(0)
 }

@@ -1,0 +1,76 @@
+//! Going on without a value that may never matter.
+//!
+//! The sine of an input, or the text of an output file, is costly to know and seldom decides
+//! anything. Such a result is *deferred*: it is opaque, with the call as its origin. If a decision
+//! does need it, the origin is promoted like any other, and the call is exact in the next search.
+
+use csp::{Field, Origin};
+use frontend::code::{Instr, Ty};
+
+use crate::env::{Argument, Call};
+use crate::interpreter::{Access, Result};
+use crate::value::{Mark, Pointer, Value, mask};
+
+impl Call<'_, '_> {
+    /// The mark for what this call defers, or `None` if it has to be exact.
+    pub(super) fn defer(&mut self) -> Option<Mark> {
+        let origin = Origin { site: self.site().id, field: Field::Payload };
+        let exact = self.world.replay.is_some() || self.world.promoted.contains(&origin);
+        (!exact).then(|| Mark::opaque(origin.site, origin.field))
+    }
+
+    /// The low `width` bits of a value. If they are only a guess, the reason is joined to `doubt`.
+    /// A symbolic value is deferred or decided, and so never met on another thread.
+    #[inline]
+    pub(super) fn estimate(&mut self, value: Value, width: u32, doubt: &mut Mark) -> Result<u64> {
+        if value.poison() & mask(width) != 0 {
+            *doubt = doubt.join(value.mark());
+        } else if value.term().is_some() {
+            match self.defer() {
+                Some(mark) => *doubt = doubt.join(mark),
+                None => return self.known(value, width),
+            }
+        }
+        Ok(value.bits & mask(width))
+    }
+
+    /// As [`Call::estimate`], for a number that may be wide.
+    #[inline]
+    pub(super) fn estimate_number(&mut self, number: Argument, doubt: &mut Mark) -> Result<u128> {
+        let low = self.estimate(number.value, number.ty.bits().min(64), doubt)?;
+        let high = self.estimate(number.high, number.ty.bits().saturating_sub(64), doubt)?;
+        Ok(u128::from(high) << 64 | u128::from(low))
+    }
+
+    /// Makes a decision that depends on whatever carries a mark. It returns only for no mark, or
+    /// after uninitialized bits have been reported.
+    pub(super) fn insist(&mut self, doubt: Mark) -> Result<()> {
+        self.known(Value::poisoned(doubt, 1), 1).map(drop)
+    }
+
+    /// Whether the caller may look at what the function returns.
+    pub(super) fn result_is_used(&self) -> bool {
+        let frame = self.machine.frame();
+        let code = self.image.code(frame.function);
+        let Instr::Call(call) = &code.body.code[frame.pc as usize] else { return true };
+        call.results.iter().any(|result| code.live_before(frame.pc + 1).contains(&result.reg))
+    }
+
+    /// Stores a scalar that may be wide.
+    pub(super) fn write_number(&mut self, to: Pointer, number: Argument) -> Result<()> {
+        if !number.ty.is_wide() {
+            return self.write(to, number);
+        }
+        self.check(to, number.ty.bytes().into(), Access::Write)?;
+        self.store(to, Ty::Int(64), number.value)?;
+        self.store(to.plus(8), Ty::Int(number.ty.bits() as u8 - 64), number.high)
+    }
+}
+
+/// A result that was computed from estimates: all of it is poisoned if there is any `doubt`.
+#[inline]
+pub fn estimated(ty: Ty, bits: u128, doubt: Mark) -> Argument {
+    let half = |bits: u128, width| Value::new(bits as u64 & mask(width), None, mask(width), doubt);
+    let high = if ty.is_wide() { half(bits >> 64, ty.bits() - 64) } else { Value::default() };
+    Argument { high, ..Argument::new(ty, half(bits, ty.bits())) }
+}

@@ -1,0 +1,64 @@
+//! Files. The host's are only read; what a rank writes goes to an overlay of its own.
+//!
+//! From the bottom up: [`disk`] is the host, [`overlay`] a rank's changes to it, [`sharing`] notices
+//! where one rank would see another's, [`path`] finds files, [`open`] is an open file, and [`stream`]
+//! a `FILE`. The other modules hold the functions that programs call.
+
+mod contents;
+mod descriptor;
+mod directory;
+mod disk;
+mod open;
+mod overlay;
+mod path;
+mod sharing;
+mod stdio;
+mod stream;
+mod transfer;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use self::descriptor::writable_argument;
+pub use self::stream::{Standard, Stream, complain};
+use crate::env::{Call, Shim};
+use crate::interpreter::Result;
+
+pub const STREAMS: &[Shim] = stdio::SHIMS;
+pub const TRANSFERS: &[Shim] = transfer::SHIMS;
+pub const DESCRIPTORS: &[Shim] = descriptor::SHIMS;
+pub const DIRECTORIES: &[Shim] = directory::SHIMS;
+
+/// A file's absolute path on the host, without links. A file that has lost its name gets a
+/// relative one.
+type Key = Arc<Path>;
+
+#[derive(Clone, Debug, Default, Hash)]
+pub struct State {
+    overlay: overlay::Overlay,
+    table: Arc<open::Table>,
+    streams: Arc<Vec<stream::Buffered>>,
+    /// Where relative paths start, after a `chdir`.
+    directory: Option<Key>,
+}
+
+#[derive(Default)]
+pub struct Shared {
+    disk: disk::Disk,
+    uses: sharing::Uses,
+}
+
+impl Call<'_, '_> {
+    fn files(&self) -> &State {
+        &self.machine.env.libc.files
+    }
+
+    fn files_mut(&mut self) -> &mut State {
+        &mut self.machine.env.libc.files
+    }
+}
+
+pub fn start(call: &mut Call) -> Result<()> {
+    open::start(call);
+    stream::start(call)
+}

@@ -1,0 +1,50 @@
+//! Files that one rank changes and another looks at.
+//!
+//! Each rank has an overlay of its own, which is exact as long as none looks at what another changes.
+//! So every look and every change, on any path of the search, is noted, and the second of two that
+//! conflict gives up.
+
+use csp::Rank;
+use rustc_hash::FxHashMap;
+
+use super::Key;
+use crate::env::Call;
+use crate::interpreter::Result;
+
+/// Each look stands beside the change that would spoil it.
+#[derive(Clone, Copy)]
+pub enum Deed {
+    Read,
+    Write,
+    FindMissing,
+    Create,
+    FindPresent,
+    Remove,
+}
+
+/// For each file and deed, up to two of the ranks that have done it.
+#[derive(Default)]
+pub struct Uses(FxHashMap<Key, [[Option<Rank>; 2]; 6]>);
+
+pub fn note(call: &mut Call, file: &Key, deed: Deed) -> Result<()> {
+    if file.is_relative() || call.world.job.ranks == 1 {
+        return Ok(());
+    }
+    let rank = call.rank();
+    let uses = call.world.env.libc.files.uses.0.entry(file.clone()).or_default();
+    if let Some(free) = uses[deed as usize].iter_mut().find(|own| own.is_none_or(|own| own == rank))
+    {
+        *free = Some(rank);
+    }
+    let Some(&other) = uses[deed as usize ^ 1].iter().flatten().find(|other| **other != rank)
+    else {
+        return Ok(());
+    };
+    let (looker, changer) = if deed as usize & 1 == 0 { (rank, other) } else { (other, rank) };
+    let (look, change) =
+        [("reads", "writes"), ("looks for", "creates"), ("uses", "removes")][deed as usize / 2];
+    Err(call.unknown(format!(
+        "rank {looker} {look} `{}`, which rank {changer} {change}, and ranks do not share files",
+        file.display()
+    )))
+}

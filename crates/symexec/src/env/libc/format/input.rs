@@ -1,0 +1,116 @@
+//! Bytes to be parsed, with one of lookahead: those of a string, or of a stream.
+
+use frontend::code::Ty;
+
+use crate::env::Call;
+use crate::env::libc::ctype::SPACES;
+use crate::env::libc::files::Stream;
+use crate::interpreter::Result;
+use crate::memory::Block;
+use crate::value::{Pointer, Value};
+
+/// How many bytes of a stream are looked at together.
+const WINDOW: u64 = 128;
+
+enum Source {
+    String(Pointer),
+    /// The stream stands at the start of `window`, of which `used` bytes are consumed.
+    Stream {
+        stream: Stream,
+        window: Block,
+        used: usize,
+    },
+}
+
+pub struct Input {
+    source: Source,
+    consumed: u64,
+}
+
+impl Input {
+    pub fn string(start: Pointer) -> Self {
+        Self { source: Source::String(start), consumed: 0 }
+    }
+
+    /// [`Input::finish`] must follow.
+    pub fn stream(stream: Stream) -> Self {
+        Self { source: Source::Stream { stream, window: Block::default(), used: 0 }, consumed: 0 }
+    }
+
+    pub fn consumed(&self) -> u64 {
+        self.consumed
+    }
+
+    /// What is left of a string.
+    pub fn rest(&self) -> Option<Pointer> {
+        let Source::String(start) = self.source else { return None };
+        Some(start.plus(self.consumed as i64))
+    }
+
+    /// The next byte, or `None` at the end.
+    pub fn peek_value(&mut self, call: &mut Call) -> Result<Option<Value>> {
+        match &mut self.source {
+            Source::String(start) => {
+                let byte = call.load(start.plus(self.consumed as i64), Ty::Int(8))?;
+                Ok((!call.is_among(byte, &[0])?).then_some(byte))
+            }
+            Source::Stream { stream, window, used } => {
+                if *used == window.len() {
+                    stream.consume(call, std::mem::take(used) as u64);
+                    *window = stream.peek(call, WINDOW)?;
+                }
+                Ok((!window.is_empty()).then(|| window.get(*used, 1, &mut call.world.terms)))
+            }
+        }
+    }
+
+    /// Decides the next byte.
+    pub fn peek(&mut self, call: &mut Call) -> Result<Option<u8>> {
+        self.peek_value(call)?.map(|byte| Ok(call.known(byte, 8)? as u8)).transpose()
+    }
+
+    /// Consumes the byte that was just seen.
+    pub fn advance(&mut self) {
+        self.consumed += 1;
+        if let Source::Stream { used, .. } = &mut self.source {
+            *used += 1;
+        }
+    }
+
+    pub fn skip_space(&mut self, call: &mut Call) -> Result<()> {
+        while let Some(byte) = self.peek_value(call)?
+            && call.is_among(byte, SPACES)?
+        {
+            self.advance();
+        }
+        Ok(())
+    }
+
+    /// Consumes up to `most` bytes, with their shadow, for as long as they are `inside` a set, or
+    /// are not.
+    pub fn take(
+        &mut self,
+        call: &mut Call,
+        most: usize,
+        set: &[u8],
+        inside: bool,
+    ) -> Result<Block> {
+        let mut bytes = Vec::new();
+        while bytes.len() < most
+            && let Some(byte) = self.peek_value(call)?
+            && call.is_among(byte, set)? == inside
+        {
+            bytes.push(byte);
+            self.advance();
+        }
+        let mut block = Block::zeroed(bytes.len());
+        bytes.into_iter().enumerate().for_each(|(at, byte)| block.set(at, 1, byte));
+        Ok(block)
+    }
+
+    pub fn finish(self, call: &mut Call) {
+        if let Source::Stream { stream, used, .. } = self.source {
+            stream.consume(call, used as u64);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The `printf` and `scanf` families.
+
+mod directive;
+mod input;
+mod print;
+mod render;
+mod scan;
+mod token;
+mod variadic;
+
+pub use self::input::Input;
+pub use self::render::{Text, shown};
+pub use self::token::Token;
+use crate::env::Shim;
+
+pub const PRINT: &[Shim] = print::SHIMS;
+pub const SCAN: &[Shim] = scan::SHIMS;

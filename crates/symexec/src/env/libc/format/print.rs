@@ -1,0 +1,121 @@
+//! The `printf` family. A function's row says where its format is.
+
+use frontend::code::Ty;
+
+use super::render::{Text, render};
+use super::variadic::Variadic::{self, Direct, List};
+use crate::env::libc::errno::{Attempt, fail};
+use crate::env::libc::files::{self, Standard, Stream};
+use crate::env::{Argument, Call, Flow, Shim};
+use crate::interpreter::{Access, Result};
+use crate::memory::Region;
+use crate::value::{Mark, Marked, Pointer, Value};
+
+pub const SHIMS: &[Shim] = &[
+    Shim::new("printf", |call| to_output(call, 0, Direct)),
+    Shim::new("vprintf", |call| to_output(call, 0, List)),
+    Shim::new("__printf_chk", |call| to_output(call, 1, Direct)),
+    Shim::new("__vprintf_chk", |call| to_output(call, 1, List)),
+    Shim::new("fprintf", |call| to_stream(call, 1, Direct)),
+    Shim::new("vfprintf", |call| to_stream(call, 1, List)),
+    Shim::new("__fprintf_chk", |call| to_stream(call, 2, Direct)),
+    Shim::new("__vfprintf_chk", |call| to_stream(call, 2, List)),
+    Shim::new("dprintf", |call| to_descriptor(call, 1, Direct)),
+    Shim::new("vdprintf", |call| to_descriptor(call, 1, List)),
+    Shim::new("__dprintf_chk", |call| to_descriptor(call, 2, Direct)),
+    Shim::new("__vdprintf_chk", |call| to_descriptor(call, 2, List)),
+    Shim::new("sprintf", |call| to_buffer(call, false, 1, Direct)),
+    Shim::new("vsprintf", |call| to_buffer(call, false, 1, List)),
+    Shim::new("__sprintf_chk", |call| to_buffer(call, false, 3, Direct)),
+    Shim::new("__vsprintf_chk", |call| to_buffer(call, false, 3, List)),
+    Shim::new("snprintf", |call| to_buffer(call, true, 2, Direct)),
+    Shim::new("vsnprintf", |call| to_buffer(call, true, 2, List)),
+    Shim::new("__snprintf_chk", |call| to_buffer(call, true, 4, Direct)),
+    Shim::new("__vsnprintf_chk", |call| to_buffer(call, true, 4, List)),
+    Shim::new("asprintf", |call| to_heap(call, 1, Direct)),
+    Shim::new("vasprintf", |call| to_heap(call, 1, List)),
+    Shim::new("__asprintf_chk", |call| to_heap(call, 2, Direct)),
+    Shim::new("__vasprintf_chk", |call| to_heap(call, 2, List)),
+];
+
+fn answer(call: &mut Call, print: impl FnOnce(&mut Call) -> Attempt<Text>) -> Result<Flow> {
+    call.or_failing(Argument::from(-1), |call| match print(call)? {
+        Text { broken: true, .. } => fail(libc::EINVAL),
+        text => Ok(Argument::new(Ty::Int(32), text.length())),
+    })
+}
+
+fn to_output(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
+    let stream = Stream::standard(call, Standard::Output)?;
+    print(call, stream, format, variadic)
+}
+
+fn to_stream(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
+    let stream = Stream::argument(call, 0)?;
+    print(call, stream, format, variadic)
+}
+
+fn print(call: &mut Call, stream: Stream, format: usize, variadic: Variadic) -> Result<Flow> {
+    answer(call, |call| {
+        let wanted = stream.keeps_text(call)? || call.result_is_used();
+        let text = render(call, format, variadic, wanted)?;
+        stream.write(call, &text)?;
+        Ok(text)
+    })
+}
+
+fn to_descriptor(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
+    answer(call, |call| {
+        let file = files::writable_argument(call, 0)?;
+        let wanted = file.keeps_text(call) || call.result_is_used();
+        let text = render(call, format, variadic, wanted)?;
+        file.write(call, &text)?;
+        Ok(text)
+    })
+}
+
+fn to_buffer(call: &mut Call, bounded: bool, format: usize, variadic: Variadic) -> Result<Flow> {
+    let (to, size) = (call.pointer(0)?, if bounded { call.long(1)? as usize } else { usize::MAX });
+    answer(call, |call| {
+        let text = render(call, format, variadic, true)?;
+        if let Some(room) = size.checked_sub(1) {
+            store(call, to, room, &text)?;
+        }
+        Ok(text)
+    })
+}
+
+/// Stores up to `room` bytes and a terminator. An estimate poisons every byte that the real text
+/// may reach, unless that could be too far.
+fn store(call: &mut Call, to: Pointer, room: usize, text: &Text) -> Result<()> {
+    let reach = text.longest.min(room);
+    let exact = text.doubt == Mark::NONE || text.certain >= room;
+    let harmless = call.bounds(to, reach as u64 + 1, Access::Write).is_ok()
+        && call.machine.memory.conflict(to, reach + 1, true).is_none();
+    if exact || !harmless {
+        call.insist(if exact { Mark::NONE } else { text.doubt })?;
+        return call.write_terminated(to, &text.bytes.slice(0..text.bytes.len().min(room)));
+    }
+    // The last byte is a terminator or stays as it is. If it had no value, it may as well be the
+    // terminator, so that the string can be printed without a decision.
+    let last = to.plus(reach as i64);
+    let old = call.load(last, Ty::Int(8))?;
+    let ends = old.as_plain() == Some(0) || matches!(old.mark().get(), Marked::Uninitialized(_));
+    call.write_repeated(to, reach as u64 + 1, Value::poisoned(text.doubt, 8))?;
+    call.write_block(to, &text.bytes, 0..text.certain)?;
+    if ends { call.write_bytes(last, &[0]) } else { Ok(()) }
+}
+
+fn to_heap(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
+    let result = call.pointer(0)?;
+    answer(call, |call| {
+        let text = render(call, format, variadic, true)?;
+        // The size of the block depends on it.
+        call.insist(text.doubt)?;
+        if !text.broken {
+            let string = call.new_string(Region::Heap, &text.bytes)?;
+            call.write(result, string)?;
+        }
+        Ok(text)
+    })
+}

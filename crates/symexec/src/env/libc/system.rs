@@ -1,0 +1,3 @@
+//! The machine.
+
+pub const USER: u32 = 1000;

@@ -1,0 +1,3 @@
+//! Time.
+
+pub const EPOCH: i64 = 1_700_000_000;
