@@ -29,9 +29,15 @@ fn named_contents(path: std::ffi::OsString) -> std::io::Result<(Word, Word)> {
 }
 
 impl Formula {
+    /// The formula as it was typed, or the name of its file.
+    pub fn title(&self) -> Option<String> {
+        let file = self.ltl_file.as_ref().map(|(path, _)| format!("the formula in {path}"));
+        self.ltl.as_ref().map(|formula| format!("`{formula}`")).or(file)
+    }
+
     /// The property, if one is given. It may name only the first so many ranks.
     pub fn property(&self, ranks: u32) -> Result<Option<Property>> {
-        let text = |word: &Word| String::from_utf8_lossy(&word.0).into_owned();
+        let text = |word: &Word| frontend::source_text(&word.0);
         let (origin, parsed) = match (&self.ltl, &self.ltl_file) {
             (Some(formula), _) => ("--ltl".to_owned(), Property::parse(&text(formula))),
             (_, Some((path, contents))) => {

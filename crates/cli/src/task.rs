@@ -70,7 +70,7 @@ pub struct Task {
     #[serde(skip)]
     pub no_cache: bool,
 
-    /// Switch reductions off: all, or some of opacity, merging, source-sets and fan-ins
+    /// Switch reductions off: all, or a comma list of their names
     #[arg(long = "no-reduction", value_name = "NAMES", hide = true)]
     #[arg(value_parser = values::reductions)]
     #[serde(skip)]

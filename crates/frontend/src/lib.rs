@@ -33,7 +33,7 @@ use crate::cache::Entry;
 pub use crate::error::Error;
 use crate::llvm::Unit;
 use crate::program::Program;
-pub use crate::source::read_source;
+pub use crate::source::{read_source, source_text};
 
 /// LLVM and `llvm-ir` recurse over nested types and constants.
 const STACK_BYTES: usize = 256 << 20;

@@ -30,10 +30,15 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
 /// for every line end.
 pub fn read_source(path: &Path) -> io::Result<String> {
     match read(path) {
-        Ok(bytes) => Ok(decode(&bytes).replace("\r\n", "\n").replace('\r', "\n")),
+        Ok(bytes) => Ok(source_text(&bytes)),
         Err(Error::Io { cause, .. }) => Err(cause),
         Err(error) => Err(io::Error::other(error)),
     }
+}
+
+/// As [`read_source`], for a file that has been read already.
+pub fn source_text(bytes: &[u8]) -> String {
+    decode(bytes).replace("\r\n", "\n").replace('\r', "\n")
 }
 
 pub fn decode(bytes: &[u8]) -> String {

@@ -32,9 +32,8 @@ impl Sources {
 }
 
 impl Source {
-    /// Like clang, ends a line at CR, LF or both.
     fn new(text: &str) -> Self {
-        Self { lines: text.lines().flat_map(|line| line.split('\r')).map(str::to_owned).collect() }
+        Self { lines: text.lines().map(str::to_owned).collect() }
     }
 
     pub fn length(&self) -> u32 {
@@ -73,7 +72,7 @@ mod tests {
 
     #[test]
     fn a_column_names_a_token() {
-        assert_eq!(token("a\r\nb\r  MPI_Send(x);\n", 3, 3), "MPI_Send");
+        assert_eq!(token("a\nb\n  MPI_Send(x);\n", 3, 3), "MPI_Send");
         assert_eq!(token("/*é\x1b*/ a / b", 1, 11), "/");
         assert_eq!(token("é", 1, 2), "é");
     }

@@ -5,7 +5,12 @@ use libtest_mimic::Trial;
 use crate::product::{Folder, without_effort};
 
 pub fn trials() -> Vec<Trial> {
-    trials![sources_show_the_same_lines, witnesses_replay_alike, files_with_no_text_are_named]
+    trials![
+        sources_show_the_same_lines,
+        witnesses_replay_alike,
+        formula_files_mean_the_same,
+        files_with_no_text_are_named
+    ]
 }
 
 /// `text` must fit Latin-1.
@@ -50,14 +55,28 @@ fn witnesses_replay_alike() {
     }
 }
 
+fn formula_files_mean_the_same() {
+    let folder = Folder::with(&["examples/farm.c"]);
+    let verify = || folder.run("verify farm.c -n 3 --ltl-file 'propriété 1.ltl'");
+    for form in forms("p1 = Recv(0,1)\np2 = Recv(0,2)\nU ! p2 p1\n") {
+        folder.write("propriété 1.ltl", form);
+        verify().expect(1, "error[ltl]");
+    }
+    for form in forms("F recv(0,1) &&\nF recv(0,2)\n") {
+        folder.write("propriété 1.ltl", form);
+        verify().expect(0, "property: the formula in propriété 1.ltl");
+    }
+}
+
 fn files_with_no_text_are_named() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::with(&["examples/figure2.c"]);
     let binary: Vec<u8> = (0..=255).collect();
     for contents in [&b""[..], b"{\"format\": \"mpisv-wit", &binary] {
         for name in ["bad.c", "bad.ll", "bad.bc", "bad"] {
             folder.write(name, contents);
             folder.run(&format!("verify {name} -n 1")).expect(2, name);
         }
+        folder.run("verify figure2.c -n 4 --ltl-file bad").expect(2, "bad");
         folder.run("replay bad").expect(2, "bad");
     }
     folder.run("replay absent.json").expect(2, "absent.json");
