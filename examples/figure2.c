@@ -1,5 +1,5 @@
-// The first example of the MPI-SV paper. It hangs on one input in 256, and then only if rank 3's
-// message arrives first.
+// The first example of the MPI-SV paper. With infinite buffering it hangs on one input in 256, and
+// then only if rank 3's message arrives first. Unbuffered, a send that nobody receives hangs too.
 // check: -n 4 => violation deadlock
 #include <mpi.h>
 #include <mpisv.h>

@@ -61,7 +61,7 @@ fn sarif_schema() -> PathBuf {
 fn sarif_meets_its_schema() {
     let folder = Folder::with(&["examples/figure2.c", "tests/core/unknown_function.c"]);
     folder.write(HOSTILE_NAME, HOSTILE_SOURCE);
-    folder.run("verify figure2.c -n 4 -o violation.sarif").expect(1, "");
+    folder.run("verify figure2.c -n 4 --buffering infinite -o violation.sarif").expect(1, "");
     folder.run("verify unknown_function.c -n 2,3 -o unknown.sarif").expect(3, "");
     folder.run(&format!("verify '{HOSTILE_NAME}' -n 1 -o hostile.sarif")).expect(1, "");
     folder.write("wrong.sarif", folder.read("violation.sarif").replace("\"error\"", "\"bad\""));
