@@ -161,8 +161,19 @@ impl Terms {
             return stain(self.scalar(term), (either != 0).into(), mark);
         }
         let known = Scalar::plain(concrete::compare(predicate, ty, a.bits, b.bits).into());
-        let settled =
-            matches!(predicate, Predicate::Eq | Predicate::Ne) && (a.bits ^ b.bits) & !either != 0;
+        let settled = match predicate {
+            Predicate::Eq | Predicate::Ne => (a.bits ^ b.bits) & !either != 0,
+            Predicate::Float(_) => false,
+            // An order is settled if it is the same at both extremes of the unknown bits.
+            _ => {
+                let signed = matches!(predicate, Predicate::SLt | Predicate::SLe);
+                let sign = u128::from(signed) << (ty.bits() - 1);
+                let least = |x: Scalar| x.bits & !x.poison | x.poison & sign;
+                let most = |x: Scalar| x.bits & !x.poison | x.poison & !sign;
+                concrete::compare(predicate, ty, least(a), most(b))
+                    == concrete::compare(predicate, ty, most(a), least(b))
+            }
+        };
         stain(known, (either != 0 && !settled).into(), mark)
     }
 

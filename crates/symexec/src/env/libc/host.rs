@@ -1,5 +1,5 @@
 //! The border to the host's C library, for the pure functions whose results must equal glibc's to
-//! the last bit: maths, and the text of single numbers. Only numbers and buffers made here cross it.
+//! the last bit: maths, dates, and the text of numbers. Only numbers and buffers made here cross it.
 
 use std::arch::asm;
 use std::ffi::{CStr, CString};
@@ -214,4 +214,59 @@ pub fn error_text(number: i32) -> Vec<u8> {
     // SAFETY: the size is true.
     unsafe { libc::strerror_r(number, text.as_mut_ptr().cast(), text.len()) };
     CStr::from_bytes_until_nul(&text).map_or(Vec::new(), |text| text.to_bytes().to_vec())
+}
+
+/// The nine `int`s that a `struct tm` begins with.
+pub type Date = [i32; 9];
+
+fn from_tm(tm: &libc::tm) -> Date {
+    [tm.tm_sec, tm.tm_min, tm.tm_hour, tm.tm_mday, tm.tm_mon, tm.tm_year, tm.tm_wday, tm.tm_yday, 0]
+}
+
+fn to_tm(date: Date, zone: &'static CStr) -> libc::tm {
+    let [tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst] = date;
+    let (tm_gmtoff, tm_zone) = (0, zone.as_ptr());
+    libc::tm {
+        tm_sec,
+        tm_min,
+        tm_hour,
+        tm_mday,
+        tm_mon,
+        tm_year,
+        tm_wday,
+        tm_yday,
+        tm_isdst,
+        tm_gmtoff,
+        tm_zone,
+    }
+}
+
+/// In UTC. `None` if the year overflows.
+pub fn date_of(time: i64) -> Option<Date> {
+    let mut tm = to_tm(Date::default(), c"");
+    // SAFETY: both pointers are to locals.
+    let result = unsafe { libc::gmtime_r(&time, &mut tm) };
+    (!result.is_null()).then(|| from_tm(&tm))
+}
+
+/// In UTC, and -1 if it overflows.
+pub fn time_of(date: Date) -> i64 {
+    // SAFETY: the pointer is to a local.
+    unsafe { libc::timegm(&mut to_tm(date, c"")) }
+}
+
+/// `None` unless the text and a terminator fit in `room` bytes. `%s` would ask for the host's zone.
+pub fn format_date(format: &[u8], date: Date, zone: &'static CStr, room: usize) -> Option<Vec<u8>> {
+    // One byte more, so that an empty text differs from a failure.
+    let (format, mut text) = ([b"-", format, &[0]].concat(), vec![0u8; room + 1]);
+    // SAFETY: the format ends in a zero and the size is true. glibc checks the range of each field.
+    let length = unsafe {
+        libc::strftime(
+            text.as_mut_ptr().cast(),
+            text.len(),
+            format.as_ptr().cast(),
+            &to_tm(date, zone),
+        )
+    };
+    text.get(1..length).map(<[u8]>::to_vec)
 }

@@ -1,17 +1,24 @@
 //! The C library, as glibc on x86-64 behaves. One file for each area.
 
 mod allocation;
+mod calendar;
 mod ctype;
+mod environment;
 mod errno;
 mod estimate;
 mod files;
 mod format;
 mod host;
+mod jump;
 mod math;
 mod names;
 mod number;
+mod options;
 mod process;
+mod random;
 mod search;
+mod signal;
+mod sort;
 mod statics;
 mod string;
 mod system;
@@ -20,12 +27,13 @@ mod time;
 pub use self::names::{plain_name, refusal};
 use super::{Call, Shim};
 use crate::interpreter::Result;
-use crate::memory::Region;
 use crate::value::Pointer;
 
 pub const TABLES: &[&[Shim]] = &[
     allocation::SHIMS,
+    calendar::SHIMS,
     ctype::SHIMS,
+    environment::SHIMS,
     errno::SHIMS,
     files::DESCRIPTORS,
     files::DIRECTORIES,
@@ -33,21 +41,30 @@ pub const TABLES: &[&[Shim]] = &[
     files::TRANSFERS,
     format::PRINT,
     format::SCAN,
+    jump::SHIMS,
     math::EXACT,
     math::INTRINSICS,
     math::IRREGULAR,
     math::SHIMS,
     number::SHIMS,
+    options::SHIMS,
     process::SHIMS,
+    random::SHIMS,
     search::SHIMS,
+    signal::SHIMS,
+    sort::SHIMS,
     string::SHIMS,
+    system::SHIMS,
+    time::SHIMS,
 ];
 
 #[derive(Clone, Debug, Default, Hash)]
 pub struct State {
     errno: errno::State,
     files: files::State,
+    options: Option<options::State>,
     process: process::State,
+    random: random::State,
     statics: statics::State,
 }
 
@@ -61,5 +78,6 @@ pub fn start(call: &mut Call) -> Result<Pointer> {
     process::start(call);
     errno::start(call)?;
     files::start(call)?;
-    call.allocate(Region::Library, 8, true)
+    options::start(call)?;
+    environment::start(call)
 }

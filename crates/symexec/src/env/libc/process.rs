@@ -49,7 +49,7 @@ fn exit_now(call: &mut Call) -> Result<Flow> {
     Err(mpi::end_process(call, status)?)
 }
 
-fn abort(call: &mut Call) -> Result<Flow> {
+pub fn abort(call: &mut Call) -> Result<Flow> {
     Err(call
         .finding(Kind::Assertion, format!("calls `{}`", call.name()), "the rank stops here")
         .into())

@@ -20,6 +20,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use self::descriptor::writable_argument;
+pub use self::open::MOST_DESCRIPTORS;
 pub use self::stream::{Standard, Stream, complain};
 use crate::env::{Call, Shim};
 use crate::interpreter::Result;

@@ -1,0 +1,96 @@
+//! Environment variables. There are none but those that the rank sets itself.
+
+use super::errno::{Attempt, fail};
+use crate::env::{Call, Flow, Shim};
+use crate::interpreter::Result;
+use crate::memory::Region;
+use crate::value::Pointer;
+
+pub const SHIMS: &[Shim] = &[
+    Shim::new("getenv", getenv),
+    Shim::new("secure_getenv", getenv),
+    Shim::new("setenv", |call| call.or_failing(-1, setenv)),
+    Shim::new("unsetenv", |call| {
+        call.or_failing(-1, |call| {
+            let name = valid_name(call)?;
+            Ok(replace(call, &name, None)?)
+        })
+    }),
+    Shim::new("putenv", |call| {
+        let (entry, text) = (call.pointer(0)?, call.string(0)?);
+        let length = text.iter().take_while(|byte| **byte != b'=').count();
+        Flow::of(replace(call, &text[..length], (length < text.len()).then_some(entry))?)
+    }),
+    Shim::new("clearenv", |call| {
+        let variable = variable(call)?;
+        call.write(variable, Pointer::NULL)?;
+        Flow::of(0)
+    }),
+];
+
+/// Returns the environment vector.
+pub fn start(call: &mut Call) -> Result<Pointer> {
+    let vector = call.allocate(Region::Library, 8, true)?;
+    call.define("environ", vector)?;
+    Ok(vector)
+}
+
+fn variable(call: &mut Call) -> Result<Pointer> {
+    call.note_assumption("the environment is empty at the start");
+    call.variable("environ", Pointer::NULL)
+}
+
+/// Each entry, and whether it is that of a name.
+fn entries(call: &mut Call, name: &[u8]) -> Result<Vec<(Pointer, bool)>> {
+    let variable = variable(call)?;
+    let (vector, start) = (call.read_pointer(variable)?, [name, b"="].concat());
+    let mut entries = Vec::new();
+    while !vector.is_null() {
+        let entry = call.read_pointer(vector.plus(8 * entries.len() as i64))?;
+        if entry.is_null() {
+            break;
+        }
+        entries.push((entry, call.read_string(entry, start.len())? == start));
+    }
+    Ok(entries)
+}
+
+fn find(call: &mut Call, name: &[u8]) -> Result<Option<Pointer>> {
+    let found = entries(call, name)?.into_iter().find(|(_, named)| *named);
+    Ok(found.map(|(entry, _)| entry.plus(name.len() as i64 + 1)))
+}
+
+fn getenv(call: &mut Call) -> Result<Flow> {
+    let name = call.string(0)?;
+    Flow::of(find(call, &name)?.unwrap_or_default())
+}
+
+/// Sets or removes the entry of a name.
+fn replace(call: &mut Call, name: &[u8], mut new: Option<Pointer>) -> Result<i32> {
+    let old = entries(call, name)?.into_iter();
+    let mut entries: Vec<Pointer> =
+        old.filter_map(|(entry, named)| if named { new.take() } else { Some(entry) }).collect();
+    entries.extend(new);
+    let vector = call.allocate(Region::Library, 8 * (entries.len() as u64 + 1), true)?;
+    for (index, entry) in (0..).zip(entries) {
+        call.write(vector.plus(8 * index), entry)?;
+    }
+    let variable = variable(call)?;
+    call.write(variable, vector)?;
+    Ok(0)
+}
+
+fn valid_name(call: &mut Call) -> Attempt<Vec<u8>> {
+    let name = if call.pointer(0)?.is_null() { Vec::new() } else { call.string(0)? };
+    if name.is_empty() || name.contains(&b'=') { fail(libc::EINVAL) } else { Ok(name) }
+}
+
+fn setenv(call: &mut Call) -> Attempt<i32> {
+    let name = valid_name(call)?;
+    if call.int(2)? == 0 && find(call, &name)?.is_some() {
+        return Ok(0);
+    }
+    let text = [&name[..], b"=", &call.string(1)?].concat();
+    let entry = call.new_string(Region::Library, &text.into())?;
+    Ok(replace(call, &name, Some(entry))?)
+}
