@@ -132,6 +132,8 @@ pub enum Step {
     Forget(Slot),
     /// From now on the operation may be cancelled instead of matched.
     Cancel(Slot),
+    /// A free slot holds an operation that needed nobody, and that a wait may return with.
+    Complete(Slot),
     Window(Arc<Deed>),
 }
 

@@ -8,9 +8,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define MPI_VERSION 4
-#define MPI_SUBVERSION 0
-
 typedef long MPI_Aint;
 typedef long long MPI_Offset;
 typedef long long MPI_Count;

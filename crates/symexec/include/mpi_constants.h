@@ -64,6 +64,8 @@
 #define MPI_ERR_SESSION 60
 #define MPI_ERR_LASTCODE 61
 
+#define MPI_VERSION 4
+#define MPI_SUBVERSION 0
 #define MPI_ANY_SOURCE (-101)
 #define MPI_ANY_TAG (-102)
 #define MPI_PROC_NULL (-103)

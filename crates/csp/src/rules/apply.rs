@@ -59,6 +59,7 @@ impl State {
             Step::Post(operation) => self.post(model, rank, operation, log),
             Step::Window(deed) => self.act(model, rank, deed, log),
             Step::Forget(slot) => self.release(rank, *slot),
+            Step::Complete(slot) => self.complete(rank, *slot, Completion::Sent),
             Step::Cancel(slot) => {
                 if let Some(Request::Active { cancelling, .. }) = self.slot_mut(rank, *slot) {
                     *cancelling = true;

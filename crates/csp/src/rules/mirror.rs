@@ -160,7 +160,7 @@ impl Mirror {
     pub fn edges(&mut self, swap: Swap, x: &Edge, y: &Edge) -> bool {
         let steps = |pair: (&Step, &Step)| match pair {
             (Step::Post(x), Step::Post(y)) => self.operations(swap, x, y),
-            (Step::Forget(x), Step::Forget(y)) => x == y,
+            (Step::Forget(x), Step::Forget(y)) | (Step::Complete(x), Step::Complete(y)) => x == y,
             _ => false,
         };
         (x.facts, y.facts, x.steps.len()) == (Facts::NONE, Facts::NONE, y.steps.len())

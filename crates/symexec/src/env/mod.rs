@@ -24,7 +24,7 @@ use crate::interpreter::Result;
 /// The headers that need no MPI library.
 pub const HEADERS: &[Header] = &[
     Header { name: "mpi.h", text: include_str!("../../include/mpi.h") },
-    Header { name: "mpi_constants.h", text: include_str!("../../include/mpi_constants.h") },
+    Header { name: "mpi_constants.h", text: mpi::CONSTANTS },
     Header { name: "mpisv.h", text: include_str!("../../include/mpisv.h") },
 ];
 
@@ -77,11 +77,8 @@ static SHIMS: LazyLock<FxHashMap<&str, &Shim>> = LazyLock::new(|| {
 });
 
 pub fn find(name: &str) -> Option<&'static Shim> {
-    // The profiling interface has every MPI function under a second name.
-    SHIMS
-        .get(name.strip_prefix('P').filter(|rest| rest.starts_with("MPI_")).unwrap_or(name))
-        .or_else(|| SHIMS.get(libc::plain_name(name)?))
-        .copied()
+    let alias = || libc::plain_name(name).unwrap_or_else(|| mpi::base_name(name));
+    SHIMS.get(name).or_else(|| SHIMS.get(alias())).copied()
 }
 
 /// Why a call to a function that is not in any table cannot be followed.

@@ -220,6 +220,7 @@ impl<'a, 'm> Translator<'a, 'm> {
                     transition.comments.push(wording::operation(self.rank, operation));
                     transition.effect.extend(self.post(operation, &mut pending));
                 }
+                Step::Complete(_) => {}
                 Step::Window(_) => unreachable!("a model with windows is refused"),
                 Step::Forget(slot) | Step::Cancel(slot) => {
                     for Pending { operation, .. } in

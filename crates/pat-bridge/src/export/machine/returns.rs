@@ -212,18 +212,16 @@ impl Translator<'_, '_> {
         let index = |slot: &Slot| pending.iter().position(|p| p.operation.slot == *slot);
         let mut transitions = Vec::new();
         for slots in answers {
-            let Some(indices) = slots.iter().map(index).collect::<Option<Vec<_>>>() else {
-                continue;
-            };
+            // A slot that is not pending was complete from the start.
+            let indices: Vec<usize> = slots.iter().filter_map(index).collect();
             let ready = Condition::all(indices.iter().map(|i| self.is_ready(&pending[*i])));
             let receives = indices.iter().map(|i| &pending[*i].operation);
             let receives = receives.filter(|operation| operation.as_receive().is_some());
             let reset: Vec<_> = receives.map(|r| Statement::set(&self.result(r.slot), 0)).collect();
             let mut otherwise = vec![ready.clone()];
             for (_, completions, edge) in completed.iter().filter(|c| c.0 == slots) {
-                let results = indices.iter().zip(completions.iter());
-                let yields =
-                    Condition::all(results.map(|(i, c)| self.yields(node, pending, *i, &c.1)));
+                let results = completions.iter().filter_map(|(slot, c)| Some((index(slot)?, c)));
+                let yields = Condition::all(results.map(|(i, c)| self.yields(node, pending, i, c)));
                 if yields != Condition::FALSE {
                     otherwise.push(!yields.clone());
                     let guard = Condition::all([ready.clone(), yields]);

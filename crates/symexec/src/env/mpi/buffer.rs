@@ -4,10 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use csp::{Kind, Signature, Site};
-use frontend::code::{Predicate, Ty};
 use frontend::program::ScalarClass;
 
-use super::constants::{ERR_BUFFER, ERR_COUNT, IN_PLACE};
+use super::constants::{ERR_BUFFER, IN_PLACE};
 use super::datatype::Datatype;
 use super::predefined::{Basic, Class};
 use crate::env::Call;
@@ -17,6 +16,8 @@ use crate::value::{Mark, Pointer, Value};
 
 /// How many of a buffer's first values are compared with their declared types.
 const MOST_TYPE_CHECKS: usize = 64;
+/// The most separate stretches of memory in a buffer.
+const MOST_PIECES: u64 = 1 << 25;
 
 #[derive(Clone, Debug, Hash)]
 pub struct Buffer {
@@ -52,13 +53,28 @@ impl Buffer {
         }
     }
 
+    fn is_dense(&self) -> bool {
+        matches!(*self.datatype.segments, [only] if only.bytes() as i64 == self.datatype.extent)
+    }
+
+    fn is_too_scattered(&self) -> bool {
+        let pieces = self.count.saturating_mul(self.datatype.segments.len() as u64);
+        !self.is_dense() && (pieces > MOST_PIECES || self.bytes() > MOST_BYTES)
+    }
+
+    /// Whether it covers some byte twice.
+    fn overlaps_itself(&self) -> bool {
+        let Datatype { data, extent, overlaps, .. } = &*self.datatype;
+        let interleaves = self.count > 1 && extent.unsigned_abs() < data.end.abs_diff(data.start);
+        self.count > 0 && *overlaps || interleaves && any_overlap([self].into_iter())
+    }
+
     /// The runs of one basic type that it covers, in the order in which they are sent.
     fn runs(&self) -> impl Iterator<Item = (Pointer, Basic, u64)> {
         let Datatype { segments, extent, .. } = &*self.datatype;
-        let dense = matches!(**segments, [only] if only.bytes() as i64 == *extent);
         let (elements, factor) = match segments.len() {
             0 => (0, 0),
-            _ if dense => (self.count.min(1), self.count),
+            _ if self.is_dense() => (self.count.min(1), self.count),
             _ => (self.count, 1),
         };
         (0..elements as i64).flat_map(move |element| {
@@ -74,6 +90,14 @@ impl Buffer {
     pub fn pieces(&self) -> impl Iterator<Item = (Pointer, u64)> {
         self.runs().map(|(start, basic, count)| (start, count.saturating_mul(basic.bytes())))
     }
+}
+
+/// Whether some buffers cover a byte twice.
+pub fn any_overlap<'a>(buffers: impl Iterator<Item = &'a Buffer>) -> bool {
+    let mut pieces: Vec<(Pointer, u64)> = buffers.flat_map(Buffer::pieces).collect();
+    pieces.retain(|(start, _)| *start != Pointer::WILD);
+    pieces.sort_unstable();
+    pieces.windows(2).any(|pair| pair[1].0.0 - pair[0].0.0 < pair[0].1)
 }
 
 /// Whether two sets of buffers share a byte.
@@ -112,20 +136,6 @@ fn suits(basic: Basic, class: ScalarClass, size: u64) -> bool {
 }
 
 impl Call<'_, '_> {
-    /// A count argument. Its sign is decided first, since it may have too many values to try.
-    pub(super) fn count(&mut self, index: usize) -> Result<u64> {
-        let value = self.value(index);
-        let negative = self.world.terms.test(Predicate::SLt, Ty::Int(32), value, Value::plain(0));
-        if self.known(negative.value(), 1)? == 1 {
-            return Err(self.negative_count(value.bits as i32));
-        }
-        Ok(self.int(index)? as u64)
-    }
-
-    pub(super) fn negative_count(&mut self, count: i32) -> Stop {
-        self.invalid(ERR_COUNT, format!("the count {count}"), "a count of zero or more")
-    }
-
     /// The three arguments from `index` on, as yet unchecked against memory.
     pub(super) fn buffer(&mut self, index: usize) -> Result<Buffer> {
         let (count, datatype) = (self.count(index + 1)?, self.datatype(index + 2)?);
@@ -162,6 +172,13 @@ impl Call<'_, '_> {
                 "a null buffer",
                 "a valid address for a count that is not zero",
             ));
+        }
+        if buffer.is_too_scattered() {
+            let last = buffer.part(buffer.count as i64 - 1, 1);
+            last.pieces().try_for_each(|(at, n)| self.bounds(at, n, Access::Read).map(drop))?;
+            return Err(self.unknown(format!(
+                "a buffer is over the limit of {MOST_PIECES} separate blocks or 2 GiB"
+            )));
         }
         let values = buffer.runs().flat_map(|(start, basic, count)| {
             (0..count.min(MOST_TYPE_CHECKS as u64))
@@ -207,6 +224,9 @@ impl Call<'_, '_> {
     /// real run survives as long as the message is short.
     pub(super) fn check_incoming(&mut self, buffer: &Buffer) -> Result<bool> {
         self.check_description(buffer)?;
+        if buffer.overlaps_itself() {
+            self.report_double_write("a datatype with overlapping entries")?;
+        }
         for (start, length) in buffer.pieces() {
             match self.check(start, length, Access::Write) {
                 Err(Stop::Fault(finding)) if finding.kind == Kind::OutOfBounds => {
@@ -267,6 +287,16 @@ impl Call<'_, '_> {
                 ranges,
             });
         }
+    }
+
+    /// Reports a call that would receive into some bytes twice, through `what`.
+    pub(super) fn report_double_write(&mut self, what: &str) -> Result<()> {
+        let deed = format!("receives into {what} in `{}`", self.name());
+        self.report(Kind::InvalidArgument, |this| {
+            this.finding(Kind::InvalidArgument, deed, "some bytes would be written twice")
+                .note("the standard requires the places that one call receives into to be disjoint")
+                .help("check the counts, the displacements and the extent of the datatype")
+        })
     }
 
     /// Reports a call whose input and output share memory.

@@ -9,7 +9,7 @@ use super::exchange::{Arrival, Placement, Plan, Role, collectives};
 use crate::env::{Call, Shim};
 use crate::interpreter::Result;
 
-use self::Form::{Typed, Uniform, Varying};
+use self::Form::{Far, Typed, Uniform, Varying};
 
 pub const SHIMS: &[Shim] = collectives! {
     "MPI_Barrier" "MPI_Ibarrier" barrier;
@@ -34,6 +34,8 @@ pub enum Form {
     Varying,
     /// An address, counts, displacements in bytes, and datatypes.
     Typed,
+    /// The same, with displacements of type `MPI_Aint`.
+    Far,
 }
 
 impl Form {
@@ -47,28 +49,32 @@ impl Form {
         if self == Uniform {
             let first = call.buffer(index)?;
             return Ok((0..peers as u64)
-                .map(|peer| first.part((peer * first.count) as i64, first.count))
+                .map(|peer| first.part(peer.wrapping_mul(first.count) as i64, first.count))
                 .collect());
         }
-        let (counts, displacements) = (call.ints(index + 1, peers)?, call.ints(index + 2, peers)?);
-        let handles = if self == Typed {
+        let (counts, typed) = (call.counts(index + 1, peers)?, self != Varying);
+        let displacements = if self == Far {
+            call.longs(index + 2, peers)?
+        } else {
+            call.integers(index + 2, peers)?
+        };
+        let handles = if typed {
             call.handles(index + 3, peers)?
         } else {
             vec![call.pointer(index + 3)?; peers]
         };
         let mut buffers = Vec::with_capacity(peers);
         for ((count, displacement), handle) in counts.into_iter().zip(displacements).zip(handles) {
-            let count = u64::try_from(count).map_err(|_| call.negative_count(count))?;
             // Programs leave the datatype null for a peer with whom they exchange nothing.
-            let datatype = if self == Typed && count == 0 {
+            let datatype = if typed && count == 0 {
                 call.byte_datatype()
             } else {
                 call.committed_datatype(handle)?
             };
-            let unit = if self == Typed { 1 } else { datatype.extent };
+            let unit = if typed { 1 } else { datatype.extent };
             let buffer = call.buffer_of(index, count, datatype)?;
             buffers.push(Buffer {
-                start: buffer.start.plus(i64::from(displacement).wrapping_mul(unit)),
+                start: buffer.start.plus(displacement.wrapping_mul(unit)),
                 ..buffer
             });
         }

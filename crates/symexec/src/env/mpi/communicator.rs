@@ -4,12 +4,17 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
+use csp::Rank;
 use csp::operation::{Context, Group};
-use csp::{Rank, digest};
 
-use super::constants::{COMM_NULL, COMM_SELF, COMM_WORLD, ERR_COMM, ERR_RANK, PROC_NULL};
-use super::error::{Handler, function, success};
+use super::constants::{
+    COMM_NULL, COMM_SELF, COMM_WORLD, CONGRUENT, ERR_COMM, ERR_RANK, IDENT, PROC_NULL,
+};
+use super::constructor::context_of;
+use super::error::{Handler, function};
+use super::group::compare;
 use super::handle::Resource;
+use super::topology::Topology;
 use crate::env::{Call, Shim};
 use crate::interpreter::Result;
 use crate::value::Pointer;
@@ -17,13 +22,18 @@ use crate::value::Pointer;
 pub const SHIMS: &[Shim] = &[
     function("MPI_Comm_rank", |call| {
         let rank = call.communicator(0)?.rank();
-        call.output(1, rank)?;
-        success()
+        call.answer(1, rank)
     }),
     function("MPI_Comm_size", |call| {
         let size = call.communicator(0)?.local.len();
-        call.output(1, size as i32)?;
-        success()
+        call.answer(1, size as i32)
+    }),
+    function("MPI_Comm_compare", |call| {
+        let (a, b) = (call.communicator(0)?, call.communicator(1)?);
+        let sides = [(&a.local, &b.local), (&a.peers, &b.peers)];
+        let [local, peers] = sides.map(|(x, y)| compare(a.ranks(x), b.ranks(y)));
+        let same = a.group.context == b.group.context;
+        call.answer(2, if same { IDENT } else { local.max(peers).max(CONGRUENT) })
     }),
 ];
 
@@ -39,11 +49,14 @@ pub struct Communicator {
     /// otherwise the same as `local`.
     pub peers: Range<u32>,
     pub handler: Handler,
+    pub topology: Topology,
+    /// Whether the `MPI_Comm_idup` that makes it has yet to complete.
+    pub unfinished: bool,
 }
 
 impl Hash for Communicator {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (&self.group, self.handler).hash(state);
+        (&self.group, self.handler, &self.topology, self.unfinished).hash(state);
     }
 }
 
@@ -65,6 +78,8 @@ impl Communicator {
             local: all.clone(),
             peers: all,
             handler: Handler::Fatal,
+            topology: Topology::None,
+            unfinished: false,
         }
     }
 
@@ -101,36 +116,51 @@ pub fn predefine(call: &mut Call) {
         call.world.env.mpi.everyone.get_or_insert_with(|| (0..ranks).map(Rank).collect()).clone();
     let table = &mut call.machine.env.mpi.communicators;
     table.predefine(COMM_WORLD, Communicator::new(Context::WORLD, everyone, rank.0));
-    table.predefine(
-        COMM_SELF,
-        Communicator::new(Context(digest(&rank) as u64), Arc::new([rank]), 0),
-    );
+    table.predefine(COMM_SELF, Communicator::new(context_of(rank), Arc::new([rank]), 0));
 }
 
 impl Call<'_, '_> {
     /// A communicator argument. From here on, its handler deals with the call's errors.
     pub(super) fn communicator(&mut self, index: usize) -> Result<Arc<Communicator>> {
         let handle = self.pointer(index)?;
+        self.communicator_of(handle)
+    }
+
+    pub(super) fn communicator_of(&mut self, handle: Pointer) -> Result<Arc<Communicator>> {
         let communicator = self.resolve(handle, |state| &state.communicators)?;
-        self.handler.get_or_insert(communicator.handler);
+        if communicator.unfinished {
+            let rule = "the request of `MPI_Comm_idup` to be completed first";
+            return Err(self.invalid(ERR_COMM, "a communicator that is still being made", rule));
+        }
+        self.handler.get_or_insert(communicator.handler.on(handle));
         Ok(communicator)
+    }
+
+    pub(super) fn intracommunicator(&mut self, index: usize) -> Result<Arc<Communicator>> {
+        let communicator = self.communicator(index)?;
+        if communicator.is_inter() {
+            return Err(self.invalid(ERR_COMM, "an inter-communicator", "an intra-communicator"));
+        }
+        Ok(communicator)
+    }
+
+    /// The member that a rank argument names.
+    pub(super) fn member(&mut self, of: &Communicator, rank: i32, role: &str) -> Result<u32> {
+        of.peer(rank).ok_or_else(|| {
+            self.invalid(ERR_RANK, format!("the {role} {}", spell(rank)), of.valid_ranks())
+        })
     }
 
     /// The world rank that a source or destination names, or `None` for `MPI_PROC_NULL`.
     pub(super) fn peer(
         &mut self,
-        communicator: &Communicator,
+        of: &Communicator,
         rank: i32,
         role: &str,
     ) -> Result<Option<Rank>> {
-        match communicator.peer(rank) {
-            Some(member) => Ok(Some(communicator.group.members[member as usize])),
-            None if rank == PROC_NULL => Ok(None),
-            None => Err(self.invalid(
-                ERR_RANK,
-                format!("the {role} {}", spell(rank)),
-                communicator.valid_ranks(),
-            )),
+        match rank {
+            PROC_NULL => Ok(None),
+            _ => Ok(Some(of.group.members[self.member(of, rank, role)? as usize])),
         }
     }
 }

@@ -28,6 +28,9 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Cancel", cancel),
 ];
 
+const ONLY_WAITS_FOR_ALL: &str =
+    "the request of an `MPI_Isendrecv` is modelled only in a wait or a test for one or for all";
+
 /// The requests that a call was given.
 struct List {
     /// Where their handles are.
@@ -47,7 +50,7 @@ enum Stage {
 
 impl List {
     fn of(call: &mut Call, index: usize, count: usize) -> Result<List> {
-        let mut slots = Vec::with_capacity(count);
+        let mut slots = Vec::new();
         for handle in call.handles(index, count)? {
             let slot = call.request(handle)?;
             slots.push(
@@ -80,7 +83,8 @@ impl List {
         };
         let requests = &call.machine.env.mpi.requests;
         let (posted, complete): (Vec<_>, Vec<_>) =
-            active().partition(|(_, slot)| matches!(requests.progress(*slot), Progress::Posted(_)));
+            active().partition(|(_, slot)| requests.posted(*slot).next().is_some());
+        let alone = posted.len() + complete.len() == 1;
         if posted.is_empty() && complete.is_empty() {
             return Ok(Stage::Idle);
         } else if until == Until::All && posted.is_empty() {
@@ -89,26 +93,23 @@ impl List {
             ));
         } else if answered && arrived.is_empty() {
             return Ok(Stage::Answered(Vec::new()));
-        } else if until != Until::All && !complete.is_empty() {
-            // The model never saw the requests that were complete from the start, so they come
-            // first, which is one of the orders that a library may choose.
-            if !answered && complete.len() + posted.len() > 1 {
-                call.note_assumption("a wait for any or some requests first returns those that needed no communication");
-            }
-            let most = if until == Until::Any { 1 } else { usize::MAX };
+        } else if !complete.is_empty() && until != Until::All && (answered || alone) {
             return Ok(Stage::Answered(
-                complete.into_iter().map(|(position, _)| position).take(most).collect(),
+                complete.into_iter().map(|(position, _)| position).collect(),
             ));
         }
+        let slots: Vec<Slot> = if until == Until::All {
+            posted.iter().flat_map(|(_, slot)| requests.posted(*slot)).collect()
+        } else if active().any(|(_, slot)| requests.companion(slot).is_some()) {
+            return Err(call.unknown(ONLY_WAITS_FOR_ALL));
+        } else {
+            complete.iter().for_each(|(_, slot)| announce(call, *slot));
+            active().map(|(_, slot)| slot).collect()
+        };
         if polls {
             call.note_polling();
         }
-        let wait = Wait {
-            site: call.site(),
-            slots: posted.into_iter().map(|(_, slot)| slot).collect(),
-            until,
-            polls,
-        };
+        let wait = Wait { site: call.site(), slots, until, polls };
         Ok(Stage::Blocked(Flow::Block(automaton::Call::Wait(wait), Continuation::new(again))))
     }
 
@@ -147,6 +148,14 @@ impl List {
             call,
             failure.map_or(SUCCESS, |class| if many { ERR_IN_STATUS } else { class }),
         )
+    }
+}
+
+/// Tells the model of a request that is complete without it, so that it may be chosen at any time.
+fn announce(call: &mut Call, slot: Slot) {
+    if let Progress::Complete(status) = *call.requests().progress(slot) {
+        call.effects.steps.push(Step::Complete(slot));
+        call.requests().set_progress(slot, Progress::Posted(Purpose::Known(status)));
     }
 }
 
@@ -255,8 +264,9 @@ fn get_status(call: &mut Call) -> Result<Flow> {
     if let Stage::Blocked(flow) = list.stage(call, Until::All, true, get_status)? {
         return Ok(flow);
     }
+    let pending = slot.is_some_and(|slot| call.requests().posted(slot).next().is_some());
     let status = match slot.map(|slot| call.requests().progress(slot)) {
-        Some(Progress::Posted(_)) => None,
+        _ if pending => None,
         Some(Progress::Complete(status)) => Some(*status),
         _ => Some(Status::EMPTY),
     };
@@ -273,6 +283,7 @@ fn own_request(call: &mut Call) -> Result<(Slot, Progress)> {
         return Err(call.invalid(ERR_REQUEST, "`MPI_REQUEST_NULL`", "a valid request"));
     };
     match call.requests().progress(slot).clone() {
+        _ if call.requests().companion(slot).is_some() => Err(call.unknown(ONLY_WAITS_FOR_ALL)),
         Progress::Posted(Purpose::Collective(_)) => Err(call.invalid(
             ERR_REQUEST,
             "the request of a collective",
@@ -285,7 +296,7 @@ fn own_request(call: &mut Call) -> Result<(Slot, Progress)> {
 fn free(call: &mut Call) -> Result<Flow> {
     let (slot, progress) = own_request(call)?;
     call.machine.memory.unwatch(|owner| owner == slot.0.into());
-    if let Progress::Posted(Purpose::Receive(buffer)) = &progress {
+    if let Progress::Posted(Purpose::Receive(buffer, _)) = &progress {
         call.report(Kind::RequestLeak, |this| {
             this.finding(Kind::RequestLeak, "frees a receive that is still active", "freed here")
                 .note("the rank can never learn that the buffer has been filled")

@@ -25,9 +25,19 @@ constants! {
     ERR_ROOT: i32 = 8;
     ERR_GROUP: i32 = 9;
     ERR_OP: i32 = 10;
+    ERR_TOPOLOGY: i32 = 11;
+    ERR_DIMS: i32 = 12;
     ERR_ARG: i32 = 13;
     ERR_TRUNCATE: i32 = 15;
+    ERR_OTHER: i32 = 16;
     ERR_IN_STATUS: i32 = 19;
+    ERR_INFO_KEY: i32 = 31;
+    ERR_INFO_NOKEY: i32 = 32;
+    ERR_INFO_VALUE: i32 = 33;
+    ERR_INFO: i32 = 34;
+    ERR_KEYVAL: i32 = 36;
+    ERR_SIZE: i32 = 52;
+    ERR_LASTCODE: i32 = 61;
 
     ANY_SOURCE: i32 = -101;
     ANY_TAG: i32 = -102;
@@ -38,21 +48,77 @@ constants! {
     THREAD_SINGLE: i32 = 0;
     THREAD_MULTIPLE: i32 = 3;
     IDENT: i32 = 0;
+    CONGRUENT: i32 = 1;
     SIMILAR: i32 = 2;
     UNEQUAL: i32 = 3;
+    GRAPH: i32 = 1;
+    CART: i32 = 2;
+    DIST_GRAPH: i32 = 3;
+    COMM_TYPE_SHARED: i32 = 1;
+    COMM_TYPE_HW_GUIDED: i32 = 2;
+    COMM_TYPE_HW_UNGUIDED: i32 = 3;
+    MAX_ERROR_STRING: i32 = 256;
+    MAX_INFO_KEY: i32 = 255;
+    MAX_INFO_VAL: i32 = 1024;
+    MAX_OBJECT_NAME: i32 = 64;
+    VERSION: i32 = 4;
+    SUBVERSION: i32 = 0;
+
+    KEYVAL_INVALID: i32 = 0xb00;
+    TAG_UB: i32 = 0xb01;
+    HOST: i32 = 0xb02;
+    IO: i32 = 0xb03;
+    WTIME_IS_GLOBAL: i32 = 0xb04;
+    UNIVERSE_SIZE: i32 = 0xb05;
+    LASTUSEDCODE: i32 = 0xb06;
+    APPNUM: i32 = 0xb07;
+
+    ORDER_C: i32 = 56;
+    ORDER_FORTRAN: i32 = 57;
+    DISTRIBUTE_BLOCK: i32 = 121;
+    DISTRIBUTE_CYCLIC: i32 = 122;
+    DISTRIBUTE_NONE: i32 = 123;
+    DISTRIBUTE_DFLT_DARG: i32 = -105;
+    TYPECLASS_REAL: i32 = 1;
+    TYPECLASS_INTEGER: i32 = 2;
+    TYPECLASS_COMPLEX: i32 = 3;
+    COMBINER_NAMED: i32 = 1;
+    COMBINER_DUP: i32 = 2;
+    COMBINER_CONTIGUOUS: i32 = 3;
+    COMBINER_VECTOR: i32 = 4;
+    COMBINER_HVECTOR: i32 = 5;
+    COMBINER_INDEXED: i32 = 6;
+    COMBINER_HINDEXED: i32 = 7;
+    COMBINER_INDEXED_BLOCK: i32 = 8;
+    COMBINER_HINDEXED_BLOCK: i32 = 9;
+    COMBINER_STRUCT: i32 = 10;
+    COMBINER_SUBARRAY: i32 = 11;
+    COMBINER_DARRAY: i32 = 12;
+    COMBINER_RESIZED: i32 = 13;
 
     IN_PLACE: Pointer = Pointer(1);
     STATUS_IGNORE: Pointer = Pointer(2);
+    UNWEIGHTED: Pointer = Pointer(3);
+    COMM_DUP_FN: Pointer = Pointer(1);
     COMM_NULL: Pointer = Pointer(0x100);
     COMM_WORLD: Pointer = Pointer(0x101);
     COMM_SELF: Pointer = Pointer(0x102);
     DATATYPE_NULL: Pointer = Pointer(0x200);
+    LB: Pointer = Pointer(0x2e0);
+    UB: Pointer = Pointer(0x2e1);
+    COMPLEX32: Pointer = Pointer(0x2f5);
     OP_NULL: Pointer = Pointer(0x300);
     REQUEST_NULL: Pointer = Pointer(0x400);
     MESSAGE_NULL: Pointer = Pointer(0x500);
     MESSAGE_NO_PROC: Pointer = Pointer(0x501);
     GROUP_NULL: Pointer = Pointer(0x600);
     GROUP_EMPTY: Pointer = Pointer(0x601);
+    INFO_NULL: Pointer = Pointer(0x800);
+    INFO_ENV: Pointer = Pointer(0x801);
+    ERRHANDLER_NULL: Pointer = Pointer(0x900);
+    ERRORS_ARE_FATAL: Pointer = Pointer(0x901);
+    ERRORS_RETURN: Pointer = Pointer(0x902);
+    ERRORS_ABORT: Pointer = Pointer(0x903);
 }
 
 /// The greatest tag. The standard promises only 32,767, but every library in use allows this.
@@ -64,7 +130,7 @@ mod tests {
 
     /// The number in the definition of a macro of `mpi.h`.
     fn defined(name: &str) -> Option<i64> {
-        let header = include_str!("../../../include/mpi_constants.h");
+        let header = super::super::CONSTANTS;
         let line =
             header.lines().find(|line| line.split_whitespace().take(2).eq(["#define", name]))?;
         let number = line

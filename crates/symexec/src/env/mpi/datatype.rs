@@ -1,13 +1,15 @@
 //! Datatypes as flat type maps.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use csp::{Primitive, Signature, digest};
 
-use super::constants::{DATATYPE_NULL, ERR_TYPE};
+use super::constants::{COMPLEX32, DATATYPE_NULL, ERR_TYPE, LB, UB};
 use super::handle::Resource;
 use super::predefined::{Basic, Predefined};
+use super::type_constructor::Recipe;
 use crate::env::Call;
 use crate::interpreter::Result;
 use crate::value::Pointer;
@@ -25,6 +27,10 @@ impl Segment {
     pub fn bytes(&self) -> u64 {
         self.count * self.basic.bytes()
     }
+
+    pub fn end(&self) -> i64 {
+        self.offset + self.bytes() as i64
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -35,17 +41,25 @@ pub struct Datatype {
     pub size: u64,
     pub lower_bound: i64,
     pub extent: i64,
+    /// Whether the program has set the lower and the upper bound.
+    pub marked: [bool; 2],
+    /// From the first byte of data to the last.
+    pub data: Range<i64>,
+    /// Whether two values of one element share a byte.
+    pub overlaps: bool,
+    /// What it is, or is a duplicate of.
     pub predefined: Option<&'static Predefined>,
+    /// `None` for a predefined datatype.
+    pub recipe: Option<Arc<Recipe>>,
     pub committed: bool,
     pub(super) pattern: Arc<[(Primitive, u64)]>,
-    /// Of `segments`.
+    /// Of `recipe`, or else of `segments`.
     pub(super) digest: u128,
 }
 
 impl Hash for Datatype {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.digest, self.lower_bound, self.extent, self.committed, self.predefined.is_some())
-            .hash(state);
+        (self.digest, self.marked, self.committed).hash(state);
     }
 }
 
@@ -60,19 +74,21 @@ impl Resource for Datatype {
 impl Datatype {
     /// An uncommitted datatype whose bounds are those of its data, padded for alignment.
     pub fn new(segments: Vec<Segment>) -> Self {
-        let lower_bound = segments.iter().map(|segment| segment.offset).min().unwrap_or(0);
-        let end = segments
-            .iter()
-            .map(|segment| segment.offset + segment.bytes() as i64)
-            .max()
-            .unwrap_or(0);
+        let mut spans: Vec<(i64, i64)> = segments.iter().map(|s| (s.offset, s.end())).collect();
+        spans.sort_unstable();
+        let end = spans.iter().map(|span| span.1).max().unwrap_or(0);
+        let data = spans.first().map_or(0, |span| span.0)..end;
         let alignment = segments.iter().map(|segment| segment.basic.alignment()).max().unwrap_or(1);
         let runs = segments.chunk_by(|a, b| a.basic == b.basic);
         Self {
             size: segments.iter().map(Segment::bytes).sum(),
-            lower_bound,
-            extent: end.abs_diff(lower_bound).next_multiple_of(alignment) as i64,
+            lower_bound: data.start,
+            extent: data.end.abs_diff(data.start).next_multiple_of(alignment) as i64,
+            marked: [false; 2],
+            data,
+            overlaps: spans.windows(2).any(|pair| pair[1].0 < pair[0].1),
             predefined: None,
+            recipe: None,
             committed: false,
             pattern: runs
                 .map(|run| (run[0].basic.primitive, run.iter().map(|s| s.count).sum()))
@@ -92,6 +108,13 @@ impl Call<'_, '_> {
     pub(super) fn any_datatype(&mut self, handle: Pointer) -> Result<Arc<Datatype>> {
         match self.world.env.mpi.predefined.get(handle) {
             Some(predefined) => Ok(predefined.clone()),
+            None if handle == LB || handle == UB => {
+                let marked = [handle == LB, handle == UB];
+                Ok(Arc::new(Datatype { marked, ..Datatype::new(Vec::new()) }))
+            }
+            None if (UB..=COMPLEX32).contains(&handle) => {
+                Err(self.unknown("Fortran's pairs and 16-byte numbers are not modelled"))
+            }
             None => self.resolve(handle, |state| &state.datatypes),
         }
     }

@@ -3,11 +3,13 @@
 use std::fmt::Display;
 
 use csp::Kind;
+use frontend::program::FunctionId;
 
-use super::constants::{COMM_WORLD, ERR_ARG, SUCCESS};
+use super::constants::{COMM_SELF, COMM_WORLD, SUCCESS};
 use super::lifecycle;
-use crate::env::{Argument, Call, Flow, Function, Shim};
+use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::interpreter::{Result, Stop};
+use crate::memory::Region;
 use crate::value::Pointer;
 
 /// What becomes of an invalid argument.
@@ -16,13 +18,36 @@ pub enum Handler {
     /// It is a finding, and ends the run.
     #[default]
     Fatal,
+    /// The same, under the name `MPI_ERRORS_ABORT`.
+    Abort,
     /// The call returns the error's class.
     Return,
+    /// The function is told of the error on `object`, and the call then returns its class.
+    User { function: FunctionId, handle: Pointer, object: Pointer },
+}
+
+impl Handler {
+    pub fn is_fatal(self) -> bool {
+        matches!(self, Handler::Fatal | Handler::Abort)
+    }
+
+    /// As the handler of the object with this handle.
+    pub fn on(self, object: Pointer) -> Handler {
+        match self {
+            Handler::User { function, handle, .. } => Handler::User { function, handle, object },
+            _ => self,
+        }
+    }
 }
 
 /// A function that may be called only between `MPI_Init` and `MPI_Finalize`.
 pub const fn function(name: &'static str, body: Function) -> Shim {
     Shim { around: guarded, ..Shim::new(name, body) }
+}
+
+/// A function that may also be called before and after.
+pub const fn anytime(name: &'static str, body: Function) -> Shim {
+    Shim { around: handled, ..Shim::new(name, body) }
 }
 
 pub fn success() -> Result<Flow> {
@@ -31,17 +56,37 @@ pub fn success() -> Result<Flow> {
 
 fn guarded(call: &mut Call, body: Function) -> Result<Flow> {
     lifecycle::require_running(call)?;
-    let result = body(call);
-    match (call.raised, handler(call)) {
-        (Some(class), Handler::Return) if result.is_err() => Flow::of(class),
-        _ => result,
+    handled(call, body)
+}
+
+fn handled(call: &mut Call, body: Function) -> Result<Flow> {
+    match (body(call), call.raised) {
+        (Err(_), Some(class)) if !handler(call).is_fatal() => raise(call, class, class),
+        (result, _) => result,
     }
 }
 
-/// That of the object that the call is about, or else of `MPI_COMM_WORLD`.
+/// Ends a call with `result`, after telling a user's handler of the error `code`.
+pub fn raise(call: &mut Call, code: i32, result: i32) -> Result<Flow> {
+    let Handler::User { function, object, .. } = handler(call) else { return Flow::of(result) };
+    let cells = call.allocate(Region::Library, 12, false)?;
+    call.write(cells, object)?;
+    call.write(cells.plus(8), code)?;
+    let step = |call: &mut Call| {
+        let saved = call.saved();
+        call.release(Pointer(saved[0].value.bits))?;
+        Flow::of(saved[1])
+    };
+    let next = Continuation { step, saved: vec![cells.into(), result.into()] };
+    Ok(Flow::Invoke(function, vec![cells.into(), cells.plus(8).into()], next))
+}
+
+/// That of the object that the call is about. Without one, MPI 3 takes that of `MPI_COMM_WORLD`
+/// and MPI 4 that of `MPI_COMM_SELF`, so whichever the program has set counts.
 pub fn handler(call: &Call) -> Handler {
-    let world = || call.machine.env.mpi.communicators.get(COMM_WORLD).map(|world| world.handler);
-    call.handler.or_else(world).unwrap_or_default()
+    let of = |handle| Some(call.machine.env.mpi.communicators.get(handle)?.handler.on(handle));
+    let set = || [COMM_WORLD, COMM_SELF].into_iter().filter_map(of).find(|it| !it.is_fatal());
+    call.handler.or_else(set).unwrap_or_default()
 }
 
 impl Call<'_, '_> {
@@ -51,53 +96,5 @@ impl Call<'_, '_> {
         let deed = format!("passes {what} to `{}`", self.name());
         let finding = self.finding(Kind::InvalidArgument, deed, format!("called with {what}"));
         finding.note(format!("the standard requires {rule}")).into()
-    }
-
-    /// An argument that points to where a result goes, or to an array that has elements.
-    pub(super) fn address_argument(&mut self, index: usize) -> Result<Pointer> {
-        match self.pointer(index)? {
-            Pointer::NULL => Err(self.invalid(
-                ERR_ARG,
-                format!("a null pointer as argument {}", index + 1),
-                "a valid address",
-            )),
-            pointer => Ok(pointer),
-        }
-    }
-
-    /// Stores a result where an argument points.
-    pub(super) fn output(&mut self, index: usize, value: impl Into<Argument>) -> Result<()> {
-        let to = self.address_argument(index)?;
-        self.write(to, value)
-    }
-
-    /// Ends a call with its last result.
-    pub(super) fn answer(&mut self, index: usize, value: impl Into<Argument>) -> Result<Flow> {
-        self.output(index, value)?;
-        success()
-    }
-
-    /// Stores results in the array that an argument points to.
-    pub(super) fn output_ints(&mut self, index: usize, values: &[i32]) -> Result<()> {
-        let start = if values.is_empty() { Pointer::NULL } else { self.address_argument(index)? };
-        (0..).zip(values).try_for_each(|(i, value)| self.write(start.plus(4 * i), *value))
-    }
-
-    /// The array of `length` integers that an argument points to.
-    pub(super) fn ints(&mut self, index: usize, length: usize) -> Result<Vec<i32>> {
-        let start = if length == 0 { Pointer::NULL } else { self.address_argument(index)? };
-        (0..length as i64).map(|i| self.read_int(start.plus(4 * i))).collect()
-    }
-
-    /// The array of `length` handles that an argument points to.
-    pub(super) fn handles(&mut self, index: usize, length: usize) -> Result<Vec<Pointer>> {
-        let start = if length == 0 { Pointer::NULL } else { self.address_argument(index)? };
-        (0..length as i64).map(|i| self.read_pointer(start.plus(8 * i))).collect()
-    }
-
-    /// The handle that an argument points to.
-    pub(super) fn handle_at(&mut self, index: usize) -> Result<Pointer> {
-        let at = self.address_argument(index)?;
-        self.read_pointer(at)
     }
 }

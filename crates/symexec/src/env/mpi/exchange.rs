@@ -2,29 +2,65 @@
 //! with what they gave.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
-use csp::automaton;
+use csp::automaton::{self, Completion, Outcome, Until, Wait};
 use csp::operation::{Action, Agreed, Collective, Exchange, Needs};
-use csp::{Contributions, Field, Origin, Payload, SiteId};
+use csp::{Contributions, Field, Origin, Payload, Signature, SiteId, Slot};
 
-use super::buffer::{Buffer, overlap};
+use super::buffer::{Buffer, any_overlap, overlap};
 use super::communicator::{Communicator, spell};
 use super::constants::{ERR_ROOT, PROC_NULL, ROOT};
 use super::reduction::Reduction;
 use super::request::Purpose;
-use crate::env::{Argument, Call, Flow};
-use crate::interpreter::Result;
+use crate::env::{Argument, Call, Continuation, Flow};
+use crate::interpreter::{Result, Stop};
 use crate::memory::{Block, Guard};
 use crate::value::Mark;
 
 /// What one member gives to a collective that moves data.
 #[derive(Hash)]
-pub struct Pieces(pub Vec<Block>);
+pub struct Pieces {
+    pub blocks: Vec<Block>,
+    /// The number by which receivers know each block, where that is not its position.
+    labels: Vec<usize>,
+}
+
+impl Pieces {
+    pub fn one(block: Block) -> Self {
+        Self { blocks: vec![block], labels: Vec::new() }
+    }
+
+    fn get(&self, piece: usize) -> Option<&Block> {
+        let labelled = self.labels.iter().position(|label| *label == piece);
+        self.blocks.get(if self.labels.is_empty() { piece } else { labelled? })
+    }
+}
 
 impl csp::Contents for Pieces {
     fn digest(&self) -> u128 {
         csp::digest(self)
+    }
+}
+
+/// What one member gives to a collective that makes an object.
+pub struct Note<T>(pub T);
+
+impl<T: Hash + Send + Sync + 'static> csp::Contents for Note<T> {
+    fn digest(&self) -> u128 {
+        csp::digest(&self.0)
+    }
+}
+
+impl<T: Hash + Send + Sync + 'static> Note<T> {
+    pub fn payload(value: T) -> Payload {
+        Payload::new(Note(value))
+    }
+
+    /// By member, in order.
+    pub fn all(given: &Contributions) -> impl Iterator<Item = (u32, &T)> {
+        given.parts.iter().filter_map(|(member, part)| Some((*member, &part.get::<Self>()?.0)))
     }
 }
 
@@ -81,16 +117,14 @@ impl Arrival {
                     let index =
                         given.parts.binary_search_by_key(&placement.member, |part| part.0).ok();
                     let block = index.and_then(|index| {
-                        given.parts[index].1.get::<Pieces>()?.0.get(placement.piece)
+                        given.parts[index].1.get::<Pieces>()?.get(placement.piece)
                     });
                     block.map_or(Ok(()), |block| {
                         call.unpack(&placement.buffer, block, 0..block.len())
                     })
                 })
             }
-            (_, None) if self.runs_code() => {
-                Err(automaton::Call::Promote(Origin { site, field: Field::Payload }).into())
-            }
+            (_, None) if self.runs_code() => Err(observe(site)),
             (_, None) => {
                 let mark = Mark::opaque(site, Field::Payload);
                 self.buffers().into_iter().try_for_each(|buffer| call.cover(buffer, u64::MAX, mark))
@@ -129,11 +163,15 @@ pub struct Plan {
     pub receives: Exchange,
     /// The buffers that become its pieces.
     pub outgoing: Vec<Buffer>,
+    /// The number by which receivers know each of them, where that is not its position.
+    pub labels: Vec<usize>,
     /// What it gives in their place, where that is not data from the program.
     pub payload: Option<Payload>,
     pub arrival: Arrival,
     /// Whether it sends from where it receives.
     pub in_place: bool,
+    /// Once a root has been read.
+    role: Option<Role>,
 }
 
 impl Plan {
@@ -154,6 +192,8 @@ impl Plan {
             payload: None,
             arrival: Arrival::Place(Arc::new([])),
             in_place: false,
+            labels: Vec::new(),
+            role: None,
         }
     }
 
@@ -166,22 +206,62 @@ impl Plan {
         };
     }
 
+    /// Adds an argument that every member must give alike.
+    pub fn agree(&mut self, what: &'static str, value: String) {
+        self.agreed.push(Agreed { what, value, fatal: true });
+    }
+
     /// Reads a root argument.
     pub fn root(&mut self, call: &mut Call, index: usize) -> Result<Role> {
-        let (root, communicator) = (call.int(index)?, &self.communicator);
-        if !communicator.is_inter() {
-            self.agreed.push(Agreed { what: "root", value: root.to_string(), fatal: true });
+        let (root, communicator) = (call.int(index)?, self.communicator.clone());
+        let role = match communicator.peer(root) {
+            Some(member) if member == communicator.member => Role::Root,
+            Some(member) => Role::Leaf(member),
+            None if root == ROOT && communicator.is_inter() => Role::Root,
+            None if root == PROC_NULL && communicator.is_inter() => Role::Idle,
+            None => {
+                let what = format!("the root {}", spell(root));
+                return Err(call.invalid(ERR_ROOT, what, communicator.valid_ranks()));
+            }
+        };
+        if communicator.is_inter() {
+            self.agree_across(role);
+        } else {
+            self.agree("root", root.to_string());
         }
-        match communicator.peer(root) {
-            Some(member) if member == communicator.member => Ok(Role::Root),
-            Some(member) => Ok(Role::Leaf(member)),
-            None if root == ROOT && communicator.is_inter() => Ok(Role::Root),
-            None if root == PROC_NULL && communicator.is_inter() => Ok(Role::Idle),
-            None => Err(call.invalid(
-                ERR_ROOT,
-                format!("the root {}", spell(root)),
-                communicator.valid_ranks(),
-            )),
+        self.role = Some(role);
+        Ok(role)
+    }
+
+    /// On an inter-communicator, an idle rank knows only which side the root is on.
+    fn agree_across(&mut self, role: Role) {
+        let Communicator { group, member, local, peers, .. } = &*self.communicator.clone();
+        let (side, root) = match role {
+            Role::Root => (local, Some(*member)),
+            Role::Leaf(root) => (peers, Some(root)),
+            Role::Idle => (local, None),
+        };
+        self.agree("root's side", format!("with rank {}", group.members[side.start as usize]));
+        if let Some(root) = root {
+            self.agree("root", format!("rank {}", group.members[root as usize]));
+        }
+    }
+
+    /// On an inter-communicator, has a leaf deal with its root alone and an idle rank with nobody.
+    /// A leaf that takes an idle rank for the root then disagrees with it.
+    fn confine_to_root(&mut self) {
+        let Communicator { group, peers, .. } = &*self.communicator;
+        let with = |chosen: Range<u32>, signature: Option<&Signature>| {
+            let each = |member| signature.filter(|_| chosen.contains(&member)).cloned();
+            Exchange::PerMember((0..group.members.len() as u32).map(each).collect())
+        };
+        let nothing = Signature::new(Arc::new([]), 0);
+        for exchange in [&mut self.sends, &mut self.receives] {
+            match self.role {
+                Some(Role::Leaf(root)) => *exchange = with(root..root + 1, exchange.with(root)),
+                Some(Role::Idle) => *exchange = with(peers.clone(), Some(&nothing)),
+                _ => {}
+            }
         }
     }
 
@@ -193,30 +273,40 @@ impl Plan {
 
     /// Posts it, and either waits for it or hands the program its request.
     pub fn launch(self, call: &mut Call, immediate: bool) -> Result<Flow> {
-        let Plan {
-            communicator,
-            index,
-            agreed,
-            needs,
-            sends,
-            receives,
-            outgoing,
-            payload,
-            arrival,
-            in_place,
-        } = self;
-        if immediate {
-            call.address_argument(index + 1)?;
+        let request = self.index + 1;
+        if !immediate {
+            let slot = self.post(call, false)?;
+            return call.block_on(&[slot], None);
         }
-        let pieces =
+        call.address_argument(request)?;
+        let slot = self.post(call, true)?;
+        call.hand_over(slot, request)
+    }
+
+    /// Posts it and waits. The next step gets the contributions from [`Call::gathered`].
+    pub fn ask(self, call: &mut Call, next: Continuation) -> Result<Flow> {
+        let slots = vec![self.post(call, false)?];
+        let wait = Wait { slots, site: call.site(), until: Until::All, polls: false };
+        Ok(Flow::Block(automaton::Call::Wait(wait), next))
+    }
+
+    fn post(mut self, call: &mut Call, immediate: bool) -> Result<Slot> {
+        if self.communicator.is_inter() {
+            self.confine_to_root();
+        }
+        let Plan { communicator, agreed, needs, sends, receives, outgoing, arrival, .. } = self;
+        let blocks =
             outgoing.iter().map(|buffer| call.outgoing(buffer)).collect::<Result<Vec<Block>>>()?;
-        let payload =
-            payload.or_else(|| (!pieces.is_empty()).then(|| Payload::new(Pieces(pieces))));
+        let pieces = (!blocks.is_empty()).then(|| Pieces { blocks, labels: self.labels });
+        let payload = self.payload.or_else(|| pieces.map(Payload::new));
         let incoming = arrival.buffers();
         for buffer in &incoming {
             call.check_incoming(buffer)?;
         }
-        if !in_place && overlap(outgoing.iter(), incoming.iter().copied()) {
+        if incoming.len() > 1 && any_overlap(incoming.iter().copied()) {
+            call.report_double_write("overlapping blocks")?;
+        }
+        if !self.in_place && overlap(outgoing.iter(), incoming.iter().copied()) {
             call.report_aliasing("pass `MPI_IN_PLACE`, or two buffers")?;
         }
         let slot = call.new_request(None);
@@ -234,8 +324,25 @@ impl Plan {
         let collective =
             Collective { group, member, name, agreed, needs, sends, receives, payload };
         call.post(slot, Action::Collective(collective), Purpose::Collective(arrival), immediate);
-        if immediate { call.hand_over(slot, index + 1) } else { call.block_on(&[slot], None) }
+        Ok(slot)
     }
+}
+
+impl Call<'_, '_> {
+    /// The contributions that the previous step has [asked](Plan::ask) for, if it has.
+    pub(super) fn gathered(&mut self) -> Result<Option<Arc<Contributions>>> {
+        let Some(Outcome::Completed(completions)) = self.outcome() else { return Ok(None) };
+        let [(slot, Completion::Gathered(site, given))] = &completions[..] else { return Ok(None) };
+        let given = given.clone().ok_or_else(|| observe(*site))?;
+        self.note_progress();
+        self.requests().remove(*slot);
+        Ok(Some(given))
+    }
+}
+
+/// Asks to see the contributions that are opaque at a site.
+fn observe(site: SiteId) -> Stop {
+    automaton::Call::Promote(Origin { site, field: Field::Payload }).into()
 }
 
 /// The rows for a collective and its non-blocking form, from the function that plans both.

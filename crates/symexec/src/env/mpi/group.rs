@@ -6,6 +6,7 @@ use std::sync::Arc;
 use csp::{Rank, digest};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::communicator::Communicator;
 use super::constants::{
     ERR_ARG, ERR_GROUP, ERR_RANK, GROUP_EMPTY, GROUP_NULL, IDENT, PROC_NULL, SIMILAR, UNDEFINED,
     UNEQUAL,
@@ -102,6 +103,16 @@ impl Call<'_, '_> {
         self.resolve(handle, |state| &state.groups)
     }
 
+    /// A group argument whose members are all on the rank's side of a communicator.
+    pub(super) fn subgroup(&mut self, of: &Communicator, index: usize) -> Result<Arc<Group>> {
+        let group = self.group(index)?;
+        if let Some(rank) = filter(&group.members, of.ranks(&of.local), false).first() {
+            let what = format!("a group with rank {rank}, which is not in the communicator,");
+            return Err(self.invalid(ERR_GROUP, what, "a subset of the communicator's group"));
+        }
+        Ok(group)
+    }
+
     /// Ends a call that gives the program a new group through an argument.
     pub(super) fn output_group(&mut self, index: usize, members: Arc<[Rank]>) -> Result<Flow> {
         if members.is_empty() {
@@ -140,7 +151,7 @@ fn translate(call: &mut Call) -> Result<Flow> {
     for rank in ranks.iter_mut().filter(|rank| **rank != PROC_NULL) {
         *rank = positions.get(&from.member(call, *rank)?).copied().unwrap_or(UNDEFINED);
     }
-    call.output_ints(4, &ranks)?;
+    call.output_all(4, ranks)?;
     success()
 }
 

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use csp::{Kind, Site};
+use csp::{Finding, Kind, Site};
 
 use crate::env::{Call, Flow};
 use crate::interpreter::{Result, Stop};
@@ -27,6 +27,10 @@ pub trait Resource: Clone {
 /// The first handle of the objects that a program makes of the sort with this null handle.
 pub const fn first_handle(null: Pointer) -> u64 {
     null.0 << 16
+}
+
+pub fn is_predefined(handle: Pointer) -> bool {
+    handle.0 < 1 << 16
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -50,16 +54,25 @@ impl<T> Default for Table<T> {
 
 impl<T: Resource> Table<T> {
     pub fn predefine(&mut self, handle: Pointer, object: T) {
-        Arc::make_mut(&mut self.entries)
-            .insert(handle.0, Entry { object: Arc::new(object), site: None });
+        self.put(handle, object, None);
     }
 
     pub fn insert(&mut self, object: T, site: Arc<Site>) -> Pointer {
-        let handle = first_handle(T::NULL) + self.made % (1 << 24);
+        let handle = Pointer(first_handle(T::NULL) + self.made % (1 << 24));
         self.made += 1;
-        Arc::make_mut(&mut self.entries)
-            .insert(handle, Entry { object: Arc::new(object), site: Some(site) });
-        Pointer(handle)
+        self.put(handle, object, Some(site));
+        handle
+    }
+
+    pub fn put(&mut self, handle: Pointer, object: T, site: Option<Arc<Site>>) {
+        Arc::make_mut(&mut self.entries).insert(handle.0, Entry { object: Arc::new(object), site });
+    }
+
+    /// Changes an object, if it is there. Operations that already hold it see no change.
+    pub fn update(&mut self, handle: Pointer, change: impl FnOnce(&mut T)) {
+        if let Some(entry) = Arc::make_mut(&mut self.entries).get_mut(&handle.0) {
+            change(Arc::make_mut(&mut entry.object));
+        }
     }
 
     pub fn get(&self, handle: Pointer) -> Option<&Arc<T>> {
@@ -81,20 +94,24 @@ impl<T: Resource> Table<T> {
 
     /// Warns of each object that the program made and has not freed.
     pub fn report_leaks(&self, call: &mut Call) -> Result<()> {
-        for site in self.entries.values().filter_map(|entry| entry.site.as_ref()) {
-            call.report(Kind::ResourceLeak, |this| {
-                let rank = this.machine.rank;
-                csp::Finding::survivable(
-                    Kind::ResourceLeak,
-                    format!("rank {rank} never frees a {}", T::NOUN),
-                )
-                .at(rank, &site.location, format!("`{}` makes it here", site.function))
-                .see(rank, &this.location(), "it is still there at this point")
-                .help(format!("call `{}` when it is no longer needed", T::FREE))
-            })?;
-        }
-        Ok(())
+        let mut sites = self.entries.values().filter_map(|entry| entry.site.as_ref());
+        sites.try_for_each(|site| report_leak(call, site, T::NOUN, T::FREE))
     }
+}
+
+/// Warns that the object made at a site is still there.
+pub fn report_leak(call: &mut Call, site: &Site, noun: &str, free: &str) -> Result<()> {
+    call.report(Kind::ResourceLeak, |this| {
+        let (rank, object) = (this.machine.rank, with_article(noun));
+        Finding::survivable(Kind::ResourceLeak, format!("rank {rank} never frees {object}"))
+            .at(rank, &site.location, format!("`{}` makes it here", site.function))
+            .see(rank, &this.location(), "it is still there at this point")
+            .help(format!("call `{free}` when it is no longer needed"))
+    })
+}
+
+fn with_article(noun: &str) -> String {
+    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" })
 }
 
 impl Call<'_, '_> {

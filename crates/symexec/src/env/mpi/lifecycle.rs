@@ -5,10 +5,12 @@ use std::sync::Arc;
 use csp::automaton::{self, Ending};
 use csp::{Kind, Site};
 
-use super::constants::{ERR_ARG, GROUP_EMPTY, THREAD_MULTIPLE, THREAD_SINGLE};
+use super::constants::{
+    COMM_SELF, COMM_WORLD, ERR_ARG, GROUP_EMPTY, THREAD_MULTIPLE, THREAD_SINGLE,
+};
 use super::error::{function, success};
 use super::group::Group;
-use super::{communicator, request};
+use super::{State, allocation, attribute, communicator, request};
 use crate::env::{Call, Flow, Shim};
 use crate::interpreter::{Result, Stop};
 use crate::value::Value;
@@ -59,8 +61,7 @@ pub enum Phase {
 }
 
 fn answer(call: &mut Call, yes: bool) -> Result<Flow> {
-    call.output(0, i32::from(yes))?;
-    success()
+    call.answer(0, i32::from(yes))
 }
 
 pub fn require_running(call: &Call) -> Result<()> {
@@ -92,20 +93,29 @@ fn init(call: &mut Call, level: i32) -> Result<Flow> {
 }
 
 fn finalize(call: &mut Call) -> Result<Flow> {
+    for handle in [COMM_SELF, COMM_WORLD] {
+        if let Some(flow) = attribute::clear(call, handle, finalize)? {
+            return Ok(flow);
+        }
+    }
     request::report_leaks(call)?;
+    allocation::report_leaks(call)?;
     let state = call.machine.env.mpi.clone();
     state.communicators.report_leaks(call)?;
     state.groups.report_leaks(call)?;
     state.datatypes.report_leaks(call)?;
     state.operators.report_leaks(call)?;
     state.messages.report_leaks(call)?;
+    state.keys.report_leaks(call)?;
     call.machine.memory.unwatch(|_| true);
-    call.machine.env.mpi =
-        super::State { phase: Phase::Finalized(call.site()), ..super::State::default() };
+    // These may still be used, and freed, afterwards.
+    let State { infos, handlers, added_errors, .. } = state;
+    let phase = Phase::Finalized(call.site());
+    call.machine.env.mpi = State { phase, infos, handlers, added_errors, ..State::default() };
     success()
 }
 
-fn abort(call: &mut Call, deed: String) -> Result<Stop> {
+pub fn abort(call: &mut Call, deed: String) -> Result<Stop> {
     call.report(Kind::Aborted, |this| {
         this.finding(Kind::Aborted, deed, "the whole job ends here")
     })?;
@@ -129,6 +139,10 @@ pub fn end_process(call: &mut Call, status: Value) -> Result<Stop> {
             .note("the standard requires every process that initializes MPI to finalize it")
             .help("call `MPI_Finalize` on every path")
         })?;
+    } else {
+        let State { infos, handlers, .. } = call.machine.env.mpi.clone();
+        infos.report_leaks(call)?;
+        handlers.report_leaks(call)?;
     }
     Ok(automaton::Call::End(Ending::Finished).into())
 }

@@ -1,24 +1,45 @@
 //! MPI, one file for each chapter or mechanism. These functions check their arguments, move data
 //! between buffers and payloads, and post operations. What matches what is decided in `csp`.
 
+mod allocation;
+mod argument;
+mod attribute;
 mod buffer;
+mod cartesian;
 mod collective;
 mod communicator;
 mod completion;
 mod constants;
+mod constructor;
 mod datatype;
+mod distributed_graph;
 mod error;
 mod exchange;
+mod graph;
 mod group;
 mod handle;
+mod handler;
+mod info;
+mod inquiry;
+mod intercommunicator;
 mod lifecycle;
+mod neighbourhood;
 mod operator;
 mod p2p;
+mod pack;
 mod predefined;
 mod probe;
 mod reduction;
 mod request;
+mod split;
 mod status;
+mod topology;
+mod type_array;
+mod type_constructor;
+mod type_map;
+mod type_query;
+
+use std::sync::Arc;
 
 use csp::{Buffering, Semantics};
 use frontend::program::Program;
@@ -28,17 +49,37 @@ use self::handle::Table;
 pub use self::lifecycle::end_process;
 use super::Shim;
 
+/// The header with the constants. Its error classes come first.
+pub const CONSTANTS: &str = include_str!("../../../include/mpi_constants.h");
+
 pub const TABLES: &[&[Shim]] = &[
+    allocation::SHIMS,
+    attribute::SHIMS,
+    cartesian::SHIMS,
     collective::SHIMS,
     communicator::SHIMS,
     completion::SHIMS,
+    constructor::SHIMS,
+    distributed_graph::SHIMS,
+    graph::SHIMS,
     group::SHIMS,
+    handler::SHIMS,
+    info::SHIMS,
+    inquiry::SHIMS,
+    intercommunicator::SHIMS,
     lifecycle::SHIMS,
+    neighbourhood::SHIMS,
     operator::SHIMS,
     p2p::SHIMS,
+    pack::SHIMS,
     probe::SHIMS,
     reduction::SHIMS,
+    split::SHIMS,
     status::SHIMS,
+    topology::SHIMS,
+    type_array::SHIMS,
+    type_constructor::SHIMS,
+    type_query::SHIMS,
 ];
 
 /// One rank's MPI objects.
@@ -51,6 +92,13 @@ pub struct State {
     datatypes: Table<datatype::Datatype>,
     operators: Table<operator::UserOperator>,
     messages: Table<probe::Claimed>,
+    infos: Table<info::Info>,
+    handlers: Table<handler::UserHandler>,
+    keys: Table<attribute::Key>,
+    caches: attribute::Caches,
+    descendants: constructor::Descendants,
+    added_errors: Arc<Vec<handler::AddedError>>,
+    allocations: allocation::Allocations,
     attached: Option<p2p::Attached>,
     /// Reductions that still have to call a user's function, first first.
     folds: Vec<reduction::Fold>,
@@ -60,18 +108,27 @@ pub struct State {
 pub struct Shared {
     predefined: predefined::Datatypes,
     /// The members of `MPI_COMM_WORLD`.
-    everyone: Option<std::sync::Arc<[csp::Rank]>>,
+    everyone: Option<Arc<[csp::Rank]>>,
     /// Whether the program may cancel operations, once that has been looked up.
     cancels: Option<bool>,
+}
+
+/// The row that serves a name of the profiling interface, or a large-count form.
+pub fn base_name(name: &str) -> &str {
+    let name = name.strip_prefix('P').unwrap_or(name);
+    // These large-count forms differ in more than the width of their counts.
+    let differs = ["MPI_Type_get_envelope", "MPI_Type_get_contents", "MPI_Win_shared_query"];
+    match argument::small_form(name) {
+        _ if !name.starts_with("MPI_") => "",
+        Some(small) if !differs.contains(&small) => small,
+        _ => name,
+    }
 }
 
 /// The variant of the rules that a program needs, by the functions that it names.
 pub fn semantics(program: &Program, buffering: Buffering) -> Semantics {
     let names = |wanted: &[&str]| {
-        program
-            .functions
-            .iter()
-            .any(|f| f.body.is_none() && wanted.contains(&f.name.trim_start_matches('P')))
+        program.functions.iter().any(|f| f.body.is_none() && wanted.contains(&base_name(&f.name)))
     };
     Semantics {
         buffering,

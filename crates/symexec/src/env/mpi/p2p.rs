@@ -39,8 +39,10 @@ pub const SHIMS: &[Shim] = &[
         let count = call.count(0)?;
         start_persistent(call, 1, count as usize)
     }),
-    function("MPI_Sendrecv", |call| sendrecv(call, false)),
-    function("MPI_Sendrecv_replace", |call| sendrecv(call, true)),
+    function("MPI_Sendrecv", |call| sendrecv(call, false, false)),
+    function("MPI_Sendrecv_replace", |call| sendrecv(call, true, false)),
+    function("MPI_Isendrecv", |call| sendrecv(call, false, true)),
+    function("MPI_Isendrecv_replace", |call| sendrecv(call, true, true)),
     function("MPI_Buffer_attach", attach),
     function("MPI_Buffer_detach", detach),
 ];
@@ -148,9 +150,13 @@ fn prepare(call: &mut Call, Transfer { buffer, route }: &Transfer) -> Result<Pre
         }
         Route::From { pattern, handler } => {
             let (needs_length, survives_truncation) =
-                (!call.check_incoming(buffer)?, handler != Handler::Fatal);
+                (!call.check_incoming(buffer)?, !handler.is_fatal());
             let receive = Receive { pattern, signature, needs_length, survives_truncation };
-            Some((Action::Receive(receive), Purpose::Receive(buffer.clone()), Guard::Everything))
+            Some((
+                Action::Receive(receive),
+                Purpose::Receive(buffer.clone(), handler),
+                Guard::Everything,
+            ))
         }
     }))
 }
@@ -225,18 +231,30 @@ fn start_persistent(call: &mut Call, index: usize, count: usize) -> Result<Flow>
     success()
 }
 
-fn sendrecv(call: &mut Call, replaces: bool) -> Result<Flow> {
+fn sendrecv(call: &mut Call, replaces: bool, immediate: bool) -> Result<Flow> {
     let places @ [.., communicator] = if replaces { [0, 5, 7] } else { [5, 8, 10] };
     let (send, receive) =
         (transfer(call, Some(Standard), [0, 3, communicator])?, transfer(call, None, places)?);
-    let status = call.status_argument(communicator + 1, 1)?;
+    let last = communicator + 1;
+    let status = if immediate {
+        call.address_argument(last).map(|_| None)
+    } else {
+        call.status_argument(last, 1)
+    }?;
     let (sending, receiving) = (prepare(call, &send)?, prepare(call, &receive)?);
     let both = !replaces && sending.0.is_some() && receiving.0.is_some();
     if both && overlap([&send.buffer].into_iter(), [&receive.buffer].into_iter()) {
         call.report_aliasing("use `MPI_Sendrecv_replace`, or two buffers")?;
     }
-    let slots = [sending.launch_blocking(call), receiving.launch_blocking(call)];
-    call.block_on(&slots, status)
+    if !immediate {
+        let slots = [sending.launch_blocking(call), receiving.launch_blocking(call)];
+        return call.block_on(&slots, status);
+    }
+    let [companion, slot] = [(); 2].map(|()| call.new_request(None));
+    sending.launch(call, companion, Some(&send.buffer));
+    receiving.launch(call, slot, Some(&receive.buffer));
+    call.requests().update(slot, |request| request.companion = Some(companion));
+    call.hand_over(slot, last)
 }
 
 fn attach(call: &mut Call) -> Result<Flow> {
@@ -258,8 +276,7 @@ fn detach(call: &mut Call) -> Result<Flow> {
     let (start, size) =
         call.machine.env.mpi.attached.take().map_or((Pointer::NULL, 0), |a| (a.start, a.size));
     call.output(0, start)?;
-    call.output(1, size as i32)?;
-    success()
+    call.answer_count(1, size)
 }
 
 /// Takes room for a message from the attached buffer.

@@ -112,7 +112,21 @@ pub const DATATYPES: &[Predefined] = &[
     pair("MPI_2INT", "MPI_INT", Signed, 4),
     pair("MPI_SHORT_INT", "MPI_SHORT", Signed, 2),
     pair("MPI_LONG_DOUBLE_INT", "MPI_LONG_DOUBLE", Float, 16),
+    basic("MPI_INTEGER1", Signed, 1),
+    basic("MPI_INTEGER2", Signed, 2),
+    basic("MPI_COMPLEX8", Complex, 8),
+    basic("MPI_COMPLEX16", Complex, 16),
+    basic("MPI_CXX_BOOL", Bool, 1),
+    basic("MPI_CXX_FLOAT_COMPLEX", Complex, 8),
+    basic("MPI_CXX_DOUBLE_COMPLEX", Complex, 16),
+    basic("MPI_CXX_LONG_DOUBLE_COMPLEX", Complex, 32),
 ];
+
+/// The handle of the first datatype of a class and a size.
+pub fn find(class: Class, bytes: u64) -> Option<Pointer> {
+    let fits = |it: &Predefined| it.value.class == class && it.value.bytes() == bytes;
+    DATATYPES.iter().position(fits).map(|index| DATATYPE_NULL.plus(1 + index as i64))
+}
 
 /// The predefined datatypes as objects.
 pub struct Datatypes(Vec<Arc<Datatype>>);

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use csp::automaton::{self, Delivery, Envelope, Outcome, Probe};
 use csp::operation::Operation;
-use csp::{Rank, transfer_fault};
+use csp::{Kind, Rank, transfer_fault};
 
 use super::constants::{ERR_REQUEST, MESSAGE_NO_PROC, MESSAGE_NULL};
-use super::error::{function, success};
+use super::error::{Handler, function, handler, success};
 use super::handle::Resource;
 use super::request::Progress;
 use super::status::Status;
@@ -36,6 +36,8 @@ pub const SHIMS: &[Shim] = &[
 pub struct Claimed {
     sender: Rank,
     message: Arc<Operation>,
+    /// Of the communicator.
+    handler: Handler,
 }
 
 impl Resource for Claimed {
@@ -66,8 +68,10 @@ fn probe(call: &mut Call) -> Result<Flow> {
         }
         (_, Some(Outcome::Probed(envelope))) => Some(((*envelope).into(), MESSAGE_NULL)),
         (_, Some(Outcome::Claimed(sender, message))) => message.as_send().map(|send| {
-            let (claimed, site) =
-                (Claimed { sender: *sender, message: message.clone() }, call.site());
+            let (claimed, site) = (
+                Claimed { sender: *sender, message: message.clone(), handler: handler(call) },
+                call.site(),
+            );
             let envelope =
                 Envelope { source: send.source, tag: send.tag, bytes: send.signature.bytes() };
             (envelope.into(), call.machine.env.mpi.messages.insert(claimed, site))
@@ -92,10 +96,12 @@ fn receive(call: &mut Call) -> Result<csp::Slot> {
     let (buffer, handle) = (call.buffer(0)?, call.handle_at(3)?);
     let mut status = Status::OF_PROC_NULL;
     if handle != MESSAGE_NO_PROC {
-        let Claimed { sender, message } = &*call.resolve(handle, |state| &state.messages)?;
+        let Claimed { sender, message, handler } =
+            &*call.resolve(handle, |state| &state.messages)?;
         call.check_incoming(&buffer)?;
         let site = call.site();
         match transfer_fault((*sender, message), (call.rank(), &site, &buffer.signature())) {
+            Some(fault) if fault.kind == Kind::Truncation && !handler.is_fatal() => {}
             Some(fault) if fault.fatal => return Err(fault.into()),
             Some(fault) => call.report(fault.kind, |_| fault)?,
             None => {}
@@ -105,6 +111,7 @@ fn receive(call: &mut Call) -> Result<csp::Slot> {
                 (Some(send.source), Some(send.tag), Some(send.signature.bytes()));
             status = call.deliver(
                 &buffer,
+                *handler,
                 &Delivery {
                     site: site.id,
                     source,

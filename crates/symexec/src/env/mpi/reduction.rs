@@ -6,8 +6,8 @@ use csp::operation::{Exchange, Needs};
 use csp::{Contributions, Payload};
 
 use super::buffer::{Buffer, overlap};
-use super::constants::{ERR_COMM, ERR_OP, SUCCESS};
-use super::error::function;
+use super::constants::{ERR_OP, SUCCESS};
+use super::error::{function, raise, success};
 use super::exchange::{Arrival, Pieces, Plan, Role, collectives};
 use super::operator::{Builtin, Operator};
 use super::predefined::Class;
@@ -91,7 +91,7 @@ impl Reduction {
 
     pub fn apply(&self, call: &mut Call, given: &Contributions) -> Result<()> {
         let blocks =
-            given.parts.iter().filter_map(|(_, payload)| payload.get::<Pieces>()?.0.first());
+            given.parts.iter().filter_map(|(_, payload)| payload.get::<Pieces>()?.blocks.first());
         let own = (self.skipped * self.target.datatype.size) as usize;
         let Operator::Builtin(_, builtin) = self.operator else {
             let part = |block: &Block| {
@@ -130,11 +130,9 @@ impl Reduction {
         );
         let Buffer { count, datatype, .. } = &self.target;
         let reach = (*count as i64 - 1).saturating_mul(datatype.extent);
-        let ends = datatype.segments.iter().flat_map(|s| [s.offset, s.offset + s.bytes() as i64]);
-        let ends =
-            || ends.clone().chain([datatype.lower_bound, datatype.lower_bound + datatype.extent]);
-        let (low, high) =
-            (ends().min().unwrap_or(0) + reach.min(0), ends().max().unwrap_or(0) + reach.max(0));
+        let (data, bounds) = (&datatype.data, datatype.lower_bound);
+        let low = data.start.min(bounds).saturating_add(reach.min(0));
+        let high = data.end.max(bounds + datatype.extent).saturating_add(reach.max(0));
         let mut objects = [Pointer::NULL; 3];
         for (object, size) in objects.iter_mut().zip([high.abs_diff(low), high.abs_diff(low), 16]) {
             *object = call.allocate(Region::Library, size, false)?;
@@ -160,7 +158,7 @@ pub fn fold_and_return(call: &mut Call, code: i32) -> Result<Flow> {
         if let (Some(next), Operator::User(user)) = (fold.waiting.pop(), &fold.reduction.operator) {
             let (function, [.., cells]) = (user.function, fold.objects);
             call.unpack(&fold.input, &next, 0..next.len())?;
-            call.write(cells, fold.input.count as i32)?;
+            call.write(cells, fold.input.count)?;
             call.write(cells.plus(8), fold.reduction.handle)?;
             let arguments =
                 [fold.input.start, fold.result.start, cells, cells.plus(8)].map(Into::into).into();
@@ -176,7 +174,7 @@ pub fn fold_and_return(call: &mut Call, code: i32) -> Result<Flow> {
         call.unpack(&fold.reduction.target, &result, 0..result.len())?;
         fold.objects.into_iter().try_for_each(|object| call.release(object))?;
     }
-    Flow::of(code)
+    if code == SUCCESS { success() } else { raise(call, code, code) }
 }
 
 impl Plan {
@@ -239,10 +237,8 @@ fn allreduce(call: &mut Call) -> Result<Plan> {
 }
 
 fn scan(call: &mut Call, inclusive: bool) -> Result<Plan> {
+    call.intracommunicator(5)?;
     let ((mut plan, reduction), count) = (Plan::reducing(call, 5)?, call.count(2)?);
-    if plan.communicator.is_inter() {
-        return Err(call.invalid(ERR_COMM, "an inter-communicator", "an intra-communicator"));
-    }
     plan.give(call, &reduction, count, true)?;
     let below = plan.communicator.member + u32::from(inclusive);
     plan.needs = Needs::Below(below);
@@ -255,27 +251,15 @@ fn scan(call: &mut Call, inclusive: bool) -> Result<Plan> {
 fn reduce_scatter(call: &mut Call, varying: bool) -> Result<Plan> {
     let (mut plan, reduction) = Plan::reducing(call, 5)?;
     let (size, rank) = (plan.communicator.local.len(), plan.communicator.rank() as usize);
-    let counts = if varying { call.ints(2, size)? } else { vec![call.int(2)?; size] };
-    let counts = counts
-        .into_iter()
-        .map(|count| u64::try_from(count).map_err(|_| call.negative_count(count)));
-    let counts = counts.collect::<Result<Vec<u64>>>()?;
+    let counts = if varying { call.counts(2, size)? } else { vec![call.count(2)?; size] };
     if varying && !plan.communicator.is_inter() {
-        plan.agreed.push(csp::operation::Agreed {
-            what: "list of counts",
-            value: format!("{counts:?}"),
-            fatal: true,
-        });
+        plan.agree("list of counts", format!("{counts:?}"));
     }
-    let total = counts.iter().sum();
+    let sum = |counts: &[u64]| counts.iter().copied().fold(0, u64::saturating_add);
+    let total = sum(&counts);
     plan.give(call, &reduction, total, true)?;
     plan.need_all_peers();
-    plan.take(
-        call,
-        Reduction { skipped: counts[..rank].iter().sum(), ..reduction },
-        counts[rank],
-        total,
-    )?;
+    plan.take(call, Reduction { skipped: sum(&counts[..rank]), ..reduction }, counts[rank], total)?;
     Ok(plan)
 }
 
@@ -284,7 +268,7 @@ fn reduce_local(call: &mut Call) -> Result<Flow> {
     let (input, target) = (reduction.buffer(call, 0, count)?, reduction.buffer(call, 1, count)?);
     let parts = (0..)
         .zip([&input, &target])
-        .map(|(member, buffer)| Ok((member, Payload::new(Pieces(vec![call.pack(buffer)?])))));
+        .map(|(member, buffer)| Ok((member, Payload::new(Pieces::one(call.pack(buffer)?)))));
     let given = Contributions::new(parts.collect::<Result<_>>()?);
     if overlap([&input].into_iter(), [&target].into_iter()) {
         call.report_aliasing("use two buffers")?;

@@ -11,7 +11,7 @@ use csp::{Field, Finding, Kind, Site, Slot};
 
 use super::buffer::Buffer;
 use super::constants::{ERR_REQUEST, ERR_TRUNCATE, REQUEST_NULL, SUCCESS};
-use super::error::success;
+use super::error::Handler;
 use super::exchange::Arrival;
 use super::handle::first_handle;
 use super::p2p::Transfer;
@@ -36,8 +36,10 @@ pub enum Progress {
 #[derive(Clone, Debug, Hash)]
 pub enum Purpose {
     Send,
-    Receive(Buffer),
+    Receive(Buffer, Handler),
     Collective(Arrival),
+    /// Nothing: it was complete already, and the model was told so that it can choose among many.
+    Known(Status),
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -47,6 +49,8 @@ pub struct Request {
     pub progress: Progress,
     /// What a persistent request starts.
     pub persistent: Option<Transfer>,
+    /// The send that has to complete as well, if this is the receive of an `MPI_Isendrecv`.
+    pub companion: Option<Slot>,
 }
 
 /// By slot. The last is not `None`.
@@ -67,10 +71,24 @@ impl Requests {
         Slot(index as u32)
     }
 
-    pub fn set_progress(&mut self, slot: Slot, progress: Progress) {
+    pub fn update(&mut self, slot: Slot, change: impl FnOnce(&mut Request)) {
         if let Some(Some(request)) = self.0.get_mut(slot.0 as usize) {
-            Arc::make_mut(request).progress = progress;
+            change(Arc::make_mut(request));
         }
+    }
+
+    pub fn set_progress(&mut self, slot: Slot, progress: Progress) {
+        self.update(slot, |request| request.progress = progress);
+    }
+
+    pub fn companion(&self, slot: Slot) -> Option<Slot> {
+        self.get(slot)?.companion
+    }
+
+    /// The operations of a request that the model has yet to report complete.
+    pub fn posted(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+        let both = [slot].into_iter().chain(self.companion(slot));
+        both.filter(|slot| matches!(self.progress(*slot), Progress::Posted(_)))
     }
 
     pub fn remove(&mut self, slot: Slot) {
@@ -108,7 +126,12 @@ impl Call<'_, '_> {
     /// A request of this call that is not started.
     pub(super) fn new_request(&mut self, persistent: Option<Transfer>) -> Slot {
         let site = self.site();
-        self.requests().insert(Request { site, progress: Progress::Inactive, persistent })
+        self.requests().insert(Request {
+            site,
+            progress: Progress::Inactive,
+            persistent,
+            companion: None,
+        })
     }
 
     /// Hands an operation to the model. Only one that the program has a handle for is `visible`.
@@ -143,9 +166,11 @@ impl Call<'_, '_> {
                     status.cancelled = true;
                     status
                 }
-                (Progress::Posted(Purpose::Receive(buffer)), Completion::Received(delivery)) => {
-                    self.deliver(&buffer, delivery)?
-                }
+                (
+                    Progress::Posted(Purpose::Receive(buffer, handler)),
+                    Completion::Received(delivery),
+                ) => self.deliver(&buffer, handler, delivery)?,
+                (Progress::Posted(Purpose::Known(status)), _) => status,
                 (
                     Progress::Posted(Purpose::Collective(arrival)),
                     Completion::Gathered(site, given),
@@ -168,7 +193,12 @@ impl Call<'_, '_> {
         }
     }
 
-    pub(super) fn deliver(&mut self, buffer: &Buffer, delivery: &Delivery) -> Result<Status> {
+    pub(super) fn deliver(
+        &mut self,
+        buffer: &Buffer,
+        handler: Handler,
+        delivery: &Delivery,
+    ) -> Result<Status> {
         match delivery.payload.as_ref().and_then(|payload| payload.get::<Block>()) {
             Some(block) => self.unpack(buffer, block, 0..block.len())?,
             None => {
@@ -177,8 +207,9 @@ impl Call<'_, '_> {
             }
         }
         let mut status = Status::from(delivery);
-        status.error =
-            delivery.bytes.is_some_and(|bytes| bytes > buffer.bytes()).then_some(ERR_TRUNCATE);
+        if delivery.bytes.is_some_and(|bytes| bytes > buffer.bytes()) {
+            (status.error, status.handler) = (Some(ERR_TRUNCATE), Some(handler));
+        }
         Ok(status)
     }
 
@@ -193,24 +224,19 @@ impl Call<'_, '_> {
         };
         let gone = requests.get(slot).is_some_and(|request| request.persistent.is_none());
         if gone {
-            requests.remove(slot)
+            requests.companion(slot).into_iter().chain([slot]).for_each(|s| requests.remove(s));
         } else {
-            requests.set_progress(slot, Progress::Inactive)
+            requests.set_progress(slot, Progress::Inactive);
         }
+        self.handler = status.handler.or(self.handler);
         (status, gone)
     }
 
     /// Ends a blocking call once its requests are complete. The last of them gives the status.
     pub(super) fn block_on(&mut self, slots: &[Slot], status: Option<Pointer>) -> Result<Flow> {
-        let posted = slots.iter().filter(|slot| {
-            matches!(self.machine.env.mpi.requests.progress(**slot), Progress::Posted(_))
-        });
-        let wait = Wait {
-            slots: posted.copied().collect(),
-            site: self.site(),
-            until: Until::All,
-            polls: false,
-        };
+        let posted = slots.iter().flat_map(|slot| self.machine.env.mpi.requests.posted(*slot));
+        let wait =
+            Wait { slots: posted.collect(), site: self.site(), until: Until::All, polls: false };
         if wait.slots.is_empty() {
             return end_blocking(self, slots, status);
         }
@@ -231,8 +257,7 @@ impl Call<'_, '_> {
 
     /// Ends a call that gives the program a request through an argument.
     pub(super) fn hand_over(&mut self, slot: Slot, index: usize) -> Result<Flow> {
-        self.output(index, handle_of(slot))?;
-        success()
+        self.answer(index, handle_of(slot))
     }
 }
 

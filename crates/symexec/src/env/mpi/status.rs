@@ -7,7 +7,7 @@ use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
 use super::constants::{
     ANY_SOURCE, ANY_TAG, ERR_ARG, PROC_NULL, STATUS_IGNORE, SUCCESS, UNDEFINED,
 };
-use super::error::{function, success};
+use super::error::{Handler, function, success};
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::interpreter::Result;
 use crate::value::{Mark, Pointer, Value};
@@ -15,6 +15,12 @@ use crate::value::{Mark, Pointer, Value};
 pub const SHIMS: &[Shim] = &[
     function("MPI_Get_count", get_count),
     function("MPI_Get_elements", get_elements),
+    function("MPI_Status_set_elements", set_elements),
+    function("MPI_Status_set_cancelled", |call| {
+        let (status, cancelled) = (subject(call)?, call.int(1)? != 0);
+        call.write(status.plus(CANCELLED), i32::from(cancelled))?;
+        success()
+    }),
     function("MPI_Test_cancelled", |call| {
         let cancelled = field(call, CANCELLED, INT)?;
         call.output(1, Argument::new(INT, cancelled))?;
@@ -41,6 +47,8 @@ pub struct Status {
     pub cancelled: bool,
     /// Stored only if it is there: most calls leave that field alone.
     pub error: Option<i32>,
+    /// Who is to be told of the error.
+    pub handler: Option<Handler>,
 }
 
 impl Status {
@@ -57,6 +65,7 @@ impl Status {
             bytes: Value::plain(bytes),
             cancelled: false,
             error: None,
+            handler: None,
         }
     }
 }
@@ -112,32 +121,33 @@ impl Call<'_, '_> {
     }
 }
 
-/// A field of the status that the first argument points to.
+/// The status that the first argument points to.
+fn subject(call: &mut Call) -> Result<Pointer> {
+    let status = call.status_argument(0, 1)?;
+    status.ok_or_else(|| call.invalid(ERR_ARG, "`MPI_STATUS_IGNORE`", "a real status"))
+}
+
 fn field(call: &mut Call, offset: i64, ty: Ty) -> Result<Value> {
-    match call.status_argument(0, 1)? {
-        Some(status) => call.load(status.plus(offset), ty),
-        None => {
-            Err(call.invalid(ERR_ARG, "`MPI_STATUS_IGNORE`", "a status that a call has filled in"))
-        }
-    }
+    let status = subject(call)?;
+    call.load(status.plus(offset), ty)
 }
 
 /// Divides without deciding, so that an opaque length gives an opaque count.
 fn get_count(call: &mut Call) -> Result<Flow> {
     let (bytes, handle) = (field(call, BYTES, LONG)?, call.pointer(1)?);
-    let size = Value::plain(call.any_datatype(handle)?.size);
-    let terms = &mut call.world.terms;
+    let (size, ty) = (call.any_datatype(handle)?.size, if call.is_large() { LONG } else { INT });
+    if size == 0 {
+        return call.answer_count(2, 0);
+    }
+    let (terms, size) = (&mut call.world.terms, Value::plain(size));
     let (whole, rest) = (
         terms.compute(BinaryOp::UDiv, LONG, bytes, size),
         terms.compute(BinaryOp::URem, LONG, bytes, size),
     );
-    let (even, whole) = (
-        terms.test(Predicate::Eq, LONG, rest, Value::plain(0)),
-        terms.cast(Conversion::Bits, LONG, INT, whole),
-    );
-    let count = terms.choose(INT, even, whole, Value::int(UNDEFINED));
-    call.output(2, Argument::new(INT, count.value()))?;
-    success()
+    let even = terms.test(Predicate::Eq, LONG, rest, Value::plain(0));
+    let count = terms.choose(LONG, even, whole, Value::plain(i64::from(UNDEFINED) as u64));
+    let count = terms.cast(Conversion::Bits, LONG, ty, count);
+    call.answer(2, Argument::new(ty, count.value()))
 }
 
 fn get_elements(call: &mut Call) -> Result<Flow> {
@@ -150,10 +160,22 @@ fn get_elements(call: &mut Call) -> Result<Flow> {
         elements += whole * segment.count + taken;
         rest -= taken * segment.basic.bytes();
         if taken < segment.count && rest > 0 {
-            call.output(2, UNDEFINED)?;
-            return success();
+            return call.answer_count(2, u64::MAX);
         }
     }
-    call.output(2, i32::try_from(elements).unwrap_or(UNDEFINED))?;
+    call.answer_count(2, elements)
+}
+
+fn set_elements(call: &mut Call) -> Result<Flow> {
+    let (status, handle, elements) = (subject(call)?, call.pointer(1)?, call.count(2)?);
+    let datatype = call.any_datatype(handle)?;
+    let each: u64 = datatype.segments.iter().map(|segment| segment.count).sum();
+    let whole = elements.checked_div(each).unwrap_or(0);
+    let (mut rest, mut bytes) = (elements - whole * each, whole.saturating_mul(datatype.size));
+    for segment in datatype.segments.iter() {
+        let taken = segment.count.min(rest);
+        (rest, bytes) = (rest - taken, bytes.saturating_add(taken * segment.basic.bytes()));
+    }
+    call.write(status.plus(BYTES), bytes)?;
     success()
 }
