@@ -13,6 +13,8 @@ pub struct Outcome {
     pub advice: Option<&'static str>,
     pub progress: Progress,
     pub seconds: f64,
+    /// The part of `seconds` after the program was compiled and loaded.
+    pub search_seconds: f64,
 }
 
 /// One outcome for each number of ranks asked for, and so at least one.

@@ -34,6 +34,7 @@ pub fn run(options: &Verify) -> Result<Verdict> {
     let mut accounted = Duration::ZERO;
     for &ranks in &options.ranks.0 {
         let budget = Budget::default();
+        let start = watch.elapsed();
         let ending = match program.clone() {
             Ok(program) => {
                 let options = options.clone();
@@ -42,12 +43,13 @@ pub fn run(options: &Verify) -> Result<Verdict> {
             }
             Err(stop) => Err(stop),
         };
+        let search_seconds = (watch.elapsed() - start).as_secs_f64();
         let advice = ending.as_ref().err().or(watch.stop()).map(|stop| stop.advice);
         let report = ending.unwrap_or_else(outcome::unknown);
         let spent = watch.elapsed() - accounted;
         accounted += spent;
         let (progress, seconds) = (budget.progress(), spent.as_secs_f64());
-        outcomes.push(Outcome { ranks, report, advice, progress, seconds });
+        outcomes.push(Outcome { ranks, report, advice, progress, seconds, search_seconds });
     }
 
     drop(watch);

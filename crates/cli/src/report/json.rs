@@ -32,7 +32,7 @@ pub fn render(sweep: &Sweep, options: &Verify) -> Value {
     })
 }
 
-fn run(Outcome { ranks, report, progress, seconds, .. }: &Outcome) -> Value {
+fn run(Outcome { ranks, report, progress, seconds, search_seconds, .. }: &Outcome) -> Value {
     json!({
         "ranks": ranks,
         "verdict": report.verdict,
@@ -40,6 +40,7 @@ fn run(Outcome { ranks, report, progress, seconds, .. }: &Outcome) -> Value {
         "reason": report.reason,
         "kinds": Value::from_iter(report.findings.iter().map(|one| one.finding.kind.name())),
         "stats": stats(*progress, *seconds),
+        "search_seconds": (search_seconds * 1e6).round() / 1e6,
     })
 }
 
