@@ -27,6 +27,7 @@ pub fn unknown(stop: Stop) -> Report {
         complete: false,
         reason: Some(stop.reason),
         findings: Vec::new(),
+        sample: None,
         assumptions: Vec::new(),
         inputs: Vec::new(),
         unreached: Vec::new(),

@@ -98,6 +98,7 @@ fn search(program: &Program, options: &Verify, ranks: u32, budget: &Budget) -> R
     let job = Job {
         filter: options.filter(),
         keep_going: options.keep_going,
+        sample: options.show_output,
         threads: threads.map_or(1, NonZeroUsize::get),
         ..options.task.job(ranks, budget)
     };

@@ -8,6 +8,9 @@ use crate::{Conclusion, Event, Finding, Interrupt, Log, Model, State};
 pub trait Observer {
     /// Breaks to end the search.
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()>;
+
+    /// Hears of a run in which every rank finished.
+    fn finished(&mut self, _run: &Log) {}
 }
 
 pub trait Checker {
@@ -91,6 +94,9 @@ impl Coverage {
         let conclusion = state.conclude(model, log);
         self.finished |= conclusion == Conclusion::Finished;
         self.aborted |= conclusion == Conclusion::Aborted;
+        if conclusion == Conclusion::Finished {
+            observer.finished(log);
+        }
         log.report(observer)
     }
 }

@@ -24,6 +24,8 @@ pub struct Job {
     pub filter: Filter,
     /// Whether to go on after the first error.
     pub keep_going: bool,
+    /// Whether the report is to hold a [sample](crate::Report::sample) run.
+    pub sample: bool,
     /// How many ranks may run at once. The report does not depend on it.
     pub threads: usize,
     pub budget: Budget,
@@ -41,6 +43,7 @@ impl Job {
             maps: Vec::new(),
             filter: Filter::default(),
             keep_going: false,
+            sample: false,
             threads: 1,
             budget: Budget::default(),
         }

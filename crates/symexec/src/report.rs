@@ -22,6 +22,8 @@ pub struct Report {
     pub reason: Option<String>,
     /// Errors first.
     pub findings: Vec<Confirmed>,
+    /// One run to the end, if the job asks for it and there is no finding to show a run.
+    pub sample: Option<Transcript>,
     /// What the verdict rests on.
     pub assumptions: Vec<String>,
     /// The inputs that the verdict covers, one for each place that makes them, as in

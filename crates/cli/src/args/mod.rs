@@ -102,7 +102,7 @@ pub struct Verify {
     #[arg(long, value_name = "FILE", help_heading = "Reports")]
     pub witness: Option<PathBuf>,
 
-    /// Show what the program printed on each reported run
+    /// Show what the program printed on each reported run, or else on one run to the end
     #[arg(long, help_heading = "Reports")]
     pub show_output: bool,
 

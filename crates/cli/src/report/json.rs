@@ -2,7 +2,7 @@
 
 use csp::{Location, Progress};
 use serde_json::{Value, json};
-use symexec::Confirmed;
+use symexec::{Confirmed, Transcript};
 
 use super::story::{self, Act, Step};
 use super::wording::{self, output_lines};
@@ -33,7 +33,7 @@ pub fn render(sweep: &Sweep, options: &Verify) -> Value {
 }
 
 fn run(Outcome { ranks, report, progress, seconds, search_seconds, .. }: &Outcome) -> Value {
-    json!({
+    let mut run = json!({
         "ranks": ranks,
         "verdict": report.verdict,
         "complete": report.complete,
@@ -41,7 +41,15 @@ fn run(Outcome { ranks, report, progress, seconds, search_seconds, .. }: &Outcom
         "kinds": Value::from_iter(report.findings.iter().map(|one| one.finding.kind.name())),
         "stats": stats(*progress, *seconds),
         "search_seconds": (search_seconds * 1e6).round() / 1e6,
-    })
+    });
+    if let Some(sample) = &report.sample {
+        run["output"] = output(sample);
+    }
+    run
+}
+
+fn output(run: &Transcript) -> Value {
+    output_lines(run).into_iter().map(|(rank, line)| json!({"rank": rank, "line": line})).collect()
 }
 
 fn stats(progress: Progress, seconds: f64) -> Value {
@@ -72,8 +80,7 @@ fn finding(ranks: u32, confirmed: &Confirmed, options: &Verify) -> Value {
         "choices": Value::from_iter(choices),
     });
     if options.show_output {
-        let lines = output_lines(run).into_iter();
-        witness["output"] = lines.map(|(rank, line)| json!({"rank": rank, "line": line})).collect();
+        witness["output"] = output(run);
     }
     json!({
         "kind": finding.kind.name(),

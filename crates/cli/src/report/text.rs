@@ -18,6 +18,13 @@ pub fn render(sweep: &Sweep, options: &Verify, colour: bool) -> String {
         let context = (sweep.0.len() > 1).then(|| format!("on {}", plural(ranks.into(), "rank")));
         text += &finding(&mut diagnostics, confirmed, context, options);
     }
+    for Outcome { ranks, report, .. } in &sweep.0 {
+        let Some(sample) = &report.sample else { continue };
+        if sweep.0.len() > 1 {
+            text += &format!("on {}, ", plural((*ranks).into(), "rank"));
+        }
+        text += &timeline::output(sample);
+    }
     if sweep.0.len() > 1 {
         text += &table(sweep);
         text.push('\n');

@@ -35,6 +35,10 @@ struct Relay<'o> {
 }
 
 impl Observer for Relay<'_> {
+    fn finished(&mut self, run: &Log) {
+        self.observer.finished(run);
+    }
+
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
         self.deadlock |= finding.kind == Kind::Deadlock;
         let flow = self.observer.found(finding, run);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::replay;
 use crate::image::Image;
-use crate::report::{Confirmed, Witness};
+use crate::report::{Confirmed, Replay, Transcript, Witness};
 use crate::world::World;
 
 /// How many runs are tried for one finding before it is given up.
@@ -23,6 +23,8 @@ pub struct Collector<'w, 'j> {
     failures: FxHashMap<(Kind, Vec<Location>), Option<u32>>,
     /// Why the first error could not be confirmed.
     doubt: Option<String>,
+    /// The first run that finished, if the job asks for it.
+    pub sample: Option<Transcript>,
 }
 
 impl<'w, 'j> Collector<'w, 'j> {
@@ -38,6 +40,7 @@ impl<'w, 'j> Collector<'w, 'j> {
             confirmed: Vec::new(),
             failures: FxHashMap::default(),
             doubt: None,
+            sample: None,
         }
     }
 
@@ -46,12 +49,7 @@ impl<'w, 'j> Collector<'w, 'j> {
         (self.confirmed, self.doubt)
     }
 
-    fn confirm(
-        &self,
-        suspected: &Finding,
-        severity: Severity,
-        run: &Log,
-    ) -> Result<Confirmed, String> {
+    fn replay(&self, run: &Log) -> Result<(Witness, Replay), String> {
         let world = &mut *self.world.borrow_mut();
         let inputs = world.histories.solve(&run.histories, &mut world.terms, &mut world.solver)?;
         // With its inputs known, a rank no longer stops at a branch.
@@ -61,6 +59,16 @@ impl<'w, 'j> Collector<'w, 'j> {
             .filter(|what| !matches!(what, Move::Return { answer: Answer::Value(_), .. }));
         let witness = Witness { inputs, moves: moves.copied().collect() };
         let replay = replay::run(self.image, world.job, &witness, Some(self.checker));
+        Ok((witness, replay))
+    }
+
+    fn confirm(
+        &self,
+        suspected: &Finding,
+        severity: Severity,
+        run: &Log,
+    ) -> Result<Confirmed, String> {
+        let (witness, replay) = self.replay(run)?;
         let identity = suspected.identity();
         let same = |shown: &Finding| {
             shown.kind == suspected.kind
@@ -76,6 +84,13 @@ impl<'w, 'j> Collector<'w, 'j> {
 }
 
 impl Observer for Collector<'_, '_> {
+    fn finished(&mut self, run: &Log) {
+        if self.sample.is_none() && self.world.borrow().job.sample {
+            let replay = self.replay(run).ok().filter(|(_, replay)| replay.divergence.is_none());
+            self.sample = replay.map(|(_, replay)| replay.run);
+        }
+    }
+
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
         let job = self.world.borrow().job;
         let Some(severity) = job.filter.severity(&finding) else {

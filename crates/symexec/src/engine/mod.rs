@@ -87,10 +87,11 @@ fn with_world<'j, T>(
 fn report(
     image: &Image<'_>,
     world: &World<'_>,
-    collector: Collector<'_, '_>,
+    mut collector: Collector<'_, '_>,
     coverage: Coverage,
     gap: Option<String>,
 ) -> Report {
+    let sample = collector.sample.take();
     let (mut findings, unconfirmed) = collector.finish();
     findings.sort_by_key(|confirmed| confirmed.severity != Severity::Error);
     let stopped = world.job.budget.stopped().filter(|_| !coverage.exhausted).map(str::to_owned);
@@ -114,6 +115,7 @@ fn report(
         verdict,
         complete,
         reason,
+        sample: sample.filter(|_| findings.is_empty()),
         findings,
         assumptions: standing.into_iter().chain(world.assumptions.iter().cloned()).collect(),
         inputs: world.inputs.iter().cloned().collect(),
