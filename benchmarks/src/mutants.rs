@@ -43,7 +43,9 @@ fn compiler_words(options: &[String]) -> Vec<String> {
     let mut options = options.iter();
     while let Some(word) = options.next() {
         match FLAGS.iter().find_map(|(flag, clang)| Some((word.strip_prefix(flag)?, clang))) {
-            Some(("", clang)) => words.extend(options.next().map(|value| format!("{clang}{value}"))),
+            Some(("", clang)) => {
+                words.extend(options.next().map(|value| format!("{clang}{value}")))
+            }
             Some((value, clang)) => words.push(format!("{clang}{}", value.trim_start_matches('='))),
             None if word.ends_with(".c") => words.push(word.clone()),
             None => {}

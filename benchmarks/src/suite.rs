@@ -7,9 +7,9 @@ use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::figures::{geometric_mean, memory, number, time};
+use crate::mutants;
 use crate::task::{self, Task};
 use crate::verifier::{Outcome, Verifier};
-use crate::mutants;
 
 const HEAD: [&str; 7] = ["Task", "Time", "Search", "Reference", "Paths", "Memory", "Result"];
 
@@ -41,7 +41,8 @@ pub fn run(verifier: &Verifier, options: &Options) -> Result<bool> {
     let tasks = select(verifier, options)?;
     let width = tasks.iter().map(|task| task.name.chars().count()).max().unwrap_or_default();
     let row = |[name, time, search, reference, paths, memory, result]: [&str; 7]| {
-        let figures = format!("{time:>9} | {search:>9} | {reference:>9} | {paths:>7} | {memory:>8}");
+        let figures =
+            format!("{time:>9} | {search:>9} | {reference:>9} | {paths:>7} | {memory:>8}");
         let (name, result) = (name.replace('|', "\\|"), result.replace('|', "\\|"));
         writeln!(std::io::stdout(), "| {name:width$} | {figures} | {result} |")
     };

@@ -45,7 +45,11 @@ pub fn read(path: &Path) -> Result<Vec<Task>> {
         (false, true) => check_lines(path, &path.display().to_string())?,
         (false, false) => manifest(path)?,
     };
-    ensure!(!tasks.is_empty(), "{} has no `// check:` line and no task in a {MANIFEST}", path.display());
+    ensure!(
+        !tasks.is_empty(),
+        "{} has no `// check:` line and no task in a {MANIFEST}",
+        path.display()
+    );
     Ok(tasks)
 }
 
@@ -105,6 +109,7 @@ fn folder_of(file: &Path) -> PathBuf {
 fn matching(folder: &Path, pattern: &str) -> Result<Vec<String>> {
     let folder = folder.canonicalize()?;
     let escaped = PathBuf::from(glob::Pattern::escape(&folder.to_string_lossy()));
-    let relative = |path: PathBuf| path.strip_prefix(&folder).unwrap_or(&path).display().to_string();
+    let relative =
+        |path: PathBuf| path.strip_prefix(&folder).unwrap_or(&path).display().to_string();
     glob::glob(&escaped.join(pattern).to_string_lossy())?.map(|path| Ok(relative(path?))).collect()
 }
