@@ -32,16 +32,20 @@ static __inline__ int mutate_source(int source) {
   return MPI_ANY_SOURCE;
 }
 
-/* In a macro's expansion, clang's __builtin_LINE() is the call's first line and __LINE__ its last.
- * The condition is constant, so the other receives compile as if this file were absent. */
-#define MUTATE_HERE                                                 \
-  (__builtin_LINE() <= (MUTATE_LINE) && (MUTATE_LINE) <= __LINE__ && \
+/* __LINE__ is the line on which a macro's use ends. So a call takes two macros: the name alone notes
+ * the first line and opens a block, and the arguments give the last line and close it. */
+#define MUTATE_OPEN __extension__({ enum { mutate_first_line = __LINE__ };
+#define MUTATE_CLOSE(...) MUTATE_ARGUMENTS(__VA_ARGS__); })
+
+/* This is constant, so the other receives compile as if this file were absent. */
+#define MUTATE_HERE                                                  \
+  (mutate_first_line <= (MUTATE_LINE) && (MUTATE_LINE) <= __LINE__ && \
    (!__builtin_strcmp(__FILE__, MUTATE_FILE) || !__builtin_strcmp(__FILE_NAME__, MUTATE_FILE)))
 
-#define MUTATE_CALL(receive, buffer, count, type, source, ...) \
-  receive(buffer, count, type, MUTATE_HERE ? mutate_source(source) : (source), __VA_ARGS__)
+#define MUTATE_ARGUMENTS(buffer, count, type, source, ...) \
+  (buffer, count, type, MUTATE_HERE ? mutate_source(source) : (source), __VA_ARGS__)
 
-#define MPI_Recv(...) MUTATE_CALL(MPI_Recv, __VA_ARGS__)
-#define MPI_Irecv(...) MUTATE_CALL(MPI_Irecv, __VA_ARGS__)
+#define MPI_Recv MUTATE_OPEN MPI_Recv MUTATE_CLOSE
+#define MPI_Irecv MUTATE_OPEN MPI_Irecv MUTATE_CLOSE
 
 #endif

@@ -8,8 +8,8 @@ use crate::process;
 use crate::task::Task;
 use crate::verifier::Verifier;
 
-/// What the header puts into each receive.
-const MARK: &str = "? mutate_source(";
+/// What the header puts into each receive, before the number of its first line.
+const MARK: &str = "mutate_first_line = ";
 /// The options of `mpisv verify` that reach the preprocessor, and clang's spelling of each.
 const FLAGS: [(&str, &str); 6] = [
     ("-D", "-D"),
@@ -57,22 +57,17 @@ fn compiler_words(options: &[String]) -> Vec<String> {
 /// The preprocessor has dropped comments and dead branches, and expanded the program's own macros.
 fn sites(preprocessed: &str) -> BTreeSet<(&str, u32)> {
     let mut sites = BTreeSet::new();
-    let (mut file, mut line) = ("", 0);
+    let mut file = "";
     for text in preprocessed.lines() {
-        if let Some(place) = line_marker(text) {
-            (file, line) = place;
-            continue;
-        }
-        if text.contains(MARK) {
-            sites.insert((file, line));
-        }
-        line += 1;
+        file = line_marker(text).unwrap_or(file);
+        let lines =
+            text.split(MARK).skip(1).filter_map(|rest| rest.split(' ').next()?.parse().ok());
+        sites.extend(lines.map(|line: u32| (file, line)));
     }
     sites
 }
 
-/// `# 12 "main.c" 2` says that the next line is the 12th of `main.c`.
-fn line_marker(text: &str) -> Option<(&str, u32)> {
-    let (line, rest) = text.strip_prefix("# ")?.split_once(" \"")?;
-    Some((rest.rsplit_once('"')?.0, line.parse().ok()?))
+/// `# 12 "main.c" 2` says that the next lines come from `main.c`.
+fn line_marker(text: &str) -> Option<&str> {
+    Some(text.strip_prefix("# ")?.split_once('"')?.1.rsplit_once('"')?.0)
 }
