@@ -13,7 +13,7 @@ const VERDICTS: [&str; 4] = ["verified", "violation", "unknown", "error"];
 #[derive(Clone, Default)]
 pub struct Expectation {
     /// As it was written, without the reference.
-    pub text: String,
+    text: String,
     /// Any one of these will do.
     verdicts: Vec<String>,
     /// Each of these has to be reported.
@@ -58,6 +58,14 @@ impl FromStr for Expectation {
 }
 
 impl Expectation {
+    /// The outcome in words, and what was expected if it is not that.
+    pub fn judge(&self, outcome: &Outcome) -> String {
+        match self.is_met_by(outcome) {
+            true => outcome.summary(),
+            false => format!("UNEXPECTED {} (expected {})", outcome.summary(), self.text),
+        }
+    }
+
     pub fn is_met_by(&self, outcome: &Outcome) -> bool {
         self.verdicts.contains(&outcome.verdict)
             && self.kinds.iter().all(|kind| outcome.kinds.contains(kind))

@@ -33,7 +33,7 @@ mod tests {
     fn figures_keep_three_digits() {
         assert_eq!([0.0, 0.01234, 9.876, 12345.6].map(number), ["0", "0.0123", "9.88", "12346"]);
         assert_eq!([0.0421, 61.27].map(time), ["42.1 ms", "61.3 s"]);
-        assert_eq!(number(geometric_mean(&[2.0, 50.0])), "10.0");
-        assert_eq!(number(mean(&[2.0, 50.0])), "26.0");
+        assert_eq!(number(geometric_mean(&[2.0, 8.0])), "4.00");
+        assert_eq!(number(mean(&[2.0, 8.0])), "5.00");
     }
 }

@@ -1,12 +1,14 @@
 //! Measures a built `mpisv` from outside, as a user runs it.
 //!
 //! [`suite`] runs any folder of programs with expected results, and their [`mutants`].
+//! [`table`] measures the rows of the performance table.
 
 mod expectation;
 mod figures;
 mod mutants;
 mod process;
 mod suite;
+mod table;
 mod task;
 mod verifier;
 
@@ -34,6 +36,8 @@ struct Cli {
 enum Command {
     /// Run programs, and compare each result with the expected one
     Suite(suite::Options),
+    /// Measure the rows of the performance table, and plot time against ranks
+    Table(table::Options),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +54,7 @@ fn run(cli: Cli) -> Result<bool> {
     let verifier = Verifier::new(cli.mpisv)?;
     match cli.command {
         Command::Suite(options) => suite::run(&verifier, &options),
+        Command::Table(options) => table::run(&verifier, &options),
     }
 }
 

@@ -54,10 +54,6 @@ pub fn run(verifier: &Verifier, options: &Options) -> Result<bool> {
     let mut results = Vec::new();
     for task in &tasks {
         let outcome = verifier.verify(&task.folder, &task.words(&more))?;
-        let mut result = outcome.summary();
-        if !task.expected.is_met_by(&outcome) {
-            result = format!("UNEXPECTED {result} (expected {})", task.expected.text);
-        }
         row([
             &task.name,
             &time(outcome.seconds),
@@ -65,7 +61,7 @@ pub fn run(verifier: &Verifier, options: &Options) -> Result<bool> {
             &task.expected.reference.map_or(String::new(), time),
             &outcome.stats.paths.to_string(),
             &memory(outcome.peak),
-            &result,
+            &task.expected.judge(&outcome),
         ])?;
         results.push((task, outcome));
     }

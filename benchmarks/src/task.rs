@@ -106,7 +106,7 @@ fn folder_of(file: &Path) -> PathBuf {
 }
 
 /// In order, and relative to the folder.
-fn matching(folder: &Path, pattern: &str) -> Result<Vec<String>> {
+pub fn matching(folder: &Path, pattern: &str) -> Result<Vec<String>> {
     let folder = folder.canonicalize()?;
     let escaped = PathBuf::from(glob::Pattern::escape(&folder.to_string_lossy()));
     let relative =

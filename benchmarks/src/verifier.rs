@@ -66,6 +66,11 @@ impl Verifier {
         command
     }
 
+    pub fn empty_cache(&self) -> Result<()> {
+        std::fs::remove_dir_all(&self.cache)?;
+        Ok(std::fs::create_dir(&self.cache)?)
+    }
+
     /// The `mpisvcc` that was built with it.
     pub fn compiler(&self) -> Command {
         Command::new(self.binary.with_file_name("mpisvcc"))
