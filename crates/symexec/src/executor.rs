@@ -3,8 +3,10 @@
 use std::sync::Mutex;
 
 use csp::automaton::{Call, Completion, Ending, Outcome};
+use csp::window::Slice;
 use csp::{Alternatives, Facts, Payload, Rank, Resumption, Run, Snapshot};
 
+use crate::env;
 use crate::image::Image;
 use crate::interpreter::{Effects, Interpreter, MOST_VALUES, Stop};
 use crate::machine::Machine;
@@ -137,10 +139,15 @@ impl csp::Executor for Executor<'_, '_> {
     }
 
     fn resume(&mut self, ranks: Vec<Resumption<'_>>) -> Vec<Run> {
-        let resume = |Resumption { snapshot, outcome }| {
+        let resume = |Resumption { snapshot, mut outcome }| {
             let world = &mut *self.world.borrow_mut();
             let mut task = Task::new(snapshot.downcast().expect("snapshots are machines"));
             task.machine.unpack(self.image);
+            if let Outcome::Updated(updates, rest) = outcome {
+                env::update(&mut task.machine.memory, updates);
+                task.machine.inputs.present |= !world.terms.is_empty();
+                outcome = rest;
+            }
             if let (Some(term), Outcome::Value(value)) = (task.machine.deciding.take(), outcome) {
                 task.interpreter(self.image, world).constrain(Constraint { term, value: *value });
             } else if let Some(suspended) = &mut task.machine.frame_mut().suspended {
@@ -189,6 +196,10 @@ impl csp::Executor for Executor<'_, '_> {
         }
     }
 
+    fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
+        env::combine(&mut self.world.borrow_mut().terms, operand, old)
+    }
+
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {
         let table = &mut self.world.borrow_mut().facts;
         table.intern([table.get(a), table.get(b)].concat())
@@ -204,6 +215,9 @@ fn brings_terms(outcome: &Outcome) -> bool {
         Outcome::Completed(completions) => {
             completions.iter().any(|(_, completion)| match completion {
                 Completion::Received(delivery) => delivery.payload.as_ref().is_some_and(symbolic),
+                Completion::Synchronized(results) => {
+                    results.iter().flatten().any(|slice| symbolic(&slice.payload))
+                }
                 Completion::Gathered(_, Some(given)) => {
                     given.parts.iter().any(|(_, payload)| symbolic(payload))
                 }

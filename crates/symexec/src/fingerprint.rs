@@ -91,7 +91,7 @@ impl<'a> Fingerprint<'a> {
     /// Adds all memory that can be reached. Returns the digest, and the terms that were met.
     pub fn complete(mut self) -> (u128, Vec<TermId>) {
         let memory = self.memory;
-        memory.watches().hash(&mut self);
+        (memory.watches(), memory.journal()).hash(&mut self);
         for (address, object) in memory.roots() {
             self.write_u64(address.0);
             self.add(object);

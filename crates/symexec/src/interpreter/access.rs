@@ -41,6 +41,9 @@ impl Interpreter<'_, '_> {
         {
             self.report_race(&watch, access.verb())?;
         }
+        if self.machine.memory.is_in_window(start.base(), &range) {
+            self.trace(start.base(), range.clone(), access);
+        }
         Ok(range)
     }
 

@@ -69,7 +69,11 @@ impl Interpreter<'_, '_> {
         let checkpoint = (self.machine.inputs.present && !local).then(|| self.checkpoint());
         let Interpreter { image, world, machine, effects } = self;
         let interpreter = Interpreter { image, world, machine, effects };
-        let result = around(&mut Call::new(interpreter, callee, arguments, resumed), body);
+        let call = &mut Call::new(interpreter, callee, arguments, resumed);
+        let result = around(call, body);
+        if let Ok(Flow::Block(..)) = result {
+            call.publish_before_blocking();
+        }
         if let (Err(Stop::Decide(_)), false) = (&result, local) {
             let Some(Checkpoint { memory, stack, inputs, env, effects }) = checkpoint else {
                 return Err(self.unknown(format!(

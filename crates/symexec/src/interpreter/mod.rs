@@ -14,6 +14,7 @@ mod fault;
 mod lifetime;
 mod object_facts;
 mod step;
+mod window;
 
 use csp::Finding;
 use csp::automaton::{self, Step};

@@ -9,6 +9,9 @@ use crate::value::Pointer;
 
 impl<'j> Interpreter<'_, 'j> {
     pub(super) fn report_race(&mut self, watch: &Watch, verb: &str) -> Result<()> {
+        if watch.guard == Guard::Window {
+            return self.report_freed_window(watch);
+        }
         self.report(Kind::BufferRace, |this| {
             let (call, may) =
                 (&watch.site.function, if watch.guard == Guard::Writes { "read" } else { "write" });

@@ -5,6 +5,7 @@
 
 mod block;
 mod cache;
+mod journal;
 mod watch;
 
 use std::sync::{Arc, OnceLock};
@@ -14,6 +15,8 @@ use rustc_hash::FxHashMap;
 
 pub use self::block::Block;
 pub use self::cache::Cache;
+use self::journal::Trace;
+pub use self::journal::in_windows;
 pub use self::watch::{Guard, Watch};
 use crate::fingerprint::Summary;
 use crate::image::Place;
@@ -99,6 +102,7 @@ pub struct Memory {
     /// Indices into `entries`.
     free: Vec<u32>,
     watches: Vec<Watch>,
+    journal: Vec<Trace>,
     /// Kept only in a replay.
     graves: Option<FxHashMap<u32, Grave>>,
     /// There only while the rank runs.
@@ -114,6 +118,7 @@ impl Clone for Memory {
             entries: self.entries.clone(),
             free: self.free.clone(),
             watches: self.watches.clone(),
+            journal: self.journal.clone(),
             graves: self.graves.clone(),
             cache: None,
         }
@@ -132,6 +137,7 @@ impl Memory {
             entries: globals.into_iter().map(entry).collect(),
             free: Vec::new(),
             watches: Vec::new(),
+            journal: Vec::new(),
             graves: None,
             cache: None,
         }

@@ -16,6 +16,8 @@ pub enum Guard {
     Writes,
     /// The operation writes them.
     Everything,
+    /// They are in a window. Nothing is forbidden, and every access goes into the journal.
+    Window,
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -77,7 +79,9 @@ impl Memory {
         {
             return None;
         }
-        let forbids = |watch: &&Watch| writes || watch.guard == Guard::Everything;
+        let forbids = |watch: &&Watch| {
+            watch.guard == Guard::Everything || writes && watch.guard == Guard::Writes
+        };
         self.watches.iter().filter(forbids).find(|watch| watch.overlaps(start.base(), &range))
     }
 }

@@ -119,7 +119,7 @@ fn find(call: &Call, handle: Pointer, number: i32) -> Option<Attribute> {
     attributes(call, handle).iter().find(|attribute| attribute.number == number).cloned()
 }
 
-fn create_key<T: Carrier>(call: &mut Call) -> Result<Flow> {
+pub fn create_key<T: Carrier>(call: &mut Call) -> Result<Flow> {
     let (copy, delete) = (call.pointer(0)?, call.pointer(1)?);
     let key = Key { sort: T::NOUN, copy, delete, extra: Argument::new(Ty::Ptr, call.value(3)) };
     call.address_argument(2)?;
@@ -139,7 +139,7 @@ fn key<T: Carrier>(call: &mut Call, number: i32) -> Result<Arc<Key>> {
     }
 }
 
-fn free_key<T: Carrier>(call: &mut Call) -> Result<Flow> {
+pub fn free_key<T: Carrier>(call: &mut Call) -> Result<Flow> {
     let number = call.ints(0, 1)?[0];
     key::<T>(call, number)?;
     call.machine.env.mpi.keys.remove(Pointer(number as u64));
@@ -154,7 +154,7 @@ fn subject<T: Carrier>(call: &mut Call) -> Result<(Pointer, i32, Arc<Key>)> {
     Ok((handle, number, held.map_or_else(|| key::<T>(call, number), Ok)?))
 }
 
-fn set<T: Carrier>(call: &mut Call) -> Result<Flow> {
+pub fn set<T: Carrier>(call: &mut Call) -> Result<Flow> {
     let (handle, number, key) = subject::<T>(call)?;
     if let Some(flow) = remove(call, handle, Some(number), set::<T>)? {
         return Ok(flow);
@@ -169,7 +169,7 @@ pub fn get<T: Carrier>(call: &mut Call) -> Result<Flow> {
     found(call, find(call, handle, number).map(|attribute| attribute.value))
 }
 
-fn found(call: &mut Call, value: Option<Argument>) -> Result<Flow> {
+pub fn found(call: &mut Call, value: Option<Argument>) -> Result<Flow> {
     value.map_or(Ok(()), |value| call.output(2, value))?;
     call.answer(3, i32::from(value.is_some()))
 }
@@ -197,7 +197,7 @@ fn get_of_communicator(call: &mut Call) -> Result<Flow> {
     found(call, Some(cell.into()))
 }
 
-fn delete<T: Carrier>(call: &mut Call) -> Result<Flow> {
+pub fn delete<T: Carrier>(call: &mut Call) -> Result<Flow> {
     if !call.saved().is_empty() {
         return check_callback(call).and_then(|()| success());
     }
@@ -291,7 +291,7 @@ pub fn duplicate(
     finish(call, new)
 }
 
-fn set_name<T: Carrier>(call: &mut Call) -> Result<Flow> {
+pub fn set_name<T: Carrier>(call: &mut Call) -> Result<Flow> {
     T::check(call)?;
     let (handle, mut name) = (call.pointer(0)?, call.text(1)?);
     name.truncate(MAX_OBJECT_NAME as usize - 1);
@@ -299,7 +299,7 @@ fn set_name<T: Carrier>(call: &mut Call) -> Result<Flow> {
     success()
 }
 
-fn get_name<T: Carrier>(call: &mut Call) -> Result<Flow> {
+pub fn get_name<T: Carrier>(call: &mut Call) -> Result<Flow> {
     let (default, handle) = (T::check(call)?, call.pointer(0)?);
     let name = call.machine.env.mpi.caches.by_handle.get(&handle).and_then(|c| c.name.clone());
     call.answer_text(1, name.as_deref().unwrap_or(default.as_bytes()))

@@ -284,9 +284,9 @@ fn own_request(call: &mut Call) -> Result<(Slot, Progress)> {
     };
     match call.requests().progress(slot).clone() {
         _ if call.requests().companion(slot).is_some() => Err(call.unknown(ONLY_WAITS_FOR_ALL)),
-        Progress::Posted(Purpose::Collective(_)) => Err(call.invalid(
+        Progress::Posted(Purpose::Collective(_) | Purpose::Window(_)) => Err(call.invalid(
             ERR_REQUEST,
-            "the request of a collective",
+            "the request of a collective or a one-sided call",
             "a wait or a test to complete it",
         )),
         progress => Ok((slot, progress)),

@@ -96,6 +96,33 @@ constants! {
     COMBINER_DARRAY: i32 = 12;
     COMBINER_RESIZED: i32 = 13;
 
+    ERR_ASSERT: i32 = 22;
+    ERR_BASE: i32 = 24;
+    ERR_DISP: i32 = 26;
+    ERR_LOCKTYPE: i32 = 37;
+    ERR_RMA_ATTACH: i32 = 46;
+    ERR_RMA_RANGE: i32 = 48;
+    ERR_RMA_SYNC: i32 = 50;
+    ERR_WIN: i32 = 56;
+    ERR_RMA_FLAVOR: i32 = 57;
+    WIN_BASE: i32 = 0xb11;
+    WIN_SIZE: i32 = 0xb12;
+    WIN_DISP_UNIT: i32 = 0xb13;
+    WIN_CREATE_FLAVOR: i32 = 0xb14;
+    WIN_MODEL: i32 = 0xb15;
+    LOCK_EXCLUSIVE: i32 = 234;
+    LOCK_SHARED: i32 = 235;
+    MODE_NOCHECK: i32 = 1024;
+    MODE_NOSTORE: i32 = 2048;
+    MODE_NOPUT: i32 = 4096;
+    MODE_NOPRECEDE: i32 = 8192;
+    MODE_NOSUCCEED: i32 = 16384;
+    WIN_FLAVOR_CREATE: i32 = 1;
+    WIN_FLAVOR_ALLOCATE: i32 = 2;
+    WIN_FLAVOR_DYNAMIC: i32 = 3;
+    WIN_UNIFIED: i32 = 2;
+    WIN_NULL: Pointer = Pointer(0x700);
+
     IN_PLACE: Pointer = Pointer(1);
     STATUS_IGNORE: Pointer = Pointer(2);
     UNWEIGHTED: Pointer = Pointer(3);

@@ -79,6 +79,10 @@ impl<T: Resource> Table<T> {
         self.entries.get(&handle.0).map(|entry| &entry.object)
     }
 
+    pub fn objects(&self) -> impl Iterator<Item = &Arc<T>> {
+        self.entries.values().map(|entry| &entry.object)
+    }
+
     pub fn remove(&mut self, handle: Pointer) -> Option<Arc<T>> {
         Arc::make_mut(&mut self.entries).remove(&handle.0).map(|entry| entry.object)
     }

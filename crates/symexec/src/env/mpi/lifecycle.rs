@@ -98,6 +98,7 @@ fn finalize(call: &mut Call) -> Result<Flow> {
             return Ok(flow);
         }
     }
+    super::rma::finalize(call)?;
     request::report_leaks(call)?;
     allocation::report_leaks(call)?;
     let state = call.machine.env.mpi.clone();

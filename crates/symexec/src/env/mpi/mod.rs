@@ -31,6 +31,7 @@ mod predefined;
 mod probe;
 mod reduction;
 mod request;
+mod rma;
 mod split;
 mod status;
 mod topology;
@@ -47,6 +48,7 @@ use frontend::program::Program;
 pub use self::error::Handler;
 use self::handle::Table;
 pub use self::lifecycle::end_process;
+pub use self::rma::{combine, update};
 use super::Shim;
 
 /// The header with the constants. Its error classes come first.
@@ -74,6 +76,11 @@ pub const TABLES: &[&[Shim]] = &[
     pack::SHIMS,
     probe::SHIMS,
     reduction::SHIMS,
+    rma::ACCESS,
+    rma::ACTIVE,
+    rma::PASSIVE,
+    rma::PROPERTIES,
+    rma::WINDOW,
     split::SHIMS,
     status::SHIMS,
     topology::SHIMS,
@@ -99,6 +106,7 @@ pub struct State {
     descendants: constructor::Descendants,
     added_errors: Arc<Vec<handler::AddedError>>,
     allocations: allocation::Allocations,
+    rma: rma::State,
     attached: Option<p2p::Attached>,
     /// Reductions that still have to call a user's function, first first.
     folds: Vec<reduction::Fold>,
@@ -127,12 +135,14 @@ pub fn base_name(name: &str) -> &str {
 
 /// The variant of the rules that a program needs, by the functions that it names.
 pub fn semantics(program: &Program, buffering: Buffering) -> Semantics {
-    let names = |wanted: &[&str]| {
-        program.functions.iter().any(|f| f.body.is_none() && wanted.contains(&base_name(&f.name)))
-    };
     Semantics {
         buffering,
-        cancels: names(&["MPI_Cancel"]),
-        ready_sends: names(&["MPI_Rsend", "MPI_Irsend", "MPI_Rsend_init"]),
+        cancels: names(program, &["MPI_Cancel"]),
+        ready_sends: names(program, &["MPI_Rsend", "MPI_Irsend", "MPI_Rsend_init"]),
     }
+}
+
+/// Whether the program names one of these MPI functions.
+fn names(program: &Program, wanted: &[&str]) -> bool {
+    program.functions.iter().any(|f| f.body.is_none() && wanted.contains(&base_name(&f.name)))
 }

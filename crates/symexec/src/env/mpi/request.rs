@@ -16,6 +16,7 @@ use super::exchange::Arrival;
 use super::handle::first_handle;
 use super::p2p::Transfer;
 use super::reduction;
+use super::rma::Completing;
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow};
 use crate::interpreter::Result;
@@ -38,6 +39,7 @@ pub enum Purpose {
     Send,
     Receive(Buffer, Handler),
     Collective(Arrival),
+    Window(Completing),
     /// Nothing: it was complete already, and the model was told so that it can choose among many.
     Known(Status),
 }
@@ -141,6 +143,7 @@ impl Call<'_, '_> {
         let cancellable = visible
             && !matches!(action, Action::Collective(_))
             && *self.world.env.mpi.cancels.get_or_insert_with(cancels);
+        self.publish_accesses();
         self.effects.steps.push(Step::Post(Arc::new(Operation {
             slot,
             site,
@@ -176,6 +179,10 @@ impl Call<'_, '_> {
                     Completion::Gathered(site, given),
                 ) => {
                     arrival.apply(self, *site, given.as_deref())?;
+                    Status::BLANK
+                }
+                (Progress::Posted(Purpose::Window(done)), Completion::Synchronized(results)) => {
+                    done.apply(self, results)?;
                     Status::BLANK
                 }
                 _ => Status::BLANK,

@@ -1,0 +1,36 @@
+//! One-sided communication. A rank checks its own epochs and arguments, and guards its buffers.
+//! What is in the windows, who gets a lock and what races with what is decided in `csp`.
+
+mod access;
+mod active;
+mod atomic;
+mod completion;
+mod epoch;
+mod passive;
+mod properties;
+mod sharing;
+mod window;
+
+use std::collections::BTreeMap;
+
+use csp::operation::Context;
+
+pub use self::atomic::combine;
+pub use self::completion::Completing;
+pub use self::sharing::update;
+pub use self::window::finalize;
+use super::handle::Table;
+use crate::env::Shim;
+
+pub const ACCESS: &[Shim] = access::SHIMS;
+pub const ACTIVE: &[Shim] = active::SHIMS;
+pub const PASSIVE: &[Shim] = passive::SHIMS;
+pub const PROPERTIES: &[Shim] = properties::SHIMS;
+pub const WINDOW: &[Shim] = window::SHIMS;
+
+#[derive(Clone, Debug, Default, Hash)]
+pub struct State {
+    windows: Table<window::Window>,
+    /// How many windows have been made over each communicator. Its members agree on that.
+    made: BTreeMap<Context, u64>,
+}
