@@ -2,7 +2,7 @@
 // Fault 1: every rank expects the smallest strip. Fault 2: the strip is freed before it is gathered.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 3 => verified paths=1
-// check: -n 3 -DFAULT=1 => violation
+// check: -n 3 -DFAULT=1 => violation collective-mismatch
 // check: -n 7 -DFAULT=1 => verified
 // check: -n 3 -DFAULT=2 => violation use-after-free
 #include <mpi.h>
