@@ -32,7 +32,7 @@ pub fn halo(verifier: &Verifier) -> Result<Vec<Row>> {
 }
 
 pub fn threads(verifier: &Verifier) -> Result<Vec<Row>> {
-    let job = Job::new(verifier, "scale/stencil.c -n 8 -DSWEEPS=25")?;
+    let job = Job::new(verifier, "scale/stencil.c -n 8 -DSWEEPS=24")?;
     let (two, one) = (search(&job.proof("-j 2")?), search(&job.proof("-j 1")?));
     Ok(vec![Row::speed_up(("Stencil on 8 ranks, `-j 2`", two), ("`-j 1`", one))])
 }
