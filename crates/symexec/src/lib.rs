@@ -24,6 +24,6 @@ mod value;
 mod world;
 
 pub use engine::{Engine, replay, verify, with_model};
-pub use env::HEADERS;
+pub use env::{HEADERS, mpi_calls};
 pub use job::{Filter, Job, JobError, MOST_RANKS};
 pub use report::{Confirmed, Input, Replay, Report, Transcript, Verdict, Witness};

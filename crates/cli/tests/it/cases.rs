@@ -50,7 +50,7 @@ pub fn trials() -> Vec<Trial> {
     cases.filter(|case| case.checks().next().is_some()).map(trial).collect()
 }
 
-fn programs(folder: &Path) -> Vec<PathBuf> {
+pub fn programs(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let below = |path: PathBuf| match path.is_dir() {
         true => programs(&path),

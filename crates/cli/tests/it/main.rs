@@ -17,6 +17,7 @@ mod cases;
 mod encodings;
 mod limits;
 mod manual;
+mod mpi;
 mod product;
 mod replay;
 mod reports;
@@ -32,6 +33,7 @@ fn main() {
         encodings::trials(),
         limits::trials(),
         manual::trials(),
+        mpi::trials(),
         replay::trials(),
         reports::trials(),
         usage::trials(),

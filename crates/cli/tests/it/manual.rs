@@ -16,8 +16,14 @@ pub fn trials() -> Vec<Trial> {
     ]
 }
 
-fn page(name: &str) -> String {
+pub fn page(name: &str) -> String {
     std::fs::read_to_string(root().join(name)).unwrap()
+}
+
+/// The text of a diff without the lines that begin with `omitted`.
+pub fn side(diff: &str, omitted: char) -> String {
+    let lines = diff.split_inclusive('\n').filter(|line| !line.starts_with(omitted));
+    lines.map(|line| &line[1..]).collect()
 }
 
 /// Runs a page's `console` blocks and applies its `diff` blocks to `edited`, in order. A `c` block
@@ -38,10 +44,7 @@ fn follow(page: &str, edited: &str) -> usize {
                 }
             }
             ("diff", diff) => {
-                let side = |other| -> String {
-                    let lines = diff.split_inclusive('\n').filter(|line| !line.starts_with(other));
-                    lines.map(|line| &line[1..]).collect()
-                };
+                let side = |omitted| side(diff, omitted);
                 let source = folder.read(edited);
                 assert!(source.contains(&side('+')), "this does not apply:\n{diff}");
                 folder.write(edited, source.replace(&side('+'), &side('-')));

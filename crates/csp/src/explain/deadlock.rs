@@ -150,7 +150,15 @@ fn headline(
     if let Some((operation, call)) = stuck.operation.and_then(|op| Some((op, op.as_collective()?)))
     {
         let absent = state.absentees(call, operation.slot, &Needs::All);
-        let never = ranks_do(&absent, "never reaches", "never reach");
+        let elsewhere = |other: &Rank| {
+            let theirs = self::stuck(state, model, *other).and_then(|other| other.operation);
+            let theirs = theirs.and_then(Operation::as_collective);
+            theirs.is_some_and(|it| it.name == call.name && it.group.context != call.group.context)
+        };
+        let never = match absent.iter().all(elsewhere) {
+            true => ranks_do(&absent, "calls", "call") + " for another communicator",
+            false => ranks_do(&absent, "never reaches", "never reach"),
+        };
         let help = "make every rank of the communicator call it, in the same order";
         return (format!("rank {rank} waits in `{}`, which {never}", call.name), help.to_owned());
     }
@@ -168,6 +176,10 @@ fn headline(
         (None, Some(dest)) if gone => (
             format!("sends a message that rank {dest} never receives"),
             "receive the message, or do not send it",
+        ),
+        (None, Some(dest)) if expects_from(state, dest, rank) => (
+            format!("sends to rank {dest}, whose receives have another tag or communicator"),
+            "give the send and the receive the same tag and communicator",
         ),
         (None, Some(dest)) => (
             format!(
@@ -199,6 +211,12 @@ fn headline(
         ),
     };
     (format!("rank {rank} {message}"), help.to_owned())
+}
+
+/// Whether a rank has posted a receive that takes messages from the sender.
+fn expects_from(state: &State, receiver: Rank, sender: Rank) -> bool {
+    let mut receives = state.receives(receiver).filter_map(|operation| operation.as_receive());
+    receives.any(|receive| receive.pattern.source.is_none_or(|source| source == sender))
 }
 
 fn is_doing(rank: Rank, waiter: Rank, state: &State, model: &Model<'_>) -> String {

@@ -17,7 +17,7 @@ use frontend::Header;
 use rustc_hash::FxHashMap;
 
 pub use self::call::{Argument, Call, Continuation, Flow};
-pub use self::mpi::{combine, semantics, update};
+pub use self::mpi::{calls as mpi_calls, combine, semantics, update};
 pub use self::startup::{START, check_arguments};
 use crate::interpreter::Result;
 

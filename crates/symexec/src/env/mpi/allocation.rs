@@ -36,7 +36,7 @@ fn free(call: &mut Call) -> Result<Flow> {
         Arc::make_mut(allocations).remove(position);
         call.release(block)?;
     } else if !block.is_null() {
-        let deed = "passes `MPI_Free_mem` what is no live block from `MPI_Alloc_mem`";
+        let deed = "frees memory that is not a live block from `MPI_Alloc_mem`";
         let finding = call.finding(Kind::InvalidFree, deed, "freed here");
         return Err(match call.machine.memory.object(block) {
             Ok(object) => call.tell_birth(finding, object.birth),
@@ -49,5 +49,7 @@ fn free(call: &mut Call) -> Result<Flow> {
 
 pub fn report_leaks(call: &mut Call) -> Result<()> {
     let allocations = call.machine.env.mpi.allocations.clone();
-    allocations.iter().try_for_each(|(_, site)| report_leak(call, site, "block", "MPI_Free_mem"))
+    allocations
+        .iter()
+        .try_for_each(|(_, site)| report_leak(call, site, "block of memory", "MPI_Free_mem"))
 }

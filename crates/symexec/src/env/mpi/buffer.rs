@@ -27,7 +27,7 @@ pub struct Buffer {
 }
 
 /// A displacement that is the difference of two addresses leads to another object.
-fn displace(start: Pointer, bytes: i64) -> Pointer {
+pub fn displace(start: Pointer, bytes: i64) -> Pointer {
     if bytes.unsigned_abs() > MOST_BYTES {
         Pointer(start.0.wrapping_add(bytes as u64))
     } else {
@@ -175,7 +175,8 @@ impl Call<'_, '_> {
         }
         if buffer.is_too_scattered() {
             let last = buffer.part(buffer.count as i64 - 1, 1);
-            last.pieces().try_for_each(|(at, n)| self.bounds(at, n, Access::Read).map(drop))?;
+            let mut ends = buffer.pieces().take(1 << 16).chain(last.pieces());
+            ends.try_for_each(|(at, n)| self.bounds(at, n, Access::Read).map(drop))?;
             return Err(self.unknown(format!(
                 "a buffer is over the limit of {MOST_PIECES} separate blocks or 2 GiB"
             )));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use csp::operation::{Exchange, Needs};
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, displace};
 use super::exchange::{Arrival, Placement, Plan, Role, collectives};
 use crate::env::{Call, Shim};
 use crate::interpreter::Result;
@@ -74,7 +74,7 @@ impl Form {
             let unit = if typed { 1 } else { datatype.extent };
             let buffer = call.buffer_of(index, count, datatype)?;
             buffers.push(Buffer {
-                start: buffer.start.plus(displacement.wrapping_mul(unit)),
+                start: displace(buffer.start, displacement.wrapping_mul(unit)),
                 ..buffer
             });
         }

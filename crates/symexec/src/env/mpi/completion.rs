@@ -103,7 +103,7 @@ impl List {
         } else if active().any(|(_, slot)| requests.companion(slot).is_some()) {
             return Err(call.unknown(ONLY_WAITS_FOR_ALL));
         } else {
-            complete.iter().for_each(|(_, slot)| announce(call, *slot));
+            complete.iter().for_each(|(_, slot)| call.announce(*slot));
             active().map(|(_, slot)| slot).collect()
         };
         if polls {
@@ -148,14 +148,6 @@ impl List {
             call,
             failure.map_or(SUCCESS, |class| if many { ERR_IN_STATUS } else { class }),
         )
-    }
-}
-
-/// Tells the model of a request that is complete without it, so that it may be chosen at any time.
-fn announce(call: &mut Call, slot: Slot) {
-    if let Progress::Complete(status) = *call.requests().progress(slot) {
-        call.effects.steps.push(Step::Complete(slot));
-        call.requests().set_progress(slot, Progress::Posted(Purpose::Known(status)));
     }
 }
 

@@ -94,7 +94,8 @@ impl Call<'_, '_> {
     pub(super) fn invalid(&mut self, class: i32, what: impl Display, rule: impl Display) -> Stop {
         self.raised = Some(class);
         let deed = format!("passes {what} to `{}`", self.name());
-        let finding = self.finding(Kind::InvalidArgument, deed, format!("called with {what}"));
+        let label = format!("called with {what}");
+        let finding = self.finding(Kind::InvalidArgument, deed, label.trim_end_matches(','));
         finding.note(format!("the standard requires {rule}")).into()
     }
 }

@@ -10,7 +10,7 @@ use super::constants::{
 };
 use super::error::{function, success};
 use super::group::Group;
-use super::{State, allocation, attribute, communicator, request};
+use super::{State, allocation, attribute, buffered, communicator, request};
 use crate::env::{Call, Flow, Shim};
 use crate::interpreter::{Result, Stop};
 use crate::value::Value;
@@ -99,6 +99,7 @@ fn finalize(call: &mut Call) -> Result<Flow> {
         }
     }
     super::rma::finalize(call)?;
+    buffered::abandon(call, |_| true);
     request::report_leaks(call)?;
     allocation::report_leaks(call)?;
     let state = call.machine.env.mpi.clone();

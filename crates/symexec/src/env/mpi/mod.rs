@@ -5,6 +5,7 @@ mod allocation;
 mod argument;
 mod attribute;
 mod buffer;
+mod buffered;
 mod cartesian;
 mod collective;
 mod communicator;
@@ -57,6 +58,7 @@ pub const CONSTANTS: &str = include_str!("../../../include/mpi_constants.h");
 pub const TABLES: &[&[Shim]] = &[
     allocation::SHIMS,
     attribute::SHIMS,
+    buffered::SHIMS,
     cartesian::SHIMS,
     collective::SHIMS,
     communicator::SHIMS,
@@ -107,7 +109,7 @@ pub struct State {
     added_errors: Arc<Vec<handler::AddedError>>,
     allocations: allocation::Allocations,
     rma: rma::State,
-    attached: Option<p2p::Attached>,
+    attached: Option<buffered::Attached>,
     /// Reductions that still have to call a user's function, first first.
     folds: Vec<reduction::Fold>,
 }
@@ -121,11 +123,16 @@ pub struct Shared {
     cancels: Option<bool>,
 }
 
+/// The names of the MPI functions that are modelled, without their large-count forms.
+pub fn calls() -> impl Iterator<Item = &'static str> {
+    TABLES.iter().flat_map(|table| table.iter().map(|shim| shim.name))
+}
+
 /// The row that serves a name of the profiling interface, or a large-count form.
 pub fn base_name(name: &str) -> &str {
     let name = name.strip_prefix('P').unwrap_or(name);
     // These large-count forms differ in more than the width of their counts.
-    let differs = ["MPI_Type_get_envelope", "MPI_Type_get_contents", "MPI_Win_shared_query"];
+    let differs = ["MPI_Type_get_envelope", "MPI_Type_get_contents"];
     match argument::small_form(name) {
         _ if !name.starts_with("MPI_") => "",
         Some(small) if !differs.contains(&small) => small,

@@ -1,22 +1,19 @@
 //! Sends and receives: blocking, non-blocking and persistent, in every mode.
 
-use csp::automaton::Step;
 use csp::operation::Mode::{self, Buffered, Ready, Standard, Synchronous};
 use csp::operation::{Action, Context, Pattern, Receive, Send};
 use csp::{Payload, Rank, Slot, Tag};
 
 use super::buffer::{Buffer, overlap};
+use super::buffered;
 use super::communicator::{Communicator, spell};
-use super::constants::{
-    ANY_SOURCE, ANY_TAG, BSEND_OVERHEAD, ERR_BUFFER, ERR_REQUEST, ERR_TAG, GREATEST_TAG,
-};
+use super::constants::{ANY_SOURCE, ANY_TAG, ERR_REQUEST, ERR_TAG, GREATEST_TAG};
 use super::error::{Handler, function, handler, success};
 use super::request::{Progress, Purpose};
 use super::status::Status;
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::interpreter::Result;
 use crate::memory::Guard;
-use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
     function("MPI_Send", |call| blocking(call, Some(Standard))),
@@ -43,8 +40,6 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Sendrecv_replace", |call| sendrecv(call, true, false)),
     function("MPI_Isendrecv", |call| sendrecv(call, false, true)),
     function("MPI_Isendrecv_replace", |call| sendrecv(call, true, true)),
-    function("MPI_Buffer_attach", attach),
-    function("MPI_Buffer_detach", detach),
 ];
 
 /// A send or a receive whose arguments have been checked.
@@ -69,15 +64,6 @@ enum Route {
         pattern: Pattern,
         handler: Handler,
     },
-}
-
-/// The buffer for sends in buffered mode.
-#[derive(Clone, Debug, Hash)]
-pub struct Attached {
-    start: Pointer,
-    size: u64,
-    /// By the sends since the rank last heard from another.
-    pub used: u64,
 }
 
 impl Call<'_, '_> {
@@ -140,7 +126,7 @@ fn prepare(call: &mut Call, Transfer { buffer, route }: &Transfer) -> Result<Pre
         Route::To { context, dest, source, tag, mode } => {
             let payload = Payload::new(call.outgoing(buffer)?);
             if mode == Buffered {
-                reserve(call, buffer.bytes())?;
+                buffered::reserve(call, buffer.bytes())?;
             }
             Some((
                 Action::Send(Send { context, dest, source, tag, mode, signature, payload }),
@@ -167,14 +153,22 @@ impl Prepared {
         let Some((action, purpose, guard)) = self.0 else {
             return call.requests().set_progress(slot, Progress::Complete(Status::OF_PROC_NULL));
         };
-        let buffered = matches!(action, Action::Send(Send { mode: Buffered, .. }));
-        call.post(slot, action, purpose, watch.is_some());
+        match action {
+            // One that may be cancelled has to stay the program's own operation.
+            Action::Send(send)
+                if send.mode == Buffered && !(watch.is_some() && call.may_cancel()) =>
+            {
+                buffered::forward(call, send);
+                call.requests().set_progress(slot, Progress::Complete(Status::BLANK));
+                if watch.is_some() {
+                    call.announce(slot);
+                }
+            }
+            _ => call.post(slot, action, purpose, watch.is_some()),
+        }
         if let Some(buffer) = watch {
             let site = call.site();
             call.watch(buffer, slot.0.into(), guard, &site);
-        } else if buffered {
-            call.effects.steps.push(Step::Forget(slot));
-            call.requests().set_progress(slot, Progress::Complete(Status::BLANK));
         }
     }
 
@@ -255,47 +249,4 @@ fn sendrecv(call: &mut Call, replaces: bool, immediate: bool) -> Result<Flow> {
     receiving.launch(call, slot, Some(&receive.buffer));
     call.requests().update(slot, |request| request.companion = Some(companion));
     call.hand_over(slot, last)
-}
-
-fn attach(call: &mut Call) -> Result<Flow> {
-    let (start, size) = (call.pointer(0)?, call.count(1)?);
-    if call.machine.env.mpi.attached.is_some() {
-        return Err(call.invalid(
-            ERR_BUFFER,
-            "a second buffer",
-            "`MPI_Buffer_detach` before another is attached",
-        ));
-    } else if size > 0 {
-        call.bounds(start, size, Access::Write)?;
-    }
-    call.machine.env.mpi.attached = Some(Attached { start, size, used: 0 });
-    success()
-}
-
-fn detach(call: &mut Call) -> Result<Flow> {
-    let (start, size) =
-        call.machine.env.mpi.attached.take().map_or((Pointer::NULL, 0), |a| (a.start, a.size));
-    call.output(0, start)?;
-    call.answer_count(1, size)
-}
-
-/// Takes room for a message from the attached buffer.
-fn reserve(call: &mut Call, bytes: u64) -> Result<()> {
-    call.note_assumption("a buffered message leaves the attached buffer by the time its sender next completes a call");
-    let needed = bytes + BSEND_OVERHEAD as u64;
-    let what = match &mut call.machine.env.mpi.attached {
-        Some(attached) if attached.used + needed <= attached.size => {
-            attached.used += needed;
-            return Ok(());
-        }
-        Some(Attached { size, used, .. }) => {
-            format!("a message that needs {needed} bytes, of which {} are free,", *size - *used)
-        }
-        None => "a message, with no buffer attached,".to_owned(),
-    };
-    Err(call.invalid(
-        ERR_BUFFER,
-        what,
-        "room in the attached buffer for each message and `MPI_BSEND_OVERHEAD`",
-    ))
 }

@@ -136,13 +136,25 @@ impl Call<'_, '_> {
         })
     }
 
+    /// Whether the program cancels operations anywhere.
+    pub(super) fn may_cancel(&mut self) -> bool {
+        let program = self.image.program;
+        let cancels = || super::semantics(program, csp::Buffering::Any).cancels;
+        *self.world.env.mpi.cancels.get_or_insert_with(cancels)
+    }
+
+    /// Tells the model of a request that is complete without it, so that a wait may choose it.
+    pub(super) fn announce(&mut self, slot: Slot) {
+        if let Progress::Complete(status) = *self.requests().progress(slot) {
+            self.effects.steps.push(Step::Complete(slot));
+            self.requests().set_progress(slot, Progress::Posted(Purpose::Known(status)));
+        }
+    }
+
     /// Hands an operation to the model. Only one that the program has a handle for is `visible`.
     pub(super) fn post(&mut self, slot: Slot, action: Action, purpose: Purpose, visible: bool) {
-        let (program, site) = (self.image.program, self.site());
-        let cancels = || super::semantics(program, csp::Buffering::Any).cancels;
-        let cancellable = visible
-            && !matches!(action, Action::Collective(_))
-            && *self.world.env.mpi.cancels.get_or_insert_with(cancels);
+        let site = self.site();
+        let cancellable = visible && !matches!(action, Action::Collective(_)) && self.may_cancel();
         self.publish_accesses();
         self.effects.steps.push(Step::Post(Arc::new(Operation {
             slot,
