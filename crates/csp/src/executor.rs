@@ -63,6 +63,12 @@ pub trait Executor {
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts;
 
+    /// Whether it would now run the ranks otherwise from their start. The search then stops, and
+    /// whoever made the model makes another.
+    fn is_outdated(&self) -> bool {
+        false
+    }
+
     /// What an atomic operation leaves in a window that held `_old`. Unless the executor knows other
     /// operations, the operand replaces it.
     fn combine(&mut self, operand: &Payload, _old: &[Slice]) -> Payload {

@@ -184,7 +184,8 @@ impl<'a> Model<'a> {
     }
 
     pub fn check_budget(&self) -> Result<(), Interrupt> {
-        self.budget.stopped().map_or(Ok(()), |_| Err(Interrupt::Stopped))
+        let stopped = self.budget.stopped().is_some() || self.executor.is_outdated();
+        if stopped { Err(Interrupt::Stopped) } else { Ok(()) }
     }
 
     /// The edge by which each rank reaches its first node.

@@ -109,6 +109,11 @@ fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_>) ->
         }
         Some(Stop::Rejoin) | None => Call::End(Ending::Unknown("the rank was stopped".to_owned())),
     };
+    if let Call::Promote(origin) = call
+        && let Some(needed) = world.deferrals.get_mut(&origin.site)
+    {
+        (*needed, world.outdated) = (true, true);
+    }
     if guessed {
         world
             .assumptions
@@ -198,6 +203,10 @@ impl csp::Executor for Executor<'_, '_> {
 
     fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
         env::combine(&mut self.world.borrow_mut().terms, operand, old)
+    }
+
+    fn is_outdated(&self) -> bool {
+        self.world.borrow().outdated
     }
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use csp::{Rank, Site};
+use csp::{Rank, Site, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Job;
@@ -27,8 +27,10 @@ pub struct World<'j> {
     pub assumptions: BTreeSet<String>,
     /// The inputs that have been made, in the user's words.
     pub inputs: BTreeSet<String>,
-    /// The origins of opaque values that a decision has needed.
-    pub promoted: FxHashSet<csp::Origin>,
+    /// The calls that have deferred a result, and whether a decision has needed it since.
+    pub deferrals: FxHashMap<SiteId, bool>,
+    /// Whether the current model holds runs with a deferred result that is now needed.
+    pub outdated: bool,
     pub env: env::Shared,
     /// There in a replay, which is concrete.
     pub replay: Option<Replaying>,
@@ -56,7 +58,8 @@ impl<'j> World<'j> {
             reached: FxHashSet::default(),
             assumptions: BTreeSet::new(),
             inputs: BTreeSet::new(),
-            promoted: FxHashSet::default(),
+            deferrals: FxHashMap::default(),
+            outdated: false,
             env: env::Shared::default(),
             replay: None,
             detached: false,

@@ -51,7 +51,9 @@ impl std::error::Error for Refusal {}
 impl Refusal {
     /// Fails if the model has been told to stop, or does not cover every run.
     pub(crate) fn unless_whole(model: &Model<'_>) -> Result<(), Refusal> {
-        model.budget().stopped().or(model.gap()).map_or(Ok(()), |why| Err(Refusal(why.to_owned())))
+        let outdated = model.check_budget().is_err().then_some("the model is outdated");
+        let problem = model.budget().stopped().or(outdated).or(model.gap());
+        problem.map_or(Ok(()), |why| Err(Refusal(why.to_owned())))
     }
 }
 

@@ -34,9 +34,9 @@ pub fn verify(program: &Program, job: &Job, engine: Engine<'_>) -> Result<Report
             Engine::Symbolic => &symbolic::BlockingDriven,
             Engine::Boosted(checker) => checker,
         };
-        let mut collector = Collector::new(image, &world, checker);
-        let (coverage, gap) = with_world(image, &world, |model| {
-            (checker.check(model, &mut collector), model.gap().map(str::to_owned))
+        let (coverage, gap, collector) = with_world(image, &world, |model| {
+            let mut collector = Collector::new(image, &world, checker);
+            (checker.check(model, &mut collector), model.gap().map(str::to_owned), collector)
         });
         report(image, &world.borrow(), collector, coverage, gap)
     })
@@ -52,11 +52,11 @@ pub fn replay(
     with_image(program, job, |image| replay::run(image, job, witness, checker))
 }
 
-/// Lends out an empty model of the program.
+/// Lends out an empty model of the program, and another each time that one becomes outdated.
 pub fn with_model<T>(
     program: &Program,
     job: &Job,
-    body: impl FnOnce(&mut Model<'_>) -> T,
+    body: impl FnMut(&mut Model<'_>) -> T,
 ) -> Result<T, JobError> {
     with_image(program, job, |image| with_world(image, &RefCell::new(World::new(job)), body))
 }
@@ -77,11 +77,17 @@ fn with_image<T>(
 fn with_world<'j, T>(
     image: &'j Image<'j>,
     world: &RefCell<World<'j>>,
-    body: impl FnOnce(&mut Model<'_>) -> T,
+    mut body: impl FnMut(&mut Model<'_>) -> T,
 ) -> T {
     let job = world.borrow().job;
     let semantics = env::semantics(image.program, job.buffering);
-    body(&mut Model::new(&mut Executor { image, world }, job.ranks, semantics, job.budget.clone()))
+    loop {
+        let executor = &mut Executor { image, world };
+        let result = body(&mut Model::new(executor, job.ranks, semantics, job.budget.clone()));
+        if !std::mem::take(&mut world.borrow_mut().outdated) || job.budget.stopped().is_some() {
+            return result;
+        }
+    }
 }
 
 fn report(

@@ -60,10 +60,7 @@ impl Interpreter<'_, '_> {
     /// Deals with a value's poison as [`Interpreter::decide`] does, and leaves its term alone.
     pub fn require_known(&mut self, value: Value, purpose: Use<'_>) -> Result<()> {
         match value.mark().get() {
-            Marked::Opaque(origin) => {
-                self.world.promoted.insert(origin);
-                Err(Call::Promote(origin).into())
-            }
+            Marked::Opaque(origin) => Err(Call::Promote(origin).into()),
             Marked::Uninitialized(origin) => self.report_uninitialized(origin, purpose),
             Marked::Not | Marked::Foreign(_) => Ok(()),
         }

@@ -2,9 +2,9 @@
 //!
 //! The sine of an input, or the text of an output file, is costly to know and seldom decides
 //! anything. Such a result is *deferred*: it is opaque, with the call as its origin. If a decision
-//! does need it, the origin is promoted like any other, and the call is exact in the next search.
+//! does need it, the search starts again with a new model, and there the call is exact.
 
-use csp::{Field, Origin};
+use csp::Field;
 use frontend::code::{Instr, Ty};
 
 use crate::env::{Argument, Call};
@@ -14,9 +14,9 @@ use crate::value::{Mark, Pointer, Value, mask};
 impl Call<'_, '_> {
     /// The mark for what this call defers, or `None` if it has to be exact.
     pub(super) fn defer(&mut self) -> Option<Mark> {
-        let origin = Origin { site: self.site().id, field: Field::Payload };
-        let exact = self.world.replay.is_some() || self.world.promoted.contains(&origin);
-        (!exact).then(|| Mark::opaque(origin.site, origin.field))
+        let site = self.site().id;
+        let exact = self.world.replay.is_some() || *self.world.deferrals.entry(site).or_default();
+        (!exact).then(|| Mark::opaque(site, Field::Payload))
     }
 
     /// The low `width` bits of a value. If they are only a guess, the reason is joined to `doubt`.
