@@ -15,6 +15,7 @@ mod browser;
 mod builds;
 mod cases;
 mod encodings;
+mod glibc;
 mod limits;
 mod manual;
 mod mpi;
@@ -31,6 +32,7 @@ fn main() {
         builds::trials(),
         cases::trials(),
         encodings::trials(),
+        glibc::trials(),
         limits::trials(),
         manual::trials(),
         mpi::trials(),

@@ -44,11 +44,6 @@ impl Scalar {
         (self.term.is_none() && self.poison == 0).then_some(self.bits)
     }
 
-    /// The mark of its unknown bits, if it has any.
-    pub fn poison_mark(self) -> Option<Mark> {
-        (self.poison != 0).then_some(self.mark)
-    }
-
     /// For a scalar that is not wide.
     #[inline]
     pub fn value(self) -> Value {

@@ -120,6 +120,9 @@ fn decimal(terms: &mut Terms, number: Value, length: usize, may_be_negative: boo
     };
     let negated = terms.compute(BinaryOp::Sub, LONG, constant(0), number);
     let size = terms.choose(LONG, negative, negated, number);
+    // Division is what the solver spends its time on, so it is no wider than the digits need.
+    let narrow = Ty::Int((4 * length).min(64) as u8);
+    let short = terms.cast(Conversion::Bits, LONG, narrow, size);
     // From the last digit to the first, each digit that is there shifts the others to the right.
     let mut text = vec![Scalar::plain(0); length];
     let mut prepend = |terms: &mut Terms, present: Scalar, mut new: Scalar| {
@@ -130,9 +133,9 @@ fn decimal(terms: &mut Terms, number: Value, length: usize, may_be_negative: boo
     for power in (0..length.min(19) as u32).map(|exponent| 10u64.pow(exponent)) {
         let present =
             terms.test(Predicate::ULe, LONG, constant(if power == 1 { 0 } else { power }), size);
-        let shifted = terms.compute(BinaryOp::UDiv, LONG, size, constant(power));
-        let digit = terms.compute(BinaryOp::URem, LONG, shifted, constant(10));
-        let digit = terms.cast(Conversion::Bits, LONG, byte, digit);
+        let shifted = terms.compute(BinaryOp::UDiv, narrow, short, constant(power));
+        let digit = terms.compute(BinaryOp::URem, narrow, shifted, constant(10));
+        let digit = terms.cast(Conversion::Bits, narrow, byte, digit);
         let character = terms.compute(BinaryOp::Add, byte, digit, constant(b'0'.into()));
         prepend(terms, present, character);
     }

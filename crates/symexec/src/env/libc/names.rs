@@ -68,3 +68,32 @@ pub fn refusal(name: &str) -> Option<&'static str> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use crate::env::libc::TABLES;
+
+    #[test]
+    fn the_manual_lists_exactly_the_functions_that_exist() {
+        let manual = include_str!("../../../../../docs/c-support.md");
+        let mut listed = BTreeSet::new();
+        for row in manual.split_once("| Area | Functions |").unwrap().1.lines() {
+            let Some((area, names)) = row.split_once(" | ") else { continue };
+            let suffixes: &[&str] =
+                if area.contains("`f` and `l`") { &["", "f", "l"] } else { &[""] };
+            for name in names.split('`').skip(1).step_by(2) {
+                listed.extend(suffixes.iter().map(|suffix| format!("{name}{suffix}")));
+            }
+        }
+        let all: Vec<&str> =
+            TABLES.iter().flat_map(|table| table.iter()).map(|shim| shim.name).collect();
+        assert_eq!(all.len(), BTreeSet::from_iter(&all).len(), "a name has two rows");
+        let internal =
+            |name: &&str| ["__", "_IO_", "llvm."].iter().any(|start| name.starts_with(start));
+        let public: BTreeSet<String> =
+            all.into_iter().filter(|name| !internal(name)).map(String::from).collect();
+        assert_eq!(Vec::from_iter(listed.symmetric_difference(&public)), Vec::<&String>::new());
+    }
+}

@@ -214,3 +214,38 @@ pub fn parse_print(format: &[u8]) -> Vec<Piece<'_, Print>> {
 pub fn parse_scan(format: &[u8]) -> Vec<Piece<'_, Scan>> {
     Parser::pieces(format, Parser::scan)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Checks that the literals are the format's own bytes in order, and counts the directives.
+    fn directives<D>(format: &[u8], pieces: &[Piece<'_, D>]) -> usize {
+        let (mut rest, mut count) = (format.iter(), 0);
+        for piece in pieces {
+            let expected = if let Piece::Literal(text) = piece { *text } else { b"%" };
+            count += usize::from(expected == b"%");
+            assert!(
+                expected.iter().all(|byte| rest.any(|own| own == byte)),
+                "{}",
+                format.escape_ascii()
+            );
+        }
+        count
+    }
+
+    #[test]
+    fn any_bytes_are_a_format() {
+        let count = std::env::var("MPISV_FUZZ_CASES").map_or(3000, |count| count.parse().unwrap());
+        let alphabet = b"%%%%**$$..-+ #0'199999hlLmz[]^-dsfnc\xff";
+        for case in 0u64..count {
+            let pick = |index: u64| csp::digest(&(case, index)) as usize;
+            let format: Vec<u8> = (1..pick(0) as u64 % 40)
+                .map(|index| alphabet[pick(index) % alphabet.len()])
+                .collect();
+            let has_any = format.contains(&b'%');
+            assert_eq!(directives(&format, &parse_print(&format)) > 0, has_any);
+            assert_eq!(directives(&format, &parse_scan(&format)) > 0, has_any);
+        }
+    }
+}
