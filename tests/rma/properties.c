@@ -30,6 +30,12 @@ int main(void) {
   MPI_Win_get_attr(win, MPI_WIN_MODEL, &number, &flag);
   assert(*number == MPI_WIN_UNIFIED);
 
+  MPI_Group group;
+  MPI_Win_get_group(win, &group);
+  MPI_Group_size(group, &length);
+  assert(length == size);
+  MPI_Group_free(&group);
+
   MPI_Win_create_keyval(MPI_WIN_NULL_COPY_FN, on_delete, &key, 0);
   MPI_Win_set_attr(win, key, &one);
   MPI_Win_get_attr(win, key, &number, &flag);

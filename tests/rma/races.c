@@ -8,8 +8,10 @@
 // check: -n 3 -DCASE=7 => violation buffer-race
 // check: -n 3 -DCASE=8 => violation buffer-race
 // check: -n 3 -DCASE=9 => verified
+// check: -n 3 -DCASE=10 => violation rma-race
 // snapshot
 #include "window.h"
+#include <string.h>
 
 int main(void) {
   begin();
@@ -35,6 +37,8 @@ int main(void) {
   case 90: ((char *)cells)[1] = 1; other = cells[1]; break;
   case 91: MPI_Put(&byte, 1, MPI_CHAR, 0, 0, 1, MPI_CHAR, win); other = byte; break;
   case 92: MPI_Get(&value, 1, MPI_INT, 0, 1, 1, MPI_INT, win); break;
+  case 100: other = strlen((char *)cells); break;
+  case 101: MPI_Put(&byte, 1, MPI_CHAR, 0, 0, 1, MPI_CHAR, win); break;
   }
   MPI_Win_fence(0, win);
   return end() * other;

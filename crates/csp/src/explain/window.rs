@@ -12,8 +12,8 @@ fn name(record: &Record) -> String {
     let rank = record.rank;
     match (&record.site, record.usage) {
         (Some(site), _) => format!("rank {rank}'s `{}`", site.function),
-        (None, Use::Store) => format!("rank {rank}'s own store"),
-        (None, _) => format!("rank {rank}'s own load"),
+        (None, Use::Store) => format!("rank {rank}'s own write"),
+        (None, _) => format!("rank {rank}'s own read"),
     }
 }
 

@@ -71,10 +71,11 @@ pub fn branches(
     // Both arguments below need a pending operation to stay pending until it matches, and an early
     // post to be as good as a late one.
     let reducible = moves.len() > 1 && !semantics.cancels && !semantics.ready_sends;
-    let (mut chosen, busy) = (None, state.is_busy_with_windows(model));
-    if busy && reductions.source_sets {
-        chosen = Some(windows::choose(state, model, moves)?);
-    } else if reducible && reductions.source_sets {
+    if reductions.source_sets && state.is_busy_with_windows(model) {
+        return windows::branches(state, model, moves);
+    }
+    let mut chosen = None;
+    if reducible && reductions.source_sets {
         chosen = source_set::smallest(state, model, moves, visible);
     }
     if reducible

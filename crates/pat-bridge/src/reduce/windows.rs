@@ -1,24 +1,26 @@
 //! The moves to take while ranks wait on windows, where the reductions for messages do not apply.
 //!
-//! A lock or an atomic operation without a rival commutes with every other move, and is taken
-//! alone. A rank that leaves `MPI_Win_lock` early only to wait for the same lock again might as
+//! A lock or an atomic operation without a rival commutes with every other move, so all such
+//! are taken in a row. A rank that leaves `MPI_Win_lock` early only to wait for the same lock again might as
 //! well have stayed.
 
 use csp::{Enabled, Interrupt, Model, Move, State};
 
-pub fn choose(
+pub fn branches(
     state: &State,
     model: &mut Model<'_>,
     moves: &[Enabled],
-) -> Result<Vec<Move>, Interrupt> {
+) -> Result<Vec<Vec<Move>>, Interrupt> {
     let moves = moves.iter().map(|enabled| enabled.what);
-    if let Some(alone) = moves.clone().find(|what| state.is_unrivalled(model, *what)) {
-        return Ok(vec![alone]);
+    let unrivalled: Vec<Move> =
+        moves.clone().filter(|what| state.is_unrivalled(model, *what)).collect();
+    if !unrivalled.is_empty() {
+        return Ok(vec![unrivalled]);
     }
     let mut chosen = Vec::new();
     for what in moves {
         if !state.is_futile(model, what)? {
-            chosen.push(what);
+            chosen.push(vec![what]);
         }
     }
     Ok(chosen)

@@ -196,10 +196,12 @@ impl State {
         let issued = &mut self.windows_mut().origin_mut(rank).issued[index];
         (issued.id, issued.stage) = (id, Stage::Started);
         let unseen = match access.effect {
-            Effect::Atomic(atomic, _) => atomic.commutes && !atomic.observable,
+            Effect::Atomic(atomic, _) => {
+                atomic.commutes && !atomic.observable && self.windows.is_next(rank, index)
+            }
             Effect::Get | Effect::Put(_) => true,
         };
-        if unseen && self.windows.is_next(rank, index) {
+        if unseen {
             self.take_effect(model, rank, index);
         }
     }

@@ -108,7 +108,8 @@ impl State {
                 })
                 || trial.window_moves(model, other).iter().any(|open| open.forced)
         };
-        for _ in 0..LONGEST_LOOP {
+        // Twice round the calls that it has repeated, each of which may follow a grant and an access.
+        for _ in 0..6 * self.windows.idling[&rank].repeats.len() {
             trial.apply(model, next, &mut log)?;
             trial.settle(model, &mut log, &|_| false)?;
             let acted = !log.findings.is_empty() || !trial.windows.idling.contains_key(&rank);

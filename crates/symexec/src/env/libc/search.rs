@@ -90,7 +90,8 @@ impl Call<'_, '_> {
         let block = self.block(start);
         let run =
             |length: u64| block.plain(offset..block.len().min(offset + length.min(most) as usize));
-        let unwatched = self.machine.memory.conflict(start, 64, false).is_none();
+        let unwatched =
+            self.machine.memory.watches().iter().all(|watch| watch.object != start.base());
         Ok(run(64).or_else(|| run(8)).filter(|_| unwatched).unwrap_or_default())
     }
 

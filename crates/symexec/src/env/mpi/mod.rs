@@ -108,7 +108,7 @@ pub struct State {
     descendants: constructor::Descendants,
     added_errors: Arc<Vec<handler::AddedError>>,
     allocations: allocation::Allocations,
-    rma: rma::State,
+    windows: Table<rma::Window>,
     attached: Option<buffered::Attached>,
     /// Reductions that still have to call a user's function, first first.
     folds: Vec<reduction::Fold>,

@@ -168,7 +168,10 @@ impl Call<'_, '_> {
     /// Applies what the model reports complete, which turns those requests to `Complete`.
     pub(super) fn absorb_outcome(&mut self) -> Result<Vec<Slot>> {
         let Some(Outcome::Completed(completions)) = self.outcome() else { return Ok(Vec::new()) };
-        self.note_progress();
+        // A loop that polls a window until some moment has to see the clock move.
+        if !matches!(completions[..], [(_, Completion::Synchronized(_))]) {
+            self.note_progress();
+        }
         let mut slots: Vec<Slot> = completions.iter().map(|(slot, _)| *slot).collect();
         slots.sort_unstable();
         self.machine

@@ -160,7 +160,7 @@ impl Transfer {
         let pieces = (buffer.bytes() <= MOST_BYTES).then(|| buffer.pieces().map(inside).collect());
         pieces.flatten().ok_or_else(|| {
             let bytes = plural(buffer.bytes(), "byte");
-            let what = format!("a target of {bytes} at offset {offset}, outside the window,");
+            let what = format!("a target of {bytes} at offset {offset} of the window");
             let stop = call.invalid(ERR_RMA_RANGE, what, "the target buffer to fit in the window");
             let Stop::Fault(finding) = stop else { return stop };
             let (target, size) =
@@ -182,7 +182,7 @@ impl Transfer {
         if let Some(result) = &self.result {
             check_fit(call, target, (result, "result"))?;
             call.check_incoming(result)?;
-            if overlap(self.operands.iter(), std::iter::once(result)) {
+            if overlap(self.operands.iter().take(1), std::iter::once(result)) {
                 call.report_aliasing("give the result a buffer of its own")?;
             }
         }

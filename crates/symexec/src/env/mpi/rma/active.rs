@@ -96,7 +96,7 @@ fn begin_epoch(call: &mut Call, given: &Contributions, _: &[Argument]) -> Result
 fn peers(call: &mut Call, window: &Window) -> Result<Arc<[Rank]>> {
     let members = call.group(0)?.members.clone();
     if let [stranger, ..] = *group::filter(&members, window.members(), false) {
-        let what = format!("a group with rank {stranger}, which is not in the window,");
+        let what = format!("a group with rank {stranger} from outside the window");
         return Err(call.invalid(ERR_GROUP, what, "a subset of the window's group"));
     }
     Ok(members)

@@ -49,7 +49,7 @@ impl Completing {
     /// `results` are those of the accesses that fetch, in order.
     pub fn apply(self, call: &mut Call, results: &[Fetched]) -> Result<()> {
         let mut done = Vec::new();
-        let windows = &mut call.machine.env.mpi.rma.windows;
+        let windows = &mut call.machine.env.mpi.windows;
         windows.update(self.window, |w| done.extend(w.pending.extract_if(.., |p| self.covers(p))));
         if !done.is_empty() {
             let ends = |owner| done.binary_search_by_key(&owner, |pending| pending.owner).is_ok();

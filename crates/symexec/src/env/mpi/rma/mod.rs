@@ -11,15 +11,10 @@ mod properties;
 mod sharing;
 mod window;
 
-use std::collections::BTreeMap;
-
-use csp::operation::Context;
-
 pub use self::atomic::combine;
 pub use self::completion::Completing;
 pub use self::sharing::update;
-pub use self::window::finalize;
-use super::handle::Table;
+pub use self::window::{Window, finalize};
 use crate::env::Shim;
 
 pub const ACCESS: &[Shim] = access::SHIMS;
@@ -27,10 +22,3 @@ pub const ACTIVE: &[Shim] = active::SHIMS;
 pub const PASSIVE: &[Shim] = passive::SHIMS;
 pub const PROPERTIES: &[Shim] = properties::SHIMS;
 pub const WINDOW: &[Shim] = window::SHIMS;
-
-#[derive(Clone, Debug, Default, Hash)]
-pub struct State {
-    windows: Table<window::Window>,
-    /// How many windows have been made over each communicator. Its members agree on that.
-    made: BTreeMap<Context, u64>,
-}

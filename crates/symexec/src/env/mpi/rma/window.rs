@@ -140,7 +140,7 @@ impl Window {
 impl Call<'_, '_> {
     /// The window behind a handle. From here on, its handler deals with the call's errors.
     pub(super) fn window_of(&mut self, handle: Pointer) -> Result<Arc<Window>> {
-        let window = self.resolve(handle, |state| &state.rma.windows)?;
+        let window = self.resolve(handle, |state| &state.windows)?;
         self.handler.get_or_insert(window.handler.on(handle));
         Ok(window)
     }
@@ -155,7 +155,7 @@ impl Call<'_, '_> {
     pub(super) fn change_window(&mut self, window: Arc<Window>, change: impl FnOnce(&mut Window)) {
         let handle = window.handle;
         drop(window);
-        self.machine.env.mpi.rma.windows.update(handle, change);
+        self.machine.env.mpi.windows.update(handle, change);
     }
 
     /// Tells the model of something, after the loads and stores that came before it.
@@ -247,10 +247,7 @@ fn create(
         "windows follow the unified memory model, and their info hints change nothing",
     );
     call.note_assumption("making, fencing and freeing a window hold a rank until all have entered");
-    let state = &mut call.machine.env.mpi.rma;
-    let made = state.made.entry(parent.group.context).or_default();
-    *made += 1;
-    let context = Context(digest(&("window", parent.group.context, *made)) as u64);
+    let context = call.next_context(parent.group.context);
     let communicator = Communicator::new(context, parent.group.members.clone(), parent.member);
     let group = communicator.group.clone();
     let fetching =
@@ -268,8 +265,9 @@ fn create(
         epochs: Epochs::default(),
         pending: Vec::new(),
     };
-    let handle = state.windows.insert(window, site.clone());
-    state.windows.update(handle, |window| window.handle = handle);
+    let windows = &mut call.machine.env.mpi.windows;
+    let handle = windows.insert(window, site.clone());
+    windows.update(handle, |window| window.handle = handle);
     call.perform(Deed::Open(group));
     if flavor != WIN_FLAVOR_DYNAMIC {
         add_region(call, handle, base, size)?;
@@ -289,7 +287,7 @@ fn finish_creating(call: &mut Call, given: &Contributions, saved: &[Argument]) -
         let layouts = given.parts.iter().filter_map(|(_, part)| part.get::<Layout>().cloned());
         Payload::new(Layouts(layouts.collect()))
     });
-    let windows = &mut call.machine.env.mpi.rma.windows;
+    let windows = &mut call.machine.env.mpi.windows;
     windows.update(handle, |window| window.layouts = Some(layouts.clone()));
     call.write(place, handle)
 }
@@ -344,7 +342,7 @@ fn free(call: &mut Call) -> Result<Flow> {
 
 fn finish_freeing(call: &mut Call, _: &Contributions, saved: &[Argument]) -> Result<()> {
     let handle = Pointer(saved[0].value.bits);
-    let Some(window) = call.machine.env.mpi.rma.windows.remove(handle) else { return Ok(()) };
+    let Some(window) = call.machine.env.mpi.windows.remove(handle) else { return Ok(()) };
     call.perform(Deed::Close(window.context()));
     let owners: Vec<u64> = window.regions.iter().map(|region| owner(handle, region)).collect();
     call.machine.memory.unwatch(|owner| owners.contains(&owner));
@@ -358,7 +356,7 @@ fn finish_freeing(call: &mut Call, _: &Contributions, saved: &[Argument]) -> Res
 /// Reports the epochs and the windows that are left at `MPI_Finalize`.
 pub fn finalize(call: &mut Call) -> Result<()> {
     call.publish_accesses();
-    let windows = call.machine.env.mpi.rma.windows.clone();
+    let windows = call.machine.env.mpi.windows.clone();
     windows.objects().try_for_each(|window| window.epochs.require_none(call))?;
     windows.report_leaks(call)
 }
