@@ -6,6 +6,8 @@
 // check: -n 2 -DFIRST=create -DSECOND=probe => unknown
 // check: -n 2 -DFIRST=probe -DSECOND=create => unknown
 // check: -n 2 -DFIRST=erase -DSECOND=read => unknown
+// check: -n 2 -DFIRST=reread -DSECOND=create => unknown
+// check: -n 2 -DFIRST=append -DSECOND=measure => unknown
 // check: -n 2 -DFIRST=unflushed -DSECOND=probe => unknown
 #include <mpi.h>
 #include <stdio.h>
@@ -15,6 +17,8 @@ static void read(void) { getc(fopen("data/table.txt", "r")); }
 static void create(void) { fclose(fopen("flag", "w")); }
 static void probe(void) { fopen("flag", "r"); }
 static void erase(void) { remove("data/table.txt"); }
+static void measure(void) { ftell(fopen("data/table.txt", "a")); }
+static void reread(void) { getc(fopen("flag", "w+")); }
 
 static void unflushed(void) {
   fputs("buffered", fopen("own", "w"));

@@ -39,6 +39,7 @@ pub const TABLES: &[&[Shim]] = &[
     files::DIRECTORIES,
     files::STREAMS,
     files::TRANSFERS,
+    format::MESSAGES,
     format::PRINT,
     format::SCAN,
     jump::SHIMS,

@@ -37,7 +37,8 @@ pub fn start(call: &mut Call) {
         call.image.program.destructors.iter().rev().copied().collect();
 }
 
-fn exit(call: &mut Call) -> Result<Flow> {
+/// With the status in the first argument.
+pub fn exit(call: &mut Call) -> Result<Flow> {
     match call.machine.env.libc.process.handlers.pop() {
         Some(handler) => Ok(Flow::Invoke(handler, Vec::new(), Continuation::new(exit))),
         None => exit_now(call),

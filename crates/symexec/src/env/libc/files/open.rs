@@ -126,7 +126,8 @@ pub fn open(call: &mut Call, key: &Key, flags: i32) -> Attempt<i32> {
             description.deferral = call.defer().unwrap_or_default();
         }
         if empties {
-            if found == Found::File {
+            // Even if this rank sees nothing there, another may have written something.
+            if has(libc::O_TRUNC) {
                 sharing::note(call, key, Deed::Write)?;
             }
             let entry = match description.deferral.join(disturb(call, key, None, true)) {
@@ -340,7 +341,11 @@ impl Open {
 
     /// The position, which may be opaque.
     pub fn tell(self, call: &mut Call) -> Attempt<Value> {
-        let Description { target, position, .. } = self.get(call).clone();
+        let Description { target, position, appends, .. } = self.get(call).clone();
+        if let (Target::File(key), true) = (&target, appends) {
+            // It shows how much others have written.
+            sharing::note(call, key, Deed::Read)?;
+        }
         match target {
             Target::Input | Target::Console => fail(libc::ESPIPE),
             Target::File(key) if !position.mark().is_opaque() => {

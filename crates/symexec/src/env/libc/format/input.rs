@@ -11,6 +11,8 @@ use crate::value::{Pointer, Value};
 
 /// How many bytes of a stream are looked at together.
 const WINDOW: u64 = 128;
+/// The longest line or word. One from `/dev/zero` would never end.
+const MOST_BYTES: usize = 1 << 24;
 
 enum Source {
     String(Pointer),
@@ -95,16 +97,21 @@ impl Input {
         set: &[u8],
         inside: bool,
     ) -> Result<Block> {
-        let mut bytes = Vec::new();
+        let (mut bytes, mut shadows) = (Vec::new(), Vec::new());
         while bytes.len() < most
             && let Some(byte) = self.peek_value(call)?
             && call.is_among(byte, set)? == inside
         {
-            bytes.push(byte);
+            if bytes.len() == MOST_BYTES {
+                return Err(call.unknown("a line or a word is over the limit of 16 MiB"));
+            } else if byte.as_plain().is_none() {
+                shadows.push((bytes.len(), byte));
+            }
+            bytes.push(byte.bits as u8);
             self.advance();
         }
-        let mut block = Block::zeroed(bytes.len());
-        bytes.into_iter().enumerate().for_each(|(at, byte)| block.set(at, 1, byte));
+        let mut block = Block::from(bytes);
+        shadows.into_iter().for_each(|(at, byte)| block.set(at, 1, byte));
         Ok(block)
     }
 

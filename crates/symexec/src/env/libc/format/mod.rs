@@ -2,6 +2,7 @@
 
 mod directive;
 mod input;
+mod message;
 mod print;
 mod render;
 mod scan;
@@ -13,5 +14,6 @@ pub use self::render::{Text, shown};
 pub use self::token::Token;
 use crate::env::Shim;
 
+pub const MESSAGES: &[Shim] = message::SHIMS;
 pub const PRINT: &[Shim] = print::SHIMS;
 pub const SCAN: &[Shim] = scan::SHIMS;
