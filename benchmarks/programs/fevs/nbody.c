@@ -12,11 +12,7 @@
 
 #define WORLD MPI_COMM_WORLD
 
-#ifndef BODIES
-#define BODIES 3
-#endif
-
-enum { STEPS = 3 };
+enum { BODIES = 3, STEPS = 3 };
 
 typedef struct {
   double x, y;

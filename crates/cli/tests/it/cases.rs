@@ -1,5 +1,4 @@
-//! C programs that state their own results: every `.c` under `tests/` and `examples/` that has a
-//! check line.
+//! C programs that state their own results: every `.c` under [`FOLDERS`] that has a check line.
 //!
 //! `// check: OPTIONS => VERDICT [KIND...] [STAT=N | STAT<=N ...]` is one run in the file's folder.
 //! VERDICT is `verified`, `violation`, `unknown` or `error`, or several joined by `|`. Each KIND
@@ -16,6 +15,7 @@ use serde_json::Value;
 use crate::product::{self, Folder, without_effort};
 use crate::reports::elements;
 
+const FOLDERS: [&str; 3] = ["tests", "examples", "benchmarks/programs"];
 /// By exit status.
 const VERDICTS: [&str; 4] = ["verified", "violation", "error", "unknown"];
 /// In seconds. It turns a hang into a failure.
@@ -37,7 +37,7 @@ struct Case {
 
 pub fn trials() -> Vec<Trial> {
     let root = product::root();
-    let mut paths = [programs(&root.join("tests")), programs(&root.join("examples"))].concat();
+    let mut paths = FOLDERS.map(|folder| programs(&root.join(folder))).concat();
     paths.sort();
     let cases = paths.into_iter().map(|path| {
         let text = frontend::read_source(&path).unwrap();

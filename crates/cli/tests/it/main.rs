@@ -11,6 +11,7 @@ macro_rules! trials {
     };
 }
 
+mod benchmarks;
 mod browser;
 mod builds;
 mod cases;
@@ -28,6 +29,7 @@ use libtest_mimic::{Arguments, Trial};
 
 fn main() {
     let modules = [
+        benchmarks::trials(),
         browser::trials(),
         builds::trials(),
         cases::trials(),

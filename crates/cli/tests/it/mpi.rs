@@ -20,7 +20,7 @@ pub fn trials() -> Vec<Trial> {
     ];
     for (path, ranks) in portable_programs() {
         let name = format!("mpich::{}", path.strip_prefix(root()).unwrap().display());
-        trials.push(crate::trial(&name, move || run_under_mpich(&path, &ranks)));
+        trials.push(crate::trial(&name, move || drop(run_under_mpich(&path, &ranks))));
     }
     trials
 }
@@ -34,14 +34,14 @@ fn portable_programs() -> Vec<(PathBuf, String)> {
     programs(&root().join("tests")).into_iter().filter_map(with_ranks).collect()
 }
 
-fn run_under_mpich(path: &Path, ranks: &str) {
+/// Gives what the program printed.
+pub fn run_under_mpich(path: &Path, ranks: &str) -> String {
     let folder = Folder::with(&[]);
     let (mut compile, mut run) = (Command::new("mpicc.mpich"), Command::new("mpiexec.mpich"));
-    compile.arg(path).args(["-o", "program"]);
+    compile.arg(path).args(["-lm", "-o", "program"]);
     run.args(["-launcher", "fork", "-n", ranks, "./program"]).env("MPIEXEC_TIMEOUT", "120");
-    for mut command in [compile, run] {
-        Run::of(folder.prepare(&mut command)).expect(0, "");
-    }
+    Run::of(folder.prepare(&mut compile)).expect(0, "");
+    Run::of(folder.prepare(&mut run)).expect(0, "").stdout.clone()
 }
 
 /// The words of a text that are spelled like MPI functions.
