@@ -25,6 +25,9 @@ use args::Command;
 use output::Destination;
 use symexec::Verdict;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The exit status for bad usage, a compile error or a file that cannot be read.
 const ERROR: i32 = 2;
 

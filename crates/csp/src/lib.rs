@@ -21,6 +21,7 @@ mod routes;
 mod rules;
 mod search;
 mod signature;
+mod snapshots;
 pub mod term;
 mod usage;
 pub mod window;

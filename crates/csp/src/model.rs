@@ -8,10 +8,11 @@ use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome, St
 use crate::opacity::Opacity;
 use crate::operation::{Operation, Pattern};
 use crate::routes::Routes;
+use crate::snapshots::Snapshots;
 use crate::rules::Contention;
 use crate::window::Slice;
 use crate::{
-    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Snapshot, Transfer,
+    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Transfer,
     Usage, digest,
 };
 
@@ -77,7 +78,7 @@ impl<'a> Model<'a> {
             budget,
             retention: Retention::Nothing,
             nodes: Vec::new(),
-            snapshots: Vec::new(),
+            snapshots: Snapshots::default(),
             by_fingerprint: FxHashMap::default(),
             edges: FxHashMap::default(),
             epoch: 0,
@@ -230,13 +231,13 @@ impl<'a> Model<'a> {
             if first.is_some_and(|(old, _)| self.opacity.blur(old, outcome)) {
                 return Err(self.restart());
             }
-            let kept = &mut self.snapshots[node.0 as usize];
             let snapshot = match self.retention {
-                Retention::Nothing => kept.take(),
-                _ => kept.as_ref().map(|snapshot| self.executor.copy(snapshot)),
+                Retention::Nothing => self.snapshots.take(*node),
+                _ => self.snapshots.lend(*node, self.executor),
             };
+            self.check_budget()?;
             let snapshot = snapshot.expect("a call that returns has a snapshot");
-            open.push(Resumption { snapshot, outcome });
+open.push(Resumption { snapshot, outcome });
         }
         let runs = if open.is_empty() { Vec::new() } else { self.executor.resume(open) };
         self.check_budget()?;
@@ -311,7 +312,7 @@ impl<'a> Model<'a> {
 
     fn grow(&mut self, departure: (NodeId, Outcome), run: Run) -> Rc<Edge> {
         let source = departure.0;
-        let edge = self.record(run, (self.retention == Retention::Nothing).then_some(source));
+        let edge = self.record(run, Some(&departure));
         if self.retention == Retention::Automata {
             self.edges.insert(digest(&departure), (edge.clone(), self.epoch));
             if !self.left.insert(source) {
@@ -322,9 +323,10 @@ impl<'a> Model<'a> {
         edge
     }
 
-    /// Makes an edge of a run. Its target takes the place of `spent`, if there is such a node.
-    fn record(&mut self, mut run: Run, spent: Option<NodeId>) -> Rc<Edge> {
-        let fresh = NodeId(self.nodes.len() as u32);
+    /// Makes an edge of the run that began with a departure, or with the program.
+    fn record(&mut self, mut run: Run, departure: Option<&(NodeId, Outcome)>) -> Rc<Edge> {
+        let spent = departure.filter(|_| self.retention == Retention::Nothing).map(|(node, _)| *node);
+let fresh = NodeId(self.nodes.len() as u32);
         let fingerprint = match (&mut run.snapshot, &run.call) {
             _ if self.retention != Retention::Automata => None,
             (Some(snapshot), _) => Some(self.executor.fingerprint(snapshot)),
@@ -333,15 +335,17 @@ impl<'a> Model<'a> {
         };
         let equal = fingerprint.map(|print| *self.by_fingerprint.entry(print).or_insert(fresh));
         let target = spent.or(equal).unwrap_or(fresh);
-        let node = Node { call: run.call, edges: Vec::new() };
-        if target == fresh {
-            self.nodes.push(node);
-            self.snapshots.push(run.snapshot);
-        } else if spent.is_some() {
-            self.nodes[target.0 as usize] = node;
-            self.snapshots[target.0 as usize] = run.snapshot;
+        if target == fresh || spent.is_some() {
+            // The rules look at the snapshots of decisions and polls.
+            let sparable = self.retention == Retention::Automata && matches!(&run.call, Call::Wait(wait) if !wait.polls);
+            self.snapshots.set(target, run.snapshot, departure.filter(|_| sparable));
+            let node = Node { call: run.call, edges: Vec::new() };
+            match self.nodes.get_mut(target.0 as usize) {
+                Some(old) => *old = node,
+                None => self.nodes.push(node),
+            }
         }
-        self.edges_made += 1;
+self.edges_made += 1;
         let Run { steps, findings, facts, history, .. } = run;
         Rc::new(Edge { id: self.edges_made, steps, findings, facts, history, target })
     }
@@ -349,7 +353,7 @@ impl<'a> Model<'a> {
     /// Whether two nodes are the same rank state, also where such nodes are not merged.
     pub(crate) fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
         let mut fingerprint = |node: NodeId| {
-            let snapshot = self.snapshots[node.0 as usize].as_mut()?;
+            let snapshot = self.snapshots.get(node)?;
             Some(self.executor.fingerprint(snapshot))
         };
         a == b || fingerprint(a).is_some_and(|print| Some(print) == fingerprint(b))
@@ -360,7 +364,7 @@ impl<'a> Model<'a> {
         if let Some(values) = self.alternatives.get(&(node, facts)) {
             return values.clone();
         }
-        let snapshot = self.snapshots[node.0 as usize].as_ref();
+        let snapshot = self.snapshots.get(node);
         let found = self.executor.alternatives(snapshot.expect("a decision has a snapshot"), facts);
         if let Some(gap) = found.gap {
             self.note_gap(gap);

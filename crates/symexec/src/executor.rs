@@ -66,7 +66,9 @@ impl Executor<'_, '_> {
                 task.stop = task.interpreter(image, world).run(SHORT_RUN).err();
                 task.machine.memory.drop_cache();
             }
-            if tasks.iter().all(|task| task.stop.is_some()) {
+            // A fault ends the search, so a long loop on another rank must not hold it up.
+ let failed = !job.keep_going && tasks.iter().any(|task| matches!(task.stop, Some(Stop::Fault(_))));
+ if failed || tasks.iter().all(|task| task.stop.is_some()) {
                 break;
             }
             let long: Vec<&mut Task> = tasks

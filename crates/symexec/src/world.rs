@@ -19,8 +19,8 @@ pub struct World<'j> {
     pub solver: Solver,
     pub facts: FactTable,
     pub histories: Histories,
-    /// By a hash of the callee and the calls that led to it.
-    pub sites: FxHashMap<u128, Arc<Site>>,
+    /// By the places of the calls that led there, and then the callee.
+ pub sites: FxHashMap<Box<[u32]>, Arc<Site>>,
     /// The calls to external functions that some run has made.
     pub reached: FxHashSet<Place>,
     /// What the verdict rests on, in the user's words.

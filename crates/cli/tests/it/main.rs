@@ -21,6 +21,7 @@ mod limits;
 mod manual;
 mod mpi;
 mod product;
+mod reductions;
 mod replay;
 mod reports;
 mod usage;
@@ -38,6 +39,7 @@ fn main() {
         limits::trials(),
         manual::trials(),
         mpi::trials(),
+        reductions::trials(),
         replay::trials(),
         reports::trials(),
         usage::trials(),

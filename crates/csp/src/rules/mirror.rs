@@ -53,6 +53,19 @@ impl Swap {
         }
     }
 
+    /// A quick test for an edge that is its own mirror image, up to the call that it ends in.
+    pub fn keeps(self, edge: &Edge, call: &Call) -> bool {
+        let keeps = |step: &Step| {
+            let Step::Post(operation) = step else { return false };
+            match &operation.action {
+                Action::Send(send) => send.context == Context::WORLD && self.rank(send.dest) == send.dest,
+                Action::Receive(receive) => self.patterns(&receive.pattern, &receive.pattern),
+                _ => false,
+            }
+        };
+        matches!(call, Call::Wait(_)) && edge.facts == Facts::NONE && edge.steps.iter().all(keeps)
+    }
+
     fn completion(self, completion: &Completion) -> Completion {
         match completion {
             Completion::Received(delivery) => Completion::Received(Delivery {

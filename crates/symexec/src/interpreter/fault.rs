@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use csp::automaton::{Call, Ending};
-use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId, digest};
+use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId};
+use smallvec::SmallVec;
 use frontend::program::{FunctionId, Position};
 
 use super::{Interpreter, Result, Stop};
@@ -43,16 +44,15 @@ impl Interpreter<'_, '_> {
     /// The current call to `callee`.
     pub fn site(&mut self, callee: FunctionId) -> Arc<Site> {
         let frames = self.machine.frames.iter().rev().take(MOST_CALLERS);
-        let mut path = [[callee.0, u32::MAX]; MOST_CALLERS + 1];
-        path.iter_mut().zip(frames).for_each(|(step, frame)| *step = [frame.function.0, frame.pc]);
-        let key = digest(path.as_flattened());
-        if let Some(site) = self.world.sites.get(&key) {
+        let mut path: SmallVec<[u32; 8]> = frames.map(|frame| self.image.code(frame.function).place(frame.pc).0).collect();
+ path.push(callee.0);
+if let Some(site) = self.world.sites.get(&path[..]) {
             return site.clone();
         }
         let (id, function) =
             (SiteId(self.world.sites.len() as u32), self.image.name(callee).into());
         let site = Arc::new(Site { id, function, location: self.location(), stack: self.stack() });
-        self.world.sites.insert(key, site.clone());
+        self.world.sites.insert(path[..].into(), site.clone());
         site
     }
 

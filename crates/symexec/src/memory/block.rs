@@ -272,6 +272,15 @@ impl Block {
         slice
     }
 
+    /// Whether an address may overlap a range that is not empty, or with `ends_only` its ends.
+    pub(super) fn may_hold_pointer(&self, range: Range<usize>, ends_only: bool) -> bool {
+        let part = |at| matches!(self.tag(at), tag::POINTER | tag::POINTER_REST);
+        match ends_only {
+            true => self.tag(range.start) == tag::POINTER_REST || self.tag(range.end) == tag::POINTER_REST,
+            false => !self.tags.is_empty() && range.into_iter().any(part),
+        }
+    }
+
     /// The whole addresses that overlap a range, with their offsets.
     pub(super) fn pointers(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Pointer)> {
         let end = if self.tags.is_empty() || range.is_empty() { 0 } else { range.end };
@@ -279,8 +288,8 @@ impl Block {
     }
 
     pub(super) fn pointer_at(&self, at: usize) -> Option<Pointer> {
-        let whole =
-            self.tag(at) == tag::POINTER && (1..8).all(|i| self.tag(at + i) == tag::POINTER_REST);
+        let tags = u64::from_le_bytes(self.tags.get(at..at + 8)?.try_into().ok()?);
+let whole = tags & !u64::from_le_bytes([tag::WATCHED; 8]) == tag::WHOLE_POINTER;
         let bytes = self.data.get(at..at + 8).filter(|_| whole)?;
         Some(Pointer(u64::from_le_bytes(bytes.try_into().ok()?)))
     }

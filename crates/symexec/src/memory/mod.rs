@@ -243,7 +243,7 @@ impl Memory {
         let range = start.offset() as usize..start.offset() as usize + length;
         let cut = |(at, _): &(usize, Pointer)| *at < range.start || at + 8 > range.end;
         let found: Vec<(usize, Pointer)> = match cut_only {
-            _ if block.tags.is_empty() || length == 0 => return,
+            _ if length == 0 || !block.may_hold_pointer(range.clone(), cut_only) => return,
             true => [range.start, range.end - 1]
                 .iter()
                 .flat_map(|&at| block.pointers(at..at + 1))
