@@ -8,12 +8,12 @@ use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome, St
 use crate::opacity::Opacity;
 use crate::operation::{Operation, Pattern};
 use crate::routes::Routes;
-use crate::snapshots::Snapshots;
 use crate::rules::Contention;
+use crate::snapshots::Snapshots;
 use crate::window::Slice;
 use crate::{
-    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Transfer,
-    Usage, digest,
+    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Transfer, Usage,
+    digest,
 };
 
 /// Why the rules cannot go on with the state at hand, which is then unusable.
@@ -43,8 +43,7 @@ pub struct Model<'a> {
     budget: Budget,
     retention: Retention,
     nodes: Vec<Node>,
-    /// By node.
-    snapshots: Vec<Option<Snapshot>>,
+    pub(crate) snapshots: Snapshots,
     by_fingerprint: FxHashMap<u128, NodeId>,
     /// By the digest of a node and an outcome.
     edges: FxHashMap<u128, (Rc<Edge>, u32)>,
@@ -237,7 +236,7 @@ impl<'a> Model<'a> {
             };
             self.check_budget()?;
             let snapshot = snapshot.expect("a call that returns has a snapshot");
-open.push(Resumption { snapshot, outcome });
+            open.push(Resumption { snapshot, outcome });
         }
         let runs = if open.is_empty() { Vec::new() } else { self.executor.resume(open) };
         self.check_budget()?;
@@ -325,8 +324,9 @@ open.push(Resumption { snapshot, outcome });
 
     /// Makes an edge of the run that began with a departure, or with the program.
     fn record(&mut self, mut run: Run, departure: Option<&(NodeId, Outcome)>) -> Rc<Edge> {
-        let spent = departure.filter(|_| self.retention == Retention::Nothing).map(|(node, _)| *node);
-let fresh = NodeId(self.nodes.len() as u32);
+        let spent =
+            departure.filter(|_| self.retention == Retention::Nothing).map(|(node, _)| *node);
+        let fresh = NodeId(self.nodes.len() as u32);
         let fingerprint = match (&mut run.snapshot, &run.call) {
             _ if self.retention != Retention::Automata => None,
             (Some(snapshot), _) => Some(self.executor.fingerprint(snapshot)),
@@ -337,7 +337,8 @@ let fresh = NodeId(self.nodes.len() as u32);
         let target = spent.or(equal).unwrap_or(fresh);
         if target == fresh || spent.is_some() {
             // The rules look at the snapshots of decisions and polls.
-            let sparable = self.retention == Retention::Automata && matches!(&run.call, Call::Wait(wait) if !wait.polls);
+            let sparable = self.retention == Retention::Automata
+                && matches!(&run.call, Call::Wait(wait) if !wait.polls);
             self.snapshots.set(target, run.snapshot, departure.filter(|_| sparable));
             let node = Node { call: run.call, edges: Vec::new() };
             match self.nodes.get_mut(target.0 as usize) {
@@ -345,7 +346,7 @@ let fresh = NodeId(self.nodes.len() as u32);
                 None => self.nodes.push(node),
             }
         }
-self.edges_made += 1;
+        self.edges_made += 1;
         let Run { steps, findings, facts, history, .. } = run;
         Rc::new(Edge { id: self.edges_made, steps, findings, facts, history, target })
     }

@@ -42,9 +42,16 @@ impl Snapshots {
 
     /// Sets the snapshot of a node that exists or is the next. With the `way` that leads there, the
     /// snapshot may be used up.
-    pub fn set(&mut self, node: NodeId, snapshot: Option<Snapshot>, way: Option<&(NodeId, Outcome)>) {
+    pub fn set(
+        &mut self,
+        node: NodeId,
+        snapshot: Option<Snapshot>,
+        way: Option<&(NodeId, Outcome)>,
+    ) {
         let before = way.map(|(parent, _)| &self.kept[parent.0 as usize]);
-        let depth = before.filter(|before| before.choices == self.choices).map_or(0, |before| before.depth + 1);
+        let depth = before
+            .filter(|before| before.choices == self.choices)
+            .map_or(0, |before| before.depth + 1);
         let origin = way.filter(|_| depth > LEAD_IN).cloned().map(Box::new);
         let kept = Kept { snapshot, origin, depth, choices: self.choices };
         match self.kept.get_mut(node.0 as usize) {
@@ -68,7 +75,10 @@ impl Snapshots {
         if kept.snapshot.is_none() {
             let rebuilt = self.rebuild(node, executor)?;
             self.kept[node.0 as usize] = Kept { snapshot: Some(rebuilt), ..Kept::default() };
-        } else if kept.origin.is_some() && kept.choices == self.choices && !kept.depth.is_multiple_of(SPACING) {
+        } else if kept.origin.is_some()
+            && kept.choices == self.choices
+            && !kept.depth.is_multiple_of(SPACING)
+        {
             return kept.snapshot.take();
         }
         self.get(node).map(|snapshot| executor.copy(snapshot))

@@ -157,7 +157,7 @@ impl Search<'_, '_> {
     /// Brings in what pays only in a large search. Returns whether the pass has to start again.
     fn change_tactics(&mut self, root: &State, start: (usize, usize)) -> Result<bool, SearchEnd> {
         // A long run is no large search, so only the states that have been left count.
-let (states, reductions) = (self.numbers.len() - self.stack.len(), self.reductions);
+        let (states, reductions) = (self.numbers.len() - self.stack.len(), self.reductions);
         // Whoever records what runs do wants to see each of them as it is.
         let free = self.model.usage().is_none() && reductions.merging;
         if free && reductions.symmetry && self.symmetry.is_none() && states > reductions.patience {
@@ -173,8 +173,9 @@ let (states, reductions) = (self.numbers.len() - self.stack.len(), self.reductio
             return Ok(true);
         } else if self.model.gap().is_some() {
             // Nothing can be proved any more, so a violation is worth only so much more searching.
-            self.most_states =
-                self.most_states.min(self.numbers.len() + EFFORT_AFTER_GAP / self.model.ranks().len());
+            self.most_states = self
+                .most_states
+                .min(self.numbers.len() + EFFORT_AFTER_GAP / self.model.ranks().len());
         }
         if states >= self.next_scouting {
             self.next_scouting *= 2;

@@ -67,8 +67,9 @@ impl Executor<'_, '_> {
                 task.machine.memory.drop_cache();
             }
             // A fault ends the search, so a long loop on another rank must not hold it up.
- let failed = !job.keep_going && tasks.iter().any(|task| matches!(task.stop, Some(Stop::Fault(_))));
- if failed || tasks.iter().all(|task| task.stop.is_some()) {
+            let failed = !job.keep_going
+                && tasks.iter().any(|task| matches!(task.stop, Some(Stop::Fault(_))));
+            if failed || tasks.iter().all(|task| task.stop.is_some()) {
                 break;
             }
             let long: Vec<&mut Task> = tasks

@@ -20,7 +20,7 @@ pub struct World<'j> {
     pub facts: FactTable,
     pub histories: Histories,
     /// By the places of the calls that led there, and then the callee.
- pub sites: FxHashMap<Box<[u32]>, Arc<Site>>,
+    pub sites: FxHashMap<Box<[u32]>, Arc<Site>>,
     /// The calls to external functions that some run has made.
     pub reached: FxHashSet<Place>,
     /// What the verdict rests on, in the user's words.

@@ -18,12 +18,17 @@ pub fn trials() -> Vec<Trial> {
     trials![reductions_change_no_finding]
 }
 
-/// A search without reductions is given up beyond this.
-const MOST_STATES: u64 = 20_000;
+/// The search that the others are compared with is given up beyond this.
+const MOST_STATES: u64 = 10_000;
 
 /// The findings by kind and line, or `None` if the search is too large. Past a deadlock the search
 /// takes one way on, so deadlocks count as one.
-fn findings(program: &Program, seed: u64, reductions: Reductions) -> Option<BTreeSet<(Kind, u32)>> {
+fn findings(
+    program: &Program,
+    seed: u64,
+    reductions: Reductions,
+    most: u64,
+) -> Option<BTreeSet<(Kind, u32)>> {
     let job = Job {
         buffering: [Buffering::Any, Buffering::Zero, Buffering::Infinite][seed as usize / 3 % 3],
         arguments: vec![b"conversation".to_vec(), seed.to_string().into_bytes()],
@@ -34,7 +39,7 @@ fn findings(program: &Program, seed: u64, reductions: Reductions) -> Option<BTre
     let budget = job.budget.clone();
     std::thread::spawn(move || {
         while ended.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {
-            if budget.progress().states > MOST_STATES {
+            if budget.progress().states > most {
                 budget.stop("too large");
             }
         }
@@ -46,24 +51,29 @@ fn findings(program: &Program, seed: u64, reductions: Reductions) -> Option<BTre
         Kind::Deadlock => 0,
         _ => finding.labels[0].location.line,
     };
-    report.complete.then(|| report.findings.iter().map(|one| (one.finding.kind, line(&one.finding))).collect())
+    report
+        .complete
+        .then(|| report.findings.iter().map(|one| (one.finding.kind, line(&one.finding))).collect())
 }
 
 fn reductions_change_no_finding() {
     let options = frontend::Options { headers: symexec::HEADERS.to_vec(), ..Default::default() };
-    let program = frontend::load(&[root().join("crates/cli/tests/programs/conversation.c")], &options).unwrap();
-    let seeds = std::env::var("MPISV_REDUCTION_SEEDS").map_or(150, |count| count.parse().unwrap());
+    let program =
+        frontend::load(&[root().join("crates/cli/tests/programs/conversation.c")], &options)
+            .unwrap();
+    let seeds = std::env::var("MPISV_REDUCTION_SEEDS").map_or(90, |count| count.parse().unwrap());
     let (mut clean, mut faulty) = (0, 0);
     for seed in 0..seeds {
-        let Some(expected) = findings(&program, seed, Reductions { merging: true, ..Reductions::NONE }) else {
+        let Some(expected) =
+            findings(&program, seed, Reductions { merging: true, ..Reductions::NONE }, MOST_STATES)
+        else {
             continue;
         };
         let all = Reductions::default();
         let only_symmetry = Reductions { fan_ins: false, source_sets: false, patience: 0, ..all };
         for reductions in [all, Reductions { patience: 0, ..all }, only_symmetry] {
-            let found = findings(&program, seed, reductions);
-            let too_large = found.is_none() && reductions == only_symmetry;
-            assert!(too_large || found.as_ref() == Some(&expected), "seed {seed}, {reductions:?}: {found:?}, not {expected:?}");
+            let found = findings(&program, seed, reductions, 50 * MOST_STATES);
+            assert_eq!(found.as_ref(), Some(&expected), "seed {seed}, {reductions:?}");
         }
         *if expected.is_empty() { &mut clean } else { &mut faulty } += 1;
     }

@@ -31,6 +31,7 @@ pub enum Obstacle {
 impl State {
     /// Every move, with the forced ones first.
     pub fn moves(&self, model: &mut Model<'_>) -> Result<Vec<Enabled>, Interrupt> {
+        model.snapshots.note_choice();
         let mut moves = Vec::new();
         if self.excluded {
             return Ok(moves);

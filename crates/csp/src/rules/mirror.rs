@@ -58,7 +58,9 @@ impl Swap {
         let keeps = |step: &Step| {
             let Step::Post(operation) = step else { return false };
             match &operation.action {
-                Action::Send(send) => send.context == Context::WORLD && self.rank(send.dest) == send.dest,
+                Action::Send(send) => {
+                    send.context == Context::WORLD && self.rank(send.dest) == send.dest
+                }
                 Action::Receive(receive) => self.patterns(&receive.pattern, &receive.pattern),
                 _ => false,
             }

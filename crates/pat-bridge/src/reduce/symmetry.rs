@@ -133,19 +133,26 @@ fn discharge(
         (obligations.twins[index].1, any) = (done + 1, true);
         let changed = swap.outcome(outcome);
         mirror.observe(rank, outcome);
-        if node == twin && changed.is_none() && swap.rank(rank) == rank && swap.keeps(edge, &model.node(edge.target).call) {
+        if node == twin
+            && changed.is_none()
+            && swap.rank(rank) == rank
+            && swap.keeps(edge, &model.node(edge.target).call)
+        {
             obligations.add((rank, edge.target, edge.target));
             continue;
         }
         let (outcome, edge) = (changed.unwrap_or_else(|| outcome.clone()), edge.clone());
         let decides = matches!(model.node(node).call, Call::Decide);
         if model.node_count() > most_nodes
-            || decides && model.alternatives(node, Facts::NONE) != model.alternatives(twin, Facts::NONE)
+            || decides
+                && model.alternatives(node, Facts::NONE) != model.alternatives(twin, Facts::NONE)
         {
             return Ok(None);
         }
         let image = model.follow(twin, outcome)?;
-        if !mirror.edges(swap, &edge, &image) || !swap.calls(&model.node(edge.target).call, &model.node(image.target).call) {
+        if !mirror.edges(swap, &edge, &image)
+            || !swap.calls(&model.node(edge.target).call, &model.node(image.target).call)
+        {
             return Ok(None);
         }
         model.record_sends(swap.rank(rank), &image);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use csp::automaton::{Call, Ending};
 use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId};
-use smallvec::SmallVec;
 use frontend::program::{FunctionId, Position};
+use smallvec::SmallVec;
 
 use super::{Interpreter, Result, Stop};
 use crate::machine::Frame;
@@ -44,9 +44,10 @@ impl Interpreter<'_, '_> {
     /// The current call to `callee`.
     pub fn site(&mut self, callee: FunctionId) -> Arc<Site> {
         let frames = self.machine.frames.iter().rev().take(MOST_CALLERS);
-        let mut path: SmallVec<[u32; 8]> = frames.map(|frame| self.image.code(frame.function).place(frame.pc).0).collect();
- path.push(callee.0);
-if let Some(site) = self.world.sites.get(&path[..]) {
+        let mut path: SmallVec<[u32; 8]> =
+            frames.map(|frame| self.image.code(frame.function).place(frame.pc).0).collect();
+        path.push(callee.0);
+        if let Some(site) = self.world.sites.get(&path[..]) {
             return site.clone();
         }
         let (id, function) =

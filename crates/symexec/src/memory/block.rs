@@ -276,7 +276,10 @@ impl Block {
     pub(super) fn may_hold_pointer(&self, range: Range<usize>, ends_only: bool) -> bool {
         let part = |at| matches!(self.tag(at), tag::POINTER | tag::POINTER_REST);
         match ends_only {
-            true => self.tag(range.start) == tag::POINTER_REST || self.tag(range.end) == tag::POINTER_REST,
+            true => {
+                self.tag(range.start) == tag::POINTER_REST
+                    || self.tag(range.end) == tag::POINTER_REST
+            }
             false => !self.tags.is_empty() && range.into_iter().any(part),
         }
     }
@@ -289,7 +292,7 @@ impl Block {
 
     pub(super) fn pointer_at(&self, at: usize) -> Option<Pointer> {
         let tags = u64::from_le_bytes(self.tags.get(at..at + 8)?.try_into().ok()?);
-let whole = tags & !u64::from_le_bytes([tag::WATCHED; 8]) == tag::WHOLE_POINTER;
+        let whole = tags & !u64::from_le_bytes([tag::WATCHED; 8]) == tag::WHOLE_POINTER;
         let bytes = self.data.get(at..at + 8).filter(|_| whole)?;
         Some(Pointer(u64::from_le_bytes(bytes.try_into().ok()?)))
     }
