@@ -16,6 +16,7 @@ mod browser;
 mod builds;
 mod cases;
 mod encodings;
+mod export;
 mod glibc;
 mod limits;
 mod manual;
@@ -36,6 +37,7 @@ fn main() {
         cases::trials(),
         encodings::trials(),
         glibc::trials(),
+        export::trials(),
         limits::trials(),
         manual::trials(),
         mpi::trials(),

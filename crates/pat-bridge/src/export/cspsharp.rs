@@ -6,7 +6,7 @@ use csp::Transfer;
 use csp::term::{Channel, Condition, Process, Statement, Variable};
 
 use super::Refusal;
-use super::formula::{Dialect, at_first, spell};
+use super::formula::{Dialect, spell};
 use crate::ltl::{Atom, Property};
 
 /// Everything in a CSP# file but its assertions.
@@ -131,6 +131,16 @@ struct Pat<'a> {
     position: Option<String>,
 }
 
+impl Pat<'_> {
+    /// That `formula` holds at the first of our positions from here on.
+    fn at_first_position(&self, formula: String) -> String {
+        match &self.position {
+            Some(at) => format!("((! {at}) U ({at} && {formula}))"),
+            None => formula,
+        }
+    }
+}
+
 impl Dialect for Pat<'_> {
     const RELEASE: &'static str = "R";
 
@@ -138,7 +148,7 @@ impl Dialect for Pat<'_> {
         format!("({IDLE} {} (! {IDLE}))", if value { "||" } else { "&&" })
     }
 
-    fn atom(&self, atom: &Atom) -> String {
+    fn atom(&self, atom: &Atom, _: usize) -> String {
         let events = self.events.iter().filter(|(_, event)| atom.holds(event));
         match events.map(|(name, _)| name.as_str()).collect::<Vec<_>>().as_slice() {
             [] => self.constant(false),
@@ -147,8 +157,8 @@ impl Dialect for Pat<'_> {
         }
     }
 
-    fn next(&self, operand: &str) -> String {
-        format!("(X {})", self.position().map_or(operand.to_owned(), |at| at_first(at, operand)))
+    fn next(&self, operand: String) -> String {
+        format!("(X {})", self.at_first_position(operand))
     }
 
     fn position(&self) -> Option<&str> {
@@ -160,6 +170,5 @@ fn formula(script: &Script, property: &Property) -> Result<String, Refusal> {
     let names: Vec<&str> = script.events.keys().map(String::as_str).chain([IDLE]).collect();
     let position = (!property.ignores_blanks()).then(|| format!("({})", names.join(" || ")));
     let dialect = Pat { events: &script.events, position };
-    let formula = spell(property, &dialect)?;
-    Ok(dialect.position().map_or(formula.clone(), |at| at_first(at, &formula)))
+    Ok(dialect.at_first_position(spell(property, &dialect)?))
 }

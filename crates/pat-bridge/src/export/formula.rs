@@ -12,50 +12,57 @@ pub trait Dialect {
 
     fn constant(&self, value: bool) -> String;
 
-    fn atom(&self, atom: &Atom) -> String;
+    /// The atom stands under `ahead` times `X`.
+    fn atom(&self, atom: &Atom, ahead: usize) -> String;
 
-    fn next(&self, operand: &str) -> String;
+    fn next(&self, operand: String) -> String;
 
     /// What holds at exactly our positions, if `U` and `R` must skip others in between.
     fn position(&self) -> Option<&str>;
 }
 
-pub fn spell<D: Dialect>(property: &Property, dialect: &D) -> Result<String, Refusal> {
-    let somewhere =
-        |f: &str| dialect.position().map_or(f.to_owned(), |at| format!("({at} && {f})"));
-    let throughout =
-        |f: &str| dialect.position().map_or(f.to_owned(), |at| format!("({at} -> {f})"));
-    let is = |node: usize, value| property.nodes[node] == Node::Constant(value);
-    let mut texts: Vec<String> = Vec::with_capacity(property.nodes.len());
-    let mut bytes = 0;
-    for node in &property.nodes {
-        let text = match *node {
+pub fn spell(property: &Property, dialect: &impl Dialect) -> Result<String, Refusal> {
+    Speller { nodes: &property.nodes, dialect, bytes: 0 }.spell(property.root, 0)
+}
+
+struct Speller<'a, D> {
+    nodes: &'a [Node],
+    dialect: &'a D,
+    bytes: usize,
+}
+
+impl<D: Dialect> Speller<'_, D> {
+    /// A subformula that stands under `ahead` times `X`.
+    fn spell(&mut self, node: usize, ahead: usize) -> Result<String, Refusal> {
+        let (nodes, dialect) = (self.nodes, self.dialect);
+        let marked = |operator: &str, f: String| match dialect.position() {
+            Some(at) => format!("({at} {operator} {f})"),
+            None => f,
+        };
+        let (somewhere, throughout) = (|f| marked("&&", f), |f| marked("->", f));
+        let is = |node: usize, value| nodes[node] == Node::Constant(value);
+        let mut text = |node| self.spell(node, ahead);
+        let text = match nodes[node] {
             Node::Constant(value) => dialect.constant(value),
-            Node::Atom(atom) => dialect.atom(&atom),
-            Node::Not(a) => format!("(! {})", texts[a]),
-            Node::And(a, b) => format!("({} && {})", texts[a], texts[b]),
-            Node::Or(a, b) => format!("({} || {})", texts[a], texts[b]),
-            Node::Next(a) => dialect.next(&texts[a]),
-            Node::Until(a, b) if is(a, true) => format!("(<> {})", somewhere(&texts[b])),
-            Node::Until(a, b) => format!("({} U {})", throughout(&texts[a]), somewhere(&texts[b])),
-            Node::Release(a, b) if is(a, false) => format!("([] {})", throughout(&texts[b])),
+            Node::Atom(atom) => dialect.atom(&atom, ahead),
+            Node::Not(a) => format!("(! {})", text(a)?),
+            Node::And(a, b) => format!("({} && {})", text(a)?, text(b)?),
+            Node::Or(a, b) => format!("({} || {})", text(a)?, text(b)?),
+            Node::Next(a) => dialect.next(self.spell(a, ahead + 1)?),
+            Node::Until(a, b) if is(a, true) => format!("(<> {})", somewhere(text(b)?)),
+            Node::Until(a, b) => format!("({} U {})", throughout(text(a)?), somewhere(text(b)?)),
+            Node::Release(a, b) if is(a, false) => format!("([] {})", throughout(text(b)?)),
             Node::Release(a, b) => {
-                format!("({} {} {})", somewhere(&texts[a]), D::RELEASE, throughout(&texts[b]))
+                format!("({} {} {})", somewhere(text(a)?), D::RELEASE, throughout(text(b)?))
             }
         };
-        bytes += text.len();
-        if bytes > MOST_BYTES {
+        self.bytes += text.len();
+        if self.bytes > MOST_BYTES {
             return Err(Refusal(format!(
                 "spelling the formula takes over {} MiB",
                 MOST_BYTES >> 20
             )));
         }
-        texts.push(text);
+        Ok(text)
     }
-    Ok(texts.swap_remove(property.root))
-}
-
-/// That `formula` holds at the first state, from here on, at which `marker` does.
-pub fn at_first(marker: &str, formula: &str) -> String {
-    format!("((! {marker}) U ({marker} && {formula}))")
 }

@@ -1,10 +1,10 @@
 //! A machine as Promela: one process for each rank, and one indivisible step for each transition.
 
 use csp::Transfer;
-use csp::term::{Condition, Statement, Variable};
+use csp::term::{Condition, Statement, Value, Variable};
 
 use super::Refusal;
-use super::formula::{Dialect, at_first, spell};
+use super::formula::{Dialect, spell};
 use super::machine::{BUFFERING, Exit, Machine, Place, Transition};
 use crate::ltl::{Atom, Node, Property};
 
@@ -15,12 +15,21 @@ const MOST_RANKS: usize = 252;
 /// means the same and is slower.
 const MOST_D_STEPS: usize = 1900;
 
+/// Counts the positions that have begun, until the formula's first is past.
+const POSITIONS: &str = "positions";
+
 /// Spin's formulas are about states, and have no `X`. A variable for each atom keeps its value from
-/// one event to the next, which a formula without `X` cannot tell from a single position. For `X`,
-/// `fresh` marks the state right after each event.
+/// one event to the next, which a formula without `X` cannot tell from a single position. `X`
+/// commutes with every operator, so it is enough to read the formula some positions late: an atom
+/// under `X` then reads a later event than one that is not.
 struct Spin {
     atoms: Vec<Atom>,
-    has_next: bool,
+    /// How deeply `X` nests.
+    delay: usize,
+}
+
+fn memory(atom: usize, ago: usize) -> String {
+    format!("atom{atom}_{ago}")
 }
 
 impl Dialect for Spin {
@@ -30,12 +39,12 @@ impl Dialect for Spin {
         value.to_string()
     }
 
-    fn atom(&self, atom: &Atom) -> String {
-        format!("atom{}", self.atoms.iter().take_while(|other| *other != atom).count())
+    fn atom(&self, atom: &Atom, ahead: usize) -> String {
+        memory(self.atoms.iter().take_while(|other| *other != atom).count(), self.delay - ahead)
     }
 
-    fn next(&self, operand: &str) -> String {
-        format!("(fresh U ((! fresh) && {}))", at_first("fresh", operand))
+    fn next(&self, operand: String) -> String {
+        operand
     }
 
     fn position(&self) -> Option<&str> {
@@ -44,28 +53,58 @@ impl Dialect for Spin {
 }
 
 impl Spin {
+    fn new(property: &Property) -> Self {
+        let mut depths: Vec<usize> = Vec::with_capacity(property.nodes.len());
+        for node in &property.nodes {
+            depths.push(match *node {
+                Node::Constant(_) | Node::Atom(_) => 0,
+                Node::Not(a) => depths[a],
+                Node::Next(a) => depths[a] + 1,
+                Node::And(a, b) | Node::Or(a, b) | Node::Until(a, b) | Node::Release(a, b) => {
+                    depths[a].max(depths[b])
+                }
+            });
+        }
+        Self { atoms: property.atoms().copied().collect(), delay: depths[property.root] }
+    }
+
     /// Begins a position: that of an event, or one at which the run idles.
     fn position_of(&self, event: Option<&Transfer>) -> Vec<Statement> {
-        let holds = |atom: &Atom| event.is_some_and(|event| atom.holds(event));
-        let atoms = self.atoms.iter().map(|a| Statement::set(&self.atom(a), holds(a).into()));
-        let fresh = self.has_next.then(|| Statement::set("fresh", 1));
-        atoms.chain([Statement::set("started", 1)]).chain(fresh).collect()
+        let mut effect = Vec::new();
+        for (index, atom) in self.atoms.iter().enumerate() {
+            let shift = |ago| Statement::Set(memory(index, ago), Value::of(memory(index, ago - 1)));
+            effect.extend((1..=self.delay).rev().map(shift));
+            effect.push(Statement::set(
+                &memory(index, 0),
+                event.is_some_and(|e| atom.holds(e)).into(),
+            ));
+        }
+        let early = Condition::AtMost(Value::of(POSITIONS), Value::number(self.delay + 1));
+        effect.push(Statement::When(early, vec![Statement::add(POSITIONS, 1)]));
+        effect
     }
 
     fn variables(&self) -> Vec<Variable> {
-        let atom = |atom| Variable::new(self.atom(atom), 1, format!("the latest event is {atom}"));
-        let started = Variable::new("started", 1, "the first position has begun");
-        let fresh = self.has_next.then(|| Variable::new("fresh", 1, "a position has just begun"));
-        self.atoms.iter().map(atom).chain([started]).chain(fresh).collect()
+        let mut variables = vec![Variable::new(POSITIONS, self.delay + 2, "how many have begun")];
+        for (index, atom) in self.atoms.iter().enumerate() {
+            variables.extend((0..=self.delay).map(|ago| {
+                let meaning =
+                    if ago == 0 { atom.to_string() } else { format!("{atom}, {ago} back") };
+                Variable::new(memory(index, ago), 1, meaning)
+            }));
+        }
+        variables
     }
 
-    fn clock(&self) -> String {
-        let idle = statements(&self.position_of(None));
-        let tick = if self.has_next { "  :: d_step { fresh; fresh = 0 }\n" } else { "" };
-        format!(
+    /// The process that lets a run idle, and the claim.
+    fn text(&self, property: &Property) -> Result<String, Refusal> {
+        let (idle, formula) = (statements(&self.position_of(None)), spell(property, self)?);
+        let first = Condition::is(POSITIONS, self.delay + 1);
+        Ok(format!(
             "// A run that can go no further idles, with every atom false.\n\
-             active proctype Clock() {{\n  do\n  :: atomic {{ timeout; {idle} }}\n{tick}  od\n}}"
-        )
+             active proctype Idle() {{\n  do :: atomic {{ timeout; {idle} }} od\n}}\n\n\
+             ltl property {{ [] (({first}) -> {formula}) }}"
+        ))
     }
 }
 
@@ -82,10 +121,7 @@ pub fn write(
     if machine.ranks.len() > MOST_RANKS {
         return Err(Refusal(format!("Spin has room for {MOST_RANKS} ranks")));
     }
-    let claim = property.map(|property| Spin {
-        atoms: property.atoms().copied().collect(),
-        has_next: property.nodes.iter().any(|node| matches!(node, Node::Next(_))),
-    });
+    let claim = property.map(Spin::new);
     let extra = claim.iter().flat_map(Spin::variables).collect::<Vec<_>>();
     let longest = machine.transitions().map(Transition::size).max().unwrap_or(0) + extra.len();
     let few = machine.transitions().count() + 2 * longest <= MOST_D_STEPS;
@@ -97,15 +133,14 @@ pub fn write(
     let mut parts = vec![format!("// {heading}\n// {checked}"), variables.join("\n")];
     for (rank, places) in machine.ranks.iter().enumerate() {
         let places: Vec<String> = places.iter().enumerate().map(|p| writer.place(p)).collect();
-        parts.push(writer.process(&format!("Rank{rank}"), &places.join(";\n")));
+        parts.push(process(&format!("Rank{rank}"), &places.join(";\n")));
     }
     if machine.buffers_optionally {
-        let process = writer.process("Library", &format!("  {BUFFERING} = 0;\nend:\n  false"));
+        let process = process("Library", &format!("  {BUFFERING} = 0;\nend:\n  false"));
         parts.push(format!("// At any moment, the library may stop buffering.\n{process}"));
     }
     if let (Some(claim), Some(property)) = (&writer.claim, property) {
-        parts.push(claim.clock());
-        parts.push(format!("ltl property {{ {} }}", at_first("started", &spell(property, claim)?)));
+        parts.push(claim.text(property)?);
     }
     parts.retain(|part| !part.is_empty());
     Ok(parts.join("\n\n") + "\n")
@@ -135,13 +170,11 @@ fn statements(list: &[Statement]) -> String {
     list.iter().map(statement).collect::<Vec<_>>().join("; ")
 }
 
-impl Writer {
-    fn process(&self, name: &str, body: &str) -> String {
-        let waits = self.claim.as_ref().is_some_and(|claim| claim.has_next);
-        let proviso = if waits { " provided (!fresh)" } else { "" };
-        format!("active proctype {name}(){proviso} {{\n{body}\n}}")
-    }
+fn process(name: &str, body: &str) -> String {
+    format!("active proctype {name}() {{\n{body}\n}}")
+}
 
+impl Writer {
     fn place(&self, (index, place): (usize, &Place)) -> String {
         let choice = match place.transitions() {
             [] => "  false".to_owned(),

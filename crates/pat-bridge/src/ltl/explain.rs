@@ -101,6 +101,6 @@ impl Timeline<'_> {
         };
         let tagged = self.property.atoms().any(|atom| atom.tag.is_some());
         let tag = if tagged { format!(" with tag {}", tag.0) } else { String::new() };
-        (rank, format!("event {}: rank {rank} {verb} rank {peer}{tag}", index + 1))
+        (rank, format!("position {}: rank {rank} {verb} rank {peer}{tag}", index + 1))
     }
 }

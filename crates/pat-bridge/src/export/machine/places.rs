@@ -8,10 +8,10 @@ use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use csp::automaton::{Call, Edge, Ending, NodeId, Step};
+use csp::automaton::{Call, Edge, Ending, Node, NodeId, Step, Until};
 use csp::operation::{Action, Operation};
 use csp::term::{Condition, Statement, Variable};
-use csp::{Rank, Slot, Transfer, digest};
+use csp::{Rank, Readiness, Slot, Transfer, digest};
 use rustc_hash::FxHashMap;
 
 use super::super::automaton::Automaton;
@@ -200,22 +200,26 @@ impl<'a, 'm> Translator<'a, 'm> {
         opens: bool,
     ) -> Result<Transition, Refusal> {
         let mut pending = pending.to_vec();
-        let mut position = Position::At(edge.target, self.blocking_receive(edge));
-        for (index, step) in edge.steps.iter().enumerate().skip(first) {
+        let (mut edge, mut index, mut opens) = (edge.clone(), first, opens);
+        let position = loop {
+            let Some(step) = edge.steps.get(index) else {
+                let Some(next) = self.returns_at_once(edge.target, &mut pending) else {
+                    break Position::At(edge.target, self.blocking_receive(&edge));
+                };
+                transition.effect.extend(self.shared.inputs.publish(next.facts));
+                (edge, index, opens) = (next, 0, false);
+                continue;
+            };
             match step {
                 Step::Post(operation) => {
-                    let event = operation.as_send().map(|send| Transfer {
-                        matched: false,
-                        sender: self.rank,
-                        receiver: send.dest,
-                        tag: send.tag,
-                    });
-                    if event.is_some_and(|event| (self.shared.visible)(&event)) {
-                        if !opens || index > first {
-                            position = Position::Along(edge.clone(), index);
-                            break;
+                    if let Some(send) = operation.as_send() {
+                        let (sender, receiver) = (self.rank, send.dest);
+                        let event = Transfer { matched: false, sender, receiver, tag: send.tag };
+                        match (self.shared.visible)(&event) {
+                            true if opens => transition.event = Some(event),
+                            true => break Position::Along(edge, index),
+                            false => {}
                         }
-                        transition.event = event;
                     }
                     transition.comments.push(wording::operation(self.rank, operation));
                     transition.effect.extend(self.post(operation, &mut pending));
@@ -223,20 +227,41 @@ impl<'a, 'm> Translator<'a, 'm> {
                 Step::Complete(_) => {}
                 Step::Window(_) => unreachable!("a model with windows is refused"),
                 Step::Forget(slot) | Step::Cancel(slot) => {
-                    for Pending { operation, .. } in
-                        pending.extract_if(.., |p| p.operation.slot == *slot)
-                    {
-                        if matches!(step, Step::Cancel(_)) {
-                            return Err(self.unsupported("cancels", &operation));
-                        } else if operation.as_receive().is_some() {
-                            return Err(self.unsupported("frees the request of", &operation));
+                    let mut dropped = pending.extract_if(.., |p| p.operation.slot == *slot);
+                    match (step, dropped.next().map(|pending| pending.operation)) {
+                        (Step::Cancel(_), Some(any)) => {
+                            return Err(self.unsupported("cancels", &any));
                         }
+                        (_, Some(receive)) if receive.as_receive().is_some() => {
+                            return Err(self.unsupported("frees the request of", &receive));
+                        }
+                        _ => {}
                     }
                 }
             }
-        }
+            (index, opens) = (index + 1, false);
+        };
         transition.target = Some(self.number(position, pending));
         Ok(transition)
+    }
+
+    /// The edge out of a wait for sends that are always buffered, which leave `pending`.
+    fn returns_at_once(&self, node: NodeId, pending: &mut Vec<Pending>) -> Option<Rc<Edge>> {
+        let Node { call: Call::Wait(wait), edges } = &self.automaton.nodes[&node] else {
+            return None;
+        };
+        let ([(_, edge)], false, Until::All) = (edges.as_slice(), wait.polls, wait.until) else {
+            return None;
+        };
+        let buffering = self.shared.model.semantics().buffering;
+        let done = |Pending { operation, .. }: &Pending| {
+            wait.slots.contains(&operation.slot)
+                && operation.as_send().is_some_and(|s| buffering.of_send(s) == Readiness::Complete)
+        };
+        (pending.iter().filter(|pending| done(pending)).count() == wait.slots.len()).then(|| {
+            pending.retain(|pending| !done(pending));
+            edge.clone()
+        })
     }
 
     /// The slot of the receive that an edge posts last, if the rank then waits for it alone.
