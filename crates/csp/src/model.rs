@@ -210,19 +210,6 @@ impl<'a> Model<'a> {
         &mut self,
         departures: Vec<(NodeId, Outcome)>,
     ) -> Result<Vec<Rc<Edge>>, Interrupt> {
-        let edges = self.find_or_execute(departures);
-        match (&mut self.usage, &edges) {
-            (Some(usage), Ok(edges)) => usage.edges.extend(edges.iter().map(|edge| edge.id)),
-            (Some(usage), Err(_)) => usage.edges.clear(),
-            (None, _) => {}
-        }
-        edges
-    }
-
-    fn find_or_execute(
-        &mut self,
-        departures: Vec<(NodeId, Outcome)>,
-    ) -> Result<Vec<Rc<Edge>>, Interrupt> {
         let known: Vec<_> = departures.iter().map(|departure| self.known(departure)).collect();
         let mut open = Vec::new();
         for ((node, outcome), _) in departures.iter().zip(&known).filter(|(_, e)| e.is_none()) {

@@ -8,9 +8,6 @@ use crate::{Rank, Transfer};
 pub struct Usage {
     /// The events of some run.
     pub transfers: FxHashSet<Transfer>,
-    /// The ids of the edges followed since what ranks observe last changed. Any other edge may
-    /// stand for an outcome that no longer arises.
-    pub edges: FxHashSet<u64>,
     /// By sender and receiver, the most messages that were under way at once.
     pub backlogs: FxHashMap<(Rank, Rank), usize>,
 }

@@ -1,4 +1,4 @@
-//! One rank's automaton, cut down to the edges that runs take.
+//! One rank's automaton, as far as runs take it.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -9,7 +9,7 @@ use csp::operation::Operation;
 use csp::{Facts, Model, Rank};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub struct Automaton {
     pub rank: Rank,
@@ -28,23 +28,28 @@ pub fn posts(edge: &Edge) -> impl Iterator<Item = &Arc<Operation>> {
 }
 
 impl Automaton {
-    pub fn new(model: &Model<'_>, rank: Rank, first: Rc<Edge>, taken: &FxHashSet<u64>) -> Self {
+    pub fn new(model: &Model<'_>, rank: Rank, first: Rc<Edge>) -> Self {
         let mut nodes = BTreeMap::new();
         let mut graph = DiGraphMap::<NodeId, ()>::new();
         let mut waiting = vec![graph.add_node(first.target)];
         while let Some(id) = waiting.pop() {
             nodes.entry(id).or_insert_with(|| {
                 let Node { call, edges } = model.node(id);
-                let edges: Vec<_> =
-                    edges.iter().filter(|(_, edge)| taken.contains(&edge.id)).cloned().collect();
-                for (_, edge) in &edges {
+
+                for (_, edge) in edges {
                     graph.add_edge(id, edge.target, ());
                     waiting.push(edge.target);
                 }
-                Node { call: call.clone(), edges }
+                Node { call: call.clone(), edges: edges.clone() }
             });
         }
         Self { rank, first, nodes, components: kosaraju_scc(&graph) }
+    }
+
+    /// Whether the model still has these edges and no others.
+    pub fn is_current(&self, model: &Model<'_>) -> bool {
+        let ids = |node: &Node| node.edges.iter().map(|(_, edge)| edge.id).collect::<Vec<_>>();
+        self.nodes.iter().all(|(id, node)| ids(node) == ids(model.node(*id)))
     }
 
     pub fn edges(&self) -> impl Iterator<Item = &Rc<Edge>> {

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use csp::automaton::{Call, NodeId, Step};
 use csp::operation::Operation;
 use csp::{Finding, Interrupt, Kind, Log, Model, Observer, POLL_BOUND, Rank, Transfer, digest};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Refusal;
 use super::automaton::Automaton;
@@ -24,8 +24,6 @@ pub struct Grown {
     pub deadlocks: bool,
     /// Whether some run can return to a state.
     pub cyclic: bool,
-    /// The ids of the automata's edges.
-    taken: FxHashSet<u64>,
 }
 
 #[derive(Default)]
@@ -58,8 +56,8 @@ impl Grown {
         }
         let first_edges = model.start().unwrap_or_default();
         Refusal::unless_whole(model)?;
-        let taken = model.usage().map(|usage| usage.edges.clone()).unwrap_or_default();
-        let automaton = |(rank, first)| Automaton::new(model, rank, first, &taken);
+
+        let automaton = |(rank, first)| Automaton::new(model, rank, first);
         let automata: Vec<Automaton> = model.ranks().zip(first_edges).map(automaton).collect();
         for automaton in &automata {
             if automaton.edges().flat_map(|edge| &edge.steps).any(|s| matches!(s, Step::Window(_)))
@@ -69,7 +67,7 @@ impl Grown {
             }
             automaton.nodes.keys().try_for_each(|node| check_polls(automaton, *node))?;
         }
-        Ok(Grown { automata, deadlocks: faults.deadlocks, cyclic, taken })
+        Ok(Grown { automata, deadlocks: faults.deadlocks, cyclic })
     }
 
     /// The exact capacities where a short search finds them, and otherwise bounds that follow from
@@ -126,7 +124,7 @@ impl Grown {
         let (coverage, _) =
             Native::default().search(model, &mut Faults::default(), most_states, &late);
         model.check_budget()?;
-        match model.usage().is_some_and(|usage| usage.edges == self.taken) {
+        match self.automata.iter().all(|automaton| automaton.is_current(model)) {
             true => Ok(coverage.exhausted),
             false => Err(Interrupt::Restart),
         }

@@ -47,11 +47,33 @@ impl Observer for Relay<'_> {
     }
 }
 
-impl<'p> Temporal<'p> {
-    /// The atoms that no event of the model has made true so far.
-    fn unseen<'a>(&'a self, model: &'a Model<'_>) -> impl Iterator<Item = &'a Atom> {
-        let events = || model.usage().into_iter().flat_map(|usage| &usage.transfers);
-        self.property.atoms().filter(move |atom| !events().any(|event| atom.holds(event)))
+struct Deaf;
+
+impl Observer for Deaf {
+    fn found(&mut self, _: Finding, _: &Log) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Temporal<'_> {
+    /// A note on each atom that no run makes true. Unless every run has been `seen`, a short search
+    /// has to show that.
+    fn misspelt(&self, model: &mut Model<'_>, seen: bool) -> Vec<String> {
+        let unseen = |model: &Model<'_>| -> Vec<&Atom> {
+            let events = || model.usage().into_iter().flat_map(|usage| &usage.transfers);
+            self.property.atoms().filter(|atom| !events().any(|event| atom.holds(event))).collect()
+        };
+        let native = Native { reductions: self.reductions };
+        // With a state at each match, the limit also ends a search of ranks that talk for ever.
+        let seen = seen
+            || !unseen(model).is_empty()
+                && native
+                    .search(model, &mut Deaf, FIRST_GLANCE, &|event| event.matched)
+                    .0
+                    .exhausted;
+        let atoms = if seen && model.gap().is_none() { unseen(model) } else { Vec::new() };
+        let note = |atom| format!("no run makes `{atom}` true: check its ranks and its tag");
+        atoms.into_iter().map(note).collect()
     }
 
     /// Acts on an outcome, and returns whether it settles the matter of the property.
@@ -88,38 +110,32 @@ impl Checker for Temporal<'_> {
         let mut relay = Relay { observer, deadlock: false, satisfied: false };
         let mut options = Options { reductions, waits_return: false, most_states: FIRST_GLANCE };
         let mut decided = match product::search(model, property, options) {
-            // A deadlock or a misspelt atom may be the cause, and would be the better thing to say.
-            Outcome::Fails { whatever_follows, .. }
-                if !whatever_follows || self.unseen(model).next().is_some() =>
-            {
-                false
-            }
+            // A deadlock may be why the run ends early, and would be the better thing to report.
+            Outcome::Fails { whatever_follows: false, .. } => false,
             outcome => self.conclude(outcome, model, &mut relay),
         };
-        let mut coverage = Coverage::default();
+        let (mut coverage, mut searched) = (Coverage::default(), false);
         let mut limit = FIRST_TURN;
         let wanted = |relay: &Relay<'_>, model: &Model<'_>| {
             !relay.satisfied && model.budget().stopped().is_none()
         };
-        while !(coverage.exhausted && decided) && wanted(&relay, model) {
-            if !coverage.exhausted {
+        while !(searched && decided) && wanted(&relay, model) {
+            if !searched {
                 let most_states = if decided { usize::MAX } else { limit };
-                coverage =
-                    Native { reductions }.search(model, &mut relay, most_states, &|_| false).0;
+                (coverage, _) =
+                    Native { reductions }.search(model, &mut relay, most_states, &|_| false);
+                searched = coverage.exhausted || decided;
             }
             if !decided && wanted(&relay, model) {
                 let ends_well = coverage.exhausted && !relay.deadlock && !coverage.aborted;
                 options.waits_return = ends_well && reductions.source_sets;
-                options.most_states = if coverage.exhausted { usize::MAX } else { limit };
+                options.most_states = if searched { usize::MAX } else { limit };
                 let outcome = product::search(model, property, options);
                 decided = self.conclude(outcome, model, &mut relay);
             }
             limit = limit.saturating_mul(GROWTH);
         }
-        if coverage.exhausted && model.gap().is_none() {
-            let note = |atom| format!("no run makes `{atom}` true: check its ranks and its tag");
-            coverage.notes.extend(self.unseen(model).map(note));
-        }
+        coverage.notes.extend(self.misspelt(model, coverage.exhausted));
         coverage.exhausted &= decided && !relay.satisfied;
         coverage
     }

@@ -194,7 +194,8 @@ impl Search<'_, '_> {
         moves: &[Enabled],
         may_stop: bool,
     ) -> Result<Vec<Vec<Move>>, Interrupt> {
-        if self.options.waits_return && !self.model.semantics().cancels {
+        // With cancellation or a lock, it matters when a wait returns.
+        if self.options.waits_return && !self.model.semantics().cancels && !state.has_windows() {
             let buffers = |enabled: &&Enabled| {
                 matches!(enabled.what, Move::Return { answer: Answer::All, .. })
                     && !state.call(self.model, enabled.what.rank()).is_some_and(Call::polls)
