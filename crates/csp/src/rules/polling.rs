@@ -51,6 +51,20 @@ impl State {
         Ok(moves)
     }
 
+    /// Whether no move is forced but "not yet" in a busy loop. A replay has to ask this, since it
+    /// does not merge nodes, and so cannot see that one such answer changed nothing.
+    pub fn is_stuck(&self, model: &mut Model<'_>) -> Result<bool, Interrupt> {
+        for enabled in self.moves(model)?.into_iter().filter(|enabled| enabled.forced) {
+            let Move::Return { rank, answer: Answer::NotYet } = enabled.what else {
+                return Ok(false);
+            };
+            if !self.spins(model, rank)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Whether "not yet" leads the rank round a cycle of polls, none of which has to succeed.
     fn spins(&self, model: &mut Model<'_>, rank: Rank) -> Result<bool, Interrupt> {
         let Some(start) = self.node(rank) else { return Ok(false) };

@@ -57,7 +57,7 @@ fn follow(
         state.apply(model, what, log)?;
     }
     model.retain(Retention::Snapshots);
-    let over = !state.moves(model)?.first().is_some_and(|first| first.forced);
+    let over = state.is_stuck(model)?;
     // A run that a failure cuts short says nothing of the events that would have followed.
     Ok(Ok(over && state.conclude(model, log) != csp::Conclusion::CutShort))
 }
