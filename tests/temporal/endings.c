@@ -1,8 +1,8 @@
 // How a run ends decides what it owes. Rank 1 answers unless the macro stops it.
 // check: -n 2 --ltl 'F recv(0,1)' => verified
-// check: -n 2 -DHANG --ltl 'F recv(0,1)' --allow deadlock --keep-going => violation ltl
+// check: -n 2 -DHANG --ltl 'F recv(0,1)' --keep-going => violation deadlock ltl
 // check: -n 2 -DHANG --ltl 'F recv(0,1)' --buffering infinite => verified
-// check: -n 2 -DHANG --ltl 'G !recv(0,1)' => violation deadlock
+// check: -n 2 -DHANG --ltl 'F recv(0,1)' => violation deadlock
 // check: -n 2 -DABORT --ltl 'F recv(0,1)' => violation ltl
 // check: -n 2 -DEXCLUDE --ltl 'F recv(0,1)' => verified
 // check: -n 2 -DUNKNOWN --ltl 'F recv(0,1)' => unknown

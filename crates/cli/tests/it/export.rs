@@ -59,7 +59,7 @@ fn the_language_follows_the_option_or_the_extension() {
 fn a_refusal_writes_nothing() {
     let folder = folder();
     folder
-        .run("export unknown_function.c -n 2 -o model.csp")
+        .run("export unknown_function.c -n 3 -o model.csp")
         .expect(2, "cannot be exported exactly");
     assert!(!folder.path().join("model.csp").exists());
 }
@@ -74,7 +74,7 @@ fn pat_gets_the_export_and_may_agree() {
     run.expect(1, "PAT agrees that `G !recv(2,1)` fails");
     assert_eq!(folder.read("seen"), folder.run(&format!("export {options}")).stdout);
     with_console(&folder, &answer(INVALID), "head_to_head.c -n 2").expect(1, "freedom fails");
-    with_console(&folder, "exit 1", "unknown_function.c -n 2").expect(3, "PAT was not run");
+    with_console(&folder, "exit 1", "unknown_function.c -n 3").expect(3, "PAT was not run");
 }
 
 fn a_disagreement_of_pats_is_an_error() {

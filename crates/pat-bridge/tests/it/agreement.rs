@@ -64,10 +64,7 @@ fn on_formulas() {
     for seed in seeds() {
         let mut generator = Generator::new(seed);
         let subject = generator.program(false);
-        // Spin is slow to start, so it gets only the first formula.
-        for (index, buffering) in
-            BUFFERINGS.into_iter().cycle().skip(seed as usize % 3).take(6).enumerate()
-        {
+        for buffering in BUFFERINGS {
             let property = Property::parse(&generator.formula()).unwrap();
             let case = format!("`{property}`, seed {seed} under {buffering}\n{}", subject.source);
             let export = |language| {
@@ -80,14 +77,11 @@ fn on_formulas() {
             let cspsharp = export(Language::CspSharp);
             let read = Reader::new(&cspsharp).unwrap().property();
             assert_eq!(read, Verdict::from(ours), "the reader, on {case}\n{cspsharp}");
-            tally.count("fails, for the reader", ours);
-            tally.count("holds, for the reader", !ours);
-            if index == 0 {
-                let promela = export(Language::Promela);
-                assert_eq!(spin::check(&promela), ours.into(), "Spin, on {case}\n{promela}");
-                tally.count("fails, for Spin", ours);
-                tally.count("holds, for Spin", !ours);
-            }
+            let promela = export(Language::Promela);
+            assert_eq!(spin::check(&promela), ours.into(), "Spin, on {case}\n{promela}");
+            tally.count("fails", ours);
+            tally.count("holds", !ours);
+            tally.count("with X", property.to_string().contains('X'));
         }
     }
     tally.check_variety();

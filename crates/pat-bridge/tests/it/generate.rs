@@ -94,7 +94,7 @@ impl Generator {
             self.scripts[rank].known.push(format!("in[{k}]"));
         }
         let (mut farms, mut sent) = (1, Vec::new());
-        for _ in 0..self.rng.u32(2..7) {
+        for _ in 0..self.rng.u32(2..6) {
             match self.rng.u32(..12) {
                 0 | 1 => self.collective(),
                 2 if farms > 0 && !self.straight && self.scripts.len() > 2 => {
