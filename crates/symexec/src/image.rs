@@ -167,10 +167,6 @@ impl<'p> Image<'p> {
         self.program.function_at(pointer.0)
     }
 
-    pub fn address_of_function(&self, id: FunctionId) -> Pointer {
-        Pointer(frontend::program::address_of(1 + id.0))
-    }
-
     /// The address of a global that the program declares and does not define.
     pub fn undefined_global(&self, symbol: &str) -> Option<Pointer> {
         let globals = &self.program.globals;

@@ -224,7 +224,7 @@ impl Mirror {
     /// Whether a settled state looks the same after the swap. Whether its ranks will also go on
     /// alike is for the caller to find out.
     pub fn states(&mut self, swap: Swap, state: &State, model: &Model<'_>) -> bool {
-        let rounds = state.collectives.iter().flat_map(|(_, rounds)| &rounds.open);
+        let rounds = state.collectives.values().flat_map(|rounds| &rounds.open);
         let entered = |member: u32| {
             rounds.clone().filter_map(move |round| round.entries.get(member as usize)?.as_ref())
         };

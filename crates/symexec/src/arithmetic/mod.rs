@@ -35,10 +35,6 @@ impl Scalar {
         Self { bits, term: None, poison: 0, mark: Mark::NONE }
     }
 
-    pub fn poisoned(mark: Mark, ty: Ty) -> Self {
-        Self { bits: 0, term: None, poison: wide_mask(ty.bits()), mark }
-    }
-
     /// The bits, if all are known.
     pub fn as_plain(self) -> Option<u128> {
         (self.term.is_none() && self.poison == 0).then_some(self.bits)
