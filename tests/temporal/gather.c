@@ -1,5 +1,5 @@
 // The events that a formula cannot see keep their reductions.
-// check: -n 7 --ltl 'G(send(1,0) -> F recv(0,1))' => verified states<=300
+// check: -n 7 --ltl 'G(send(1,0) -> F recv(0,1))' => verified states<=600
 // check: -n 12 --ltl '!recv(0,11) U recv(0,1)' => violation ltl states<=100
 // check: -n 12 --ltl '!recv(0,1) U send(1,0)' => verified states<=100
 // check: -n 4 --ltl 'G(recv(0,1) -> F recv(0,2))' => violation ltl

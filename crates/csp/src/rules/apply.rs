@@ -247,14 +247,19 @@ impl State {
             let node = self.node(rank).expect("only a rank at a node returns");
             self.record(model, Move::Return { rank, answer });
             departures.push((node, self.outcome(model, rank, node, answer, log)));
-            log.moves.push(Move::Return { rank, answer });
             match answer {
                 Answer::NotYet => polls.push((rank, node, model.node(node).call.clone())),
                 Answer::Value(_) => {}
                 _ => self.processes[rank.index()].change().misses.clear(),
             }
         }
-        for (&(rank, _), edge) in returns.iter().zip(model.follow_all(departures)?) {
+        let mut taken: Vec<_> = returns.iter().zip(model.follow_all(departures)?).collect();
+        // No move can follow one that breaks an assumption, so a replay must meet that one last.
+        taken.sort_by_key(|(_, edge)| {
+            matches!(model.node(edge.target).call, Call::End(Ending::Excluded))
+        });
+        for (&(rank, answer), edge) in taken {
+            log.moves.push(Move::Return { rank, answer });
             self.enter_edge(model, rank, edge, log);
         }
         for (rank, node, call) in polls {

@@ -13,7 +13,7 @@ use crate::spin::{self, Verdict};
 use crate::subject::BUFFERINGS;
 
 fn seeds() -> Range<u64> {
-    let text = std::env::var("MPISV_CROSS_CHECKS").unwrap_or_else(|_| "8".to_owned());
+    let text = std::env::var("MPISV_CROSS_CHECKS").unwrap_or_else(|_| "10".to_owned());
     let (first, end) = text.split_once("..").unwrap_or(("0", &text));
     first.parse().unwrap()..end.parse().unwrap()
 }
