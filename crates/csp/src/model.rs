@@ -174,6 +174,11 @@ impl<'a> Model<'a> {
         self.routes.take_stale() | self.contention.take_stale()
     }
 
+    /// As [`Model::outgrew_answers`], for a search that goes on.
+    pub fn outgrew_answers_so_far(&self) -> bool {
+        self.routes.is_stale()
+    }
+
     /// The first reason why some behaviour was not followed, so that nothing is proved.
     pub fn gap(&self) -> Option<&str> {
         self.gap.as_deref()

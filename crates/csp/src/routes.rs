@@ -61,6 +61,10 @@ impl Routes {
         known.filter(|(sender, sent)| reaches(pattern, **sender, sent)).map(|(s, _)| *s).collect()
     }
 
+    pub fn is_stale(&self) -> bool {
+        self.stale
+    }
+
     /// Whether an answer given since the last call has turned out incomplete.
     pub fn take_stale(&mut self) -> bool {
         self.inbound.iter_mut().for_each(|inbound| inbound.assumed.clear());

@@ -37,6 +37,7 @@ impl Native {
             reductions: self.reductions,
             symmetry: None,
             blurred: false,
+            next_review: FIRST_REVIEW,
             next_scouting: FIRST_SCOUTING,
             most_states,
             visible,
@@ -57,6 +58,8 @@ impl Native {
 const BLURRING: usize = 16;
 /// The states times ranks that are still searched once some behaviour could not be followed.
 const EFFORT_AFTER_GAP: usize = 200_000;
+/// Assumptions are looked at after so many states, and then each time that they have doubled.
+const FIRST_REVIEW: usize = 64;
 /// The scout goes out after so many states, and then each time that they have doubled.
 const FIRST_SCOUTING: usize = 1 << 13;
 /// It may look at this share of the states that the search has seen.
@@ -89,6 +92,8 @@ struct Search<'s, 'm> {
     symmetry: Option<Symmetry>,
     /// Whether the results of named receives and collectives start opaque too.
     blurred: bool,
+    /// The number of states at which assumptions are next looked at.
+    next_review: usize,
     /// The number of states at which the scout next goes out.
     next_scouting: usize,
     most_states: usize,
@@ -151,7 +156,11 @@ impl Search<'_, '_> {
             }
             self.advance()?;
         }
-        Ok(self.symmetry.as_mut().map_or(Ok(true), |symmetry| symmetry.prove(self.model))?)
+        Ok(self.symmetry_holds()?)
+    }
+
+    fn symmetry_holds(&mut self) -> Result<bool, Interrupt> {
+        self.symmetry.as_mut().map_or(Ok(true), |symmetry| symmetry.prove(self.model))
     }
 
     /// Brings in what pays only in a large search. Returns whether the pass has to start again.
@@ -176,6 +185,13 @@ impl Search<'_, '_> {
             self.most_states = self
                 .most_states
                 .min(self.numbers.len() + EFFORT_AFTER_GAP / self.model.ranks().len());
+        }
+        // An assumption that has already failed need not wait for the end of a long pass.
+        if states >= self.next_review {
+            self.next_review *= 2;
+            if self.model.outgrew_answers_so_far() || !self.symmetry_holds()? {
+                return Ok(true);
+            }
         }
         if states >= self.next_scouting {
             self.next_scouting *= 2;
