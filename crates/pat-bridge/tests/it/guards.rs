@@ -13,9 +13,9 @@ use crate::subject::Subject;
 fn check(bodies: &[String], buffering: Buffering, [in_cspsharp, in_promela]: [&str; 2]) {
     let subject = Subject::new(bodies);
     let ours = Verdict::from(subject.deadlocks(buffering));
-    let read = |text: &str| Reader::new(text).unwrap().deadlock();
-    let checkers: [(_, _, &dyn Fn(&str) -> Verdict); 2] =
-        [(Language::CspSharp, in_cspsharp, &read), (Language::Promela, in_promela, &spin::check)];
+    let read: fn(&str) -> Verdict = |text| Reader::new(text).unwrap().deadlock();
+    let checkers =
+        [(Language::CspSharp, in_cspsharp, read), (Language::Promela, in_promela, spin::check)];
     for (language, guard, checker) in checkers {
         let text = subject.export(buffering, language, None).unwrap();
         assert_eq!(checker(&text), ours, "{text}");
