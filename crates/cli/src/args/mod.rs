@@ -19,12 +19,15 @@ use values::{Kinds, RankCounts};
 
 const EXAMPLES: &str = "\
 Examples:
-  mpisv verify ring.c -n 4                      Every input, match and buffering on 4 ranks
-  mpisv verify ring.c -n 2..8 -- sym:1..100     Each rank count, each argument from 1 to 100
-  mpisv verify ring.c -n 4 -o report.html       A chart of the failing run
-  mpisv verify ring.c -n 4 --witness run.json   Save the failing run ...
-  mpisv replay run.json                         ... and step through it
-  make CC=mpisvcc && mpisv verify solver -n 4   A whole project
+  Every input, matching and buffering on 4 ranks
+    mpisv verify ring.c -n 4
+  Each number of ranks from 2 to 8, with each argument from 1 to 100
+    mpisv verify ring.c -n 2..8 -- sym:1..100
+  Draw the failing run, save it, and step through it
+    mpisv verify ring.c -n 4 -o report.html --witness run.json
+    mpisv replay run.json
+  A whole project, built with mpisvcc in place of mpicc
+    make CC=mpisvcc && mpisv verify solver -n 4
 
 Exit status:
   0 verified, 1 violation, 2 error, 3 unknown";
