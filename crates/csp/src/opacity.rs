@@ -64,8 +64,9 @@ impl Opacity {
         let needs_length = receive.needs_length || receive.survives_truncation;
         [
             payload,
-            wildcard && hides(Field::Source),
-            receive.pattern.tag.is_none() && hides(Field::Tag),
+            // What the pattern fixes is hidden only so that the state merges with a wildcard's.
+            (wildcard || self.eager) && hides(Field::Source),
+            (receive.pattern.tag.is_none() || self.eager) && hides(Field::Tag),
             payload && !needs_length && hides(Field::Count),
         ]
     }
@@ -73,7 +74,11 @@ impl Opacity {
     /// Whether every message leaves this receive's rank in the same state.
     pub fn is_blind(&self, site: SiteId, receive: &Receive) -> bool {
         let [payload, source, tag, count] = self.hidden(site, receive);
-        payload && source && count && (tag || receive.pattern.tag.is_some())
+        receive.pattern.source.is_none()
+            && payload
+            && source
+            && count
+            && (tag || receive.pattern.tag.is_some())
     }
 
     pub fn deliver(&self, site: SiteId, receive: &Receive, send: &Send) -> Completion {
