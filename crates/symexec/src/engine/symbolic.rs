@@ -3,8 +3,14 @@
 //! Each rank runs until it blocks. When all have blocked, named receives match first. Otherwise the
 //! state forks on every move that is enabled, and so on every wildcard pair of every rank. Nothing
 //! is pruned or merged: this is the reference for the other engine.
+//!
+//! The paper has no optional buffering. Here the library makes up its mind once for each call: it
+//! buffers at the first chance, or never. Buffering later would lead to the same states.
 
-use csp::{Answer, Checker, Coverage, Log, Model, Move, Observer, Retention, SearchEnd, State};
+use csp::automaton::{Call, NodeId};
+use csp::{
+    Answer, Checker, Coverage, Log, Model, Move, Observer, Readiness, Retention, SearchEnd, State,
+};
 
 pub struct BlockingDriven;
 
@@ -12,6 +18,8 @@ pub struct BlockingDriven;
 struct Fork {
     state: State,
     moves: Vec<Move>,
+    /// The calls that the library has declined to buffer on the way here.
+    declined: Vec<NodeId>,
     log: (usize, usize),
     nodes: usize,
 }
@@ -32,6 +40,7 @@ fn explore(
     let mut log = Log::default();
     let mut state = State::initial(model, &mut log)?;
     let mut forks: Vec<Fork> = Vec::new();
+    let mut declined = Vec::new();
     loop {
         state.settle_reporting(model, &mut log, observer, &|_| false)?;
         model.retain(Retention::Snapshots);
@@ -40,33 +49,42 @@ fn explore(
         if !enabled.first().is_some_and(|first| first.forced) {
             coverage.conclude(&state, model, &mut log, observer)?;
         }
+        declined.retain(|node| model.ranks().any(|rank| state.node(rank) == Some(*node)));
         let mut moves: Vec<Move> = enabled.iter().rev().map(|enabled| enabled.what).collect();
+        moves.retain(|what| {
+            buffered_call(&state, model, *what).is_none_or(|node| !declined.contains(&node))
+        });
         // A branch on an input is part of running its rank, and comes before any matching.
         let branches = |what: &Move| matches!(what, Move::Return { answer: Answer::Value(_), .. });
         if let Some(rank) = moves.iter().copied().rfind(branches).map(Move::rank) {
             moves.retain(|what| branches(what) && what.rank() == rank);
         }
-        let mut next = moves.pop();
-        if !moves.is_empty() {
-            forks.push(Fork {
-                state: state.clone(),
-                moves,
-                log: log.mark(),
-                nodes: model.node_count(),
-            });
-        }
-        while next.is_none() {
-            let Some(fork) = forks.last_mut() else { return Ok(()) };
-            next = fork.moves.pop();
-            if next.is_none() {
-                forks.pop();
-                continue;
-            }
-            state = fork.state.clone();
+        if moves.is_empty() {
+            let Some(fork) = forks.last() else { return Ok(()) };
             log.rewind(fork.log);
             model.truncate(fork.nodes);
             model.budget().count_path();
+        } else {
+            forks.push(Fork { state, moves, declined, log: log.mark(), nodes: model.node_count() });
+        }
+        let Some(mut fork) = forks.pop() else { return Ok(()) };
+        let next = fork.moves.pop();
+        // The forks still to be taken cover the runs in which their calls are buffered.
+        let others = fork.moves.iter().filter_map(|what| buffered_call(&fork.state, model, *what));
+        declined = fork.declined.iter().copied().chain(others).collect();
+        state = fork.state.clone();
+        if !fork.moves.is_empty() {
+            forks.push(fork);
         }
         next.into_iter().try_for_each(|what| state.apply(model, what, &mut log))?;
     }
+}
+
+/// The call that a move of a settled state buffers, if that is all it does.
+fn buffered_call(state: &State, model: &Model<'_>, what: Move) -> Option<NodeId> {
+    let Move::Return { rank, answer: Answer::All } = what else { return None };
+    let node = state.node(rank)?;
+    let Call::Wait(wait) = &model.node(node).call else { return None };
+    (!wait.polls && state.readiness_of_all(model, rank, &wait.slots) == Readiness::Optional)
+        .then_some(node)
 }
