@@ -8,6 +8,7 @@ use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome, St
 use crate::opacity::Opacity;
 use crate::operation::{Operation, Pattern};
 use crate::routes::Routes;
+use crate::rules::BusyLoop;
 use crate::rules::Contention;
 use crate::snapshots::Snapshots;
 use crate::window::Slice;
@@ -55,6 +56,8 @@ pub struct Model<'a> {
     /// By rank, once they are retained.
     first_edges: Option<Vec<Rc<Edge>>>,
     alternatives: FxHashMap<(NodeId, Facts), Rc<[u64]>>,
+    /// By poll, for those that have been looked at.
+    pub(crate) busy_loops: FxHashMap<NodeId, Option<BusyLoop>>,
     pub(crate) opacity: Opacity,
     pub(crate) routes: Routes,
     pub(crate) contention: Contention,
@@ -85,6 +88,7 @@ impl<'a> Model<'a> {
             edges_made: 0,
             first_edges: None,
             alternatives: FxHashMap::default(),
+            busy_loops: FxHashMap::default(),
             opacity: Opacity::default(),
             routes: Routes::new(ranks),
             contention: Contention::default(),
@@ -269,6 +273,7 @@ impl<'a> Model<'a> {
     /// Executed edges stay known, but many can no longer be taken, so their nodes stop listing them.
     fn restart(&mut self) -> Interrupt {
         self.epoch += 1;
+        self.busy_loops.clear();
         self.nodes.iter_mut().for_each(|node| node.edges.clear());
         Interrupt::Restart
     }
@@ -345,6 +350,9 @@ impl<'a> Model<'a> {
 
     /// Whether two nodes are the same rank state, also where such nodes are not merged.
     pub(crate) fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
+        if self.retention == Retention::Automata {
+            return a == b;
+        }
         let mut fingerprint = |node: NodeId| {
             let snapshot = self.snapshots.get(node)?;
             Some(self.executor.fingerprint(snapshot))

@@ -10,6 +10,7 @@ use crate::env::{self, Shim};
 use crate::interpreter::{Op, encode};
 use crate::job::JobError;
 use crate::memory::{Birth, Block, MOST_BYTES, Memory, Object, Region};
+use crate::relevance::relevant_before;
 use crate::value::{Pointer, Value};
 
 /// An instruction, numbered through the whole program.
@@ -29,6 +30,8 @@ pub struct Prepared {
     pub constants: Box<[Value]>,
     /// For each instruction, the registers that are live before it.
     live: Box<[OnceLock<Box<[Reg]>>]>,
+    /// Those of them that a saved state keeps.
+    relevant: Box<[OnceLock<Box<[Reg]>>]>,
 }
 
 impl Code<'_> {
@@ -38,11 +41,16 @@ impl Code<'_> {
             ops: encode(self.body),
             constants: self.body.constants.iter().copied().map(Value::plain).collect(),
             live: self.body.code.iter().map(|_| OnceLock::new()).collect(),
+            relevant: self.body.code.iter().map(|_| OnceLock::new()).collect(),
         })
     }
 
     pub fn live_before(&self, pc: Pc) -> &[Reg] {
         self.prepared().live[pc as usize].get_or_init(|| self.body.live_before(pc).into())
+    }
+
+    pub fn relevant_before(&self, image: &Image<'_>, pc: Pc) -> &[Reg] {
+        self.prepared().relevant[pc as usize].get_or_init(|| relevant_before(image, self.body, pc))
     }
 
     pub fn place(&self, pc: Pc) -> Place {

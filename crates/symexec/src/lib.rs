@@ -18,6 +18,7 @@ mod interpreter;
 mod job;
 mod machine;
 mod memory;
+mod relevance;
 mod report;
 mod symbolic;
 mod value;

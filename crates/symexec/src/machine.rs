@@ -97,7 +97,7 @@ impl Machine {
         self.registers[base..base + constants.len()].copy_from_slice(constants);
     }
 
-    /// Each live register's index, and whether it holds a pointer.
+    /// Each relevant register's index, and whether it holds a pointer.
     fn live(&self, image: &Image<'_>) -> Vec<(usize, bool)> {
         let mut live = Vec::new();
         for (depth, frame) in self.frames.iter().enumerate() {
@@ -110,7 +110,7 @@ impl Machine {
             let awaited = |reg: &&Reg| {
                 results.iter().any(|r| r.reg == **reg || r.ty.is_wide() && r.reg.0 + 1 == reg.0)
             };
-            let registers = code.live_before(pc).iter().filter(|reg| !awaited(reg));
+            let registers = code.relevant_before(image, pc).iter().filter(|reg| !awaited(reg));
             live.extend(
                 registers
                     .map(|reg| (frame.base + reg.0 as usize, code.body.pointers[reg.0 as usize])),

@@ -263,7 +263,7 @@ impl State {
             self.enter_edge(model, rank, edge, log);
         }
         for (rank, node, call) in polls {
-            let back = model.retention() == Retention::Automata && self.node(rank) == Some(node);
+            let back = model.comes_back_to(node);
             self.count_miss(rank, &call, back);
         }
         Ok(())

@@ -40,6 +40,9 @@ impl State {
             for receive in 0..self.receives(rank).len() {
                 moves.extend(self.matches(rank, receive as u32).map(Enabled::forced));
             }
+            if let Some(poll) = self.node(rank).filter(|node| model.node(*node).call.polls()) {
+                model.study_poll(poll)?;
+            }
             moves.extend(self.own_moves(model, rank));
             moves.extend(self.cancellations(rank).map(Enabled::forced));
             moves.extend(self.window_moves(model, rank));
@@ -70,9 +73,7 @@ impl State {
         };
         let call = &model.node(node).call;
         let mut answers = self.successes(model, rank, call);
-        if call.polls() && self.may_miss(rank, call) {
-            answers.push((Answer::NotYet, true));
-        }
+        answers.extend(self.miss(model, rank, node).map(|forced| (Answer::NotYet, forced)));
         match call {
             Call::Decide => {
                 let values = model.alternatives(node, self.facts);

@@ -23,6 +23,7 @@ pub use conclude::Conclusion;
 pub use enabled::{Obstacle, Readiness};
 pub use mailbox::Candidate;
 pub use mirror::{Mirror, Swap};
+pub(crate) use polling::BusyLoop;
 pub use polling::POLL_BOUND;
 pub use state::State;
 pub use window::WindowMove;

@@ -3,11 +3,16 @@
 //! A library may say so any number of times, so a loop that counts its polls has no end of states.
 //! After [`POLL_BOUND`] such answers in a row, a poll waits until it can succeed or nothing else can
 //! move. A rank that then only polls on, in a repeating state, has no move left.
+//!
+//! A busy loop, in which "not yet" only ever leads to a few other polls, is one blocking call with
+//! the answers of them all. There "not yet" is said only on the way to a poll that can succeed.
+
+use std::rc::Rc;
 
 use super::state::State;
 use super::{Answer, Move};
-use crate::automaton::{Call, Outcome};
-use crate::{Interrupt, Model, Rank, digest};
+use crate::automaton::{Call, Edge, NodeId, Outcome};
+use crate::{Facts, Interrupt, Model, Rank, Retention, digest};
 
 /// How often in a row one poll says "not yet" while the run could go on in another way.
 pub const POLL_BOUND: u8 = 2;
@@ -24,8 +29,76 @@ fn key(call: &Call) -> u64 {
     }
 }
 
+/// The polls that "not yet" leads to from one poll, if it never leads to anything else.
+#[derive(Clone, Debug)]
+pub struct BusyLoop {
+    others: Rc<[NodeId]>,
+    /// Whether it comes back to the poll itself.
+    returns: bool,
+}
+
+impl Model<'_> {
+    /// Finds out whether a poll is in a busy loop, which shows only where equal states are one node.
+    pub(super) fn study_poll(&mut self, start: NodeId) -> Result<(), Interrupt> {
+        if self.retention() != Retention::Automata || self.busy_loops.contains_key(&start) {
+            return Ok(());
+        }
+        let mut polls = vec![start];
+        let found = loop {
+            let edge = self.follow(polls[polls.len() - 1], Outcome::NotYet)?;
+            let call = &self.node(edge.target).call;
+            if polls.contains(&edge.target) && is_idle(&edge, call) {
+                break Some(BusyLoop { others: polls[1..].into(), returns: edge.target == start });
+            }
+            // A poll that keeps coming round in new states counts its rounds.
+            let rounds =
+                polls.iter().filter(|poll| key(&self.node(**poll).call) == key(call)).count();
+            if !is_idle(&edge, call) || rounds >= POLL_BOUND.into() || polls.len() > LONGEST_LOOP {
+                break None;
+            }
+            polls.push(edge.target);
+        };
+        self.busy_loops.insert(start, found);
+        Ok(())
+    }
+
+    fn busy_loop(&self, poll: NodeId) -> Option<&BusyLoop> {
+        self.busy_loops.get(&poll)?.as_ref()
+    }
+
+    /// The other polls of the busy loop that a node is known to be in.
+    pub fn fellow_polls(&self, node: NodeId) -> Rc<[NodeId]> {
+        self.busy_loop(node).map_or_else(Rc::default, |busy| busy.others.clone())
+    }
+
+    /// Whether saying "not yet" again at a node could lead nowhere new.
+    pub(super) fn comes_back_to(&self, poll: NodeId) -> bool {
+        self.busy_loop(poll).is_some_and(|busy| busy.returns)
+    }
+}
+
+/// Whether an edge does nothing but lead to another poll.
+fn is_idle(edge: &Edge, target: &Call) -> bool {
+    edge.steps.is_empty() && edge.findings.is_empty() && edge.facts == Facts::NONE && target.polls()
+}
+
 impl State {
-    pub(super) fn may_miss(&self, rank: Rank, call: &Call) -> bool {
+    /// If the poll at a node is to say "not yet", whether that is forced.
+    pub(super) fn miss(&self, model: &Model<'_>, rank: Rank, node: NodeId) -> Option<bool> {
+        let call = &model.node(node).call;
+        if !call.polls() || !self.may_miss(rank, call) {
+            return None;
+        }
+        let Some(busy) = model.busy_loop(node) else { return Some(true) };
+        let open = busy
+            .others
+            .iter()
+            .map(|other| &model.node(*other).call)
+            .filter(|call| self.may_miss(rank, call));
+        open.flat_map(|call| self.successes(model, rank, call)).map(|(_, forced)| forced).max()
+    }
+
+    fn may_miss(&self, rank: Rank, call: &Call) -> bool {
         !self.processes[rank.index()].misses.contains(&(key(call), POLL_BOUND))
     }
 
@@ -72,8 +145,9 @@ impl State {
         for _ in 0..LONGEST_LOOP + model.ranks().len() {
             let edge = model.follow(node, Outcome::NotYet)?;
             let call = &model.node(edge.target).call;
-            let acts = !edge.steps.is_empty() || !edge.findings.is_empty() || !call.polls();
-            if acts || self.successes(model, rank, call).iter().any(|(_, forced)| *forced) {
+            if !is_idle(&edge, call)
+                || self.successes(model, rank, call).iter().any(|(_, forced)| *forced)
+            {
                 return Ok(false);
             }
             if model.are_alike(edge.target, start) {

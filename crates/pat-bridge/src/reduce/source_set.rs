@@ -16,7 +16,7 @@
 //! Past a deadlock only optional moves are left. Buffering more never hides a fault, so any one
 //! rank's moves will do.
 
-use csp::automaton::{Call, Until};
+use csp::automaton::{Call, NodeId, Until};
 use csp::operation::Pattern;
 use csp::{Answer, Enabled, Model, Move, Obstacle, Rank, State, Transfer};
 use rustc_hash::FxHashSet;
@@ -140,8 +140,14 @@ impl<'a, 'm> Closure<'a, 'm> {
     /// Adds the rank's own moves, and what could give it new ones.
     fn hold(&mut self, rank: Rank) {
         self.moves.extend(self.state.own_moves(self.model, rank));
-        let Some(call) = self.state.call(self.model, rank) else { return };
-        match call {
+        let Some(node) = self.state.node(rank) else { return };
+        self.widen(rank, node);
+        self.model.fellow_polls(node).iter().for_each(|poll| self.widen(rank, *poll));
+    }
+
+    /// Adds what could give the call at one of a rank's nodes a new answer.
+    fn widen(&mut self, rank: Rank, node: NodeId) {
+        match &self.model.node(node).call {
             Call::Probe(probe) => self.watch(rank, probe.pattern, usize::MAX),
             Call::Wait(wait) => {
                 let obstacles = wait
