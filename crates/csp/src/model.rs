@@ -214,7 +214,19 @@ impl<'a> Model<'a> {
         Ok(self.follow_all(vec![(node, outcome)])?.remove(0))
     }
 
-    /// As [`Model::follow`], for the nodes of distinct ranks.
+    /// Executes the arms of a branch on an input side by side, ahead of their being taken.
+    pub fn prepare_cases(
+        &mut self,
+        node: NodeId,
+        values: impl Iterator<Item = u64>,
+    ) -> Result<(), Interrupt> {
+        if self.retention == Retention::Automata {
+            self.follow_all(values.map(|value| (node, Outcome::Value(value))).collect())?;
+        }
+        Ok(())
+    }
+
+    /// As [`Model::follow`], for distinct departures, whose code can run side by side.
     pub(crate) fn follow_all(
         &mut self,
         departures: Vec<(NodeId, Outcome)>,

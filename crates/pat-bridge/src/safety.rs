@@ -1,8 +1,8 @@
 //! A depth-first search for deadlocks and faults, and for runs that can never end.
 
 use csp::{
-    Checker, Coverage, Enabled, Interrupt, Log, Model, Move, Observer, Retention, SearchEnd, State,
-    Transfer,
+    Answer, Checker, Coverage, Enabled, Interrupt, Log, Model, Move, Observer, Retention,
+    SearchEnd, State, Transfer,
 };
 use rustc_hash::FxHashMap;
 
@@ -58,6 +58,8 @@ impl Native {
 const BLURRING: usize = 16;
 /// The states times ranks that are still searched once some behaviour could not be followed.
 const EFFORT_AFTER_GAP: usize = 200_000;
+/// How many values of an input are executed side by side, whatever the number of threads.
+const CASES_AT_ONCE: usize = 16;
 /// Assumptions are looked at after so many states, and then each time that they have doubled.
 const FIRST_REVIEW: usize = 64;
 /// The scout goes out after so many states, and then each time that they have doubled.
@@ -75,6 +77,8 @@ struct Frame {
     log: (usize, usize),
     /// The branches still to take, last first. A branch is one move, or a few that go together.
     branches: Vec<Vec<Move>>,
+    /// How many have been taken.
+    taken: usize,
     /// The moves that a reduction left out.
     spared: Vec<Move>,
     /// Its place in `unclosed`, and the lowest such place that it is known to reach.
@@ -213,6 +217,24 @@ impl Search<'_, '_> {
         let state = if last { frame.state.take() } else { frame.state.clone() };
         let mut state = state.expect("a frame with branches has its state");
         self.log.rewind(frame.log);
+        // Once a first value of an input has shown no fault, the next ones run side by side.
+        if frame.taken % CASES_AT_ONCE == 1
+            && !frame.branches.is_empty()
+            && let Some(node) = state.node(branch[0].rank())
+        {
+            let value = |branch: &Vec<Move>| match branch[..] {
+                [Move::Return { rank, answer: Answer::Value(value) }]
+                    if state.node(rank) == Some(node) =>
+                {
+                    Some(value)
+                }
+                _ => None,
+            };
+            let cases =
+                [&branch].into_iter().chain(frame.branches.iter().rev()).take(CASES_AT_ONCE);
+            self.model.prepare_cases(node, cases.map_while(value))?;
+        }
+        frame.taken += 1;
         for what in branch {
             state.apply(self.model, what, &mut self.log)?;
         }
@@ -248,6 +270,7 @@ impl Search<'_, '_> {
             state: Some(state),
             log,
             branches,
+            taken: 0,
             spared,
             number,
             lowest: number,

@@ -57,7 +57,7 @@ impl Executor<'_, '_> {
     /// in an order that does not depend on the number of threads.
     fn complete(&mut self, mut tasks: Vec<Task>) -> Vec<Run> {
         let (image, world) = (self.image, &mut *self.world.borrow_mut());
-        let job = world.job;
+        let (job, mut first_round) = (world.job, true);
         while job.budget.stopped().is_none() {
             for task in tasks
                 .iter_mut()
@@ -71,6 +71,16 @@ impl Executor<'_, '_> {
                 && tasks.iter().any(|task| matches!(task.stop, Some(Stop::Fault(_))));
             if failed || tasks.iter().all(|task| task.stop.is_some()) {
                 break;
+            }
+            if std::mem::take(&mut first_round) {
+                // An input that a decision has fixed leaves no term behind, which a fingerprint finds out.
+                for task in tasks
+                    .iter_mut()
+                    .filter(|task| task.stop.is_none() && task.machine.inputs.present)
+                {
+                    task.machine.fingerprint(image, &mut world.terms);
+                    task.machine.unpack(image);
+                }
             }
             let long: Vec<&mut Task> = tasks
                 .iter_mut()

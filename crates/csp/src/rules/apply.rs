@@ -10,7 +10,7 @@ use super::{Answer, Move, Readiness};
 use crate::automaton::{Call, Completion, Edge, Ending, Envelope, NodeId, Outcome, Step};
 use crate::explain::{transfer_fault, unready_send};
 use crate::operation::{Action, Collective, Mode, Needs, Operation, Pattern, Send};
-use crate::{Event, Finding, Interrupt, Kind, Log, Model, Rank, Retention, Site, Slot};
+use crate::{Event, Finding, Interrupt, Kind, Log, Model, Rank, Site, Slot};
 
 impl State {
     /// Makes a move that the state [allows](State::allows).
