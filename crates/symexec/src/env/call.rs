@@ -132,6 +132,8 @@ pub struct Call<'a, 'j> {
     callee: FunctionId,
     pub arguments: &'a [Argument],
     resumed: Option<&'a Suspended>,
+    /// The argument arrays that an MPI call has read, with their lengths in bytes.
+    pub(super) arrays: Vec<(Pointer, u64)>,
     /// The class of the MPI error that the call has raised.
     pub(super) raised: Option<i32>,
     /// The error handler of the MPI object that the call is about.
@@ -159,7 +161,15 @@ impl<'a, 'j> Call<'a, 'j> {
         arguments: &'a [Argument],
         resumed: Option<&'a Suspended>,
     ) -> Self {
-        Self { interpreter, callee, arguments, resumed, raised: None, handler: None }
+        Self {
+            interpreter,
+            callee,
+            arguments,
+            resumed,
+            arrays: Vec::new(),
+            raised: None,
+            handler: None,
+        }
     }
 
     pub fn name(&self) -> &'j str {

@@ -1,12 +1,15 @@
 //! A rank's clock.
 //!
-//! Time is fixed, so that equal states merge. It ticks the first time that each call reads it, so
-//! that an interval is not empty, and whenever a call reads it again before any communication has
-//! completed, so that a loop that waits for a moment in time ends.
+//! Most programs only print their times, so readings are deferred: they are opaque, and keep no
+//! states apart. Once a decision needs one, all are exact, and the clock ticks at each reading.
 
 use std::collections::BTreeMap;
 
+use csp::{Field, SiteId};
+
 use super::Call;
+use crate::interpreter::Result;
+use crate::value::{Mark, Value};
 
 /// In nanoseconds. Exact as a `double` of seconds.
 const TICK: u64 = 1_000_000_000 / 64;
@@ -18,38 +21,42 @@ pub struct Clock {
     ticks: u64,
     /// The longest sleep of each call since it was last read. A sum would keep a loop that polls
     /// and sleeps from ever repeating a state.
-    sleeps: BTreeMap<csp::SiteId, u64>,
-    /// The calls that have read it, in order, and whether since communication last completed.
-    readers: Vec<(csp::SiteId, bool)>,
-}
-
-impl Clock {
-    pub fn note_progress(&mut self) {
-        self.readers.iter_mut().for_each(|(_, recent)| *recent = false);
-    }
+    sleeps: BTreeMap<SiteId, u64>,
 }
 
 impl Call<'_, '_> {
-    /// The nanoseconds since the rank started.
-    pub fn now(&mut self) -> u64 {
-        self.note_assumption("clocks show one fixed sequence of times");
-        let site = self.site().id;
-        let clock = &mut self.machine.env.clock;
-        let index =
-            clock.readers.binary_search_by_key(&site, |reader| reader.0).unwrap_or_else(|index| {
-                clock.readers.insert(index, (site, true));
-                index
-            });
-        clock.ticks += u64::from(std::mem::replace(&mut clock.readers[index].1, true));
-        let slept: u64 = std::mem::take(&mut clock.sleeps).into_values().sum();
-        clock.ticks = (clock.ticks + slept).min(MOST_TICKS);
-        clock.ticks * TICK
+    fn clock_is_exact(&self) -> bool {
+        let needed = |site| self.world.deferrals.get(&site) == Some(&true);
+        self.world.replay.is_some() || self.world.env.first_reading.is_some_and(needed)
     }
 
-    /// Lets the next reading be so many nanoseconds later.
-    pub fn sleep(&mut self, nanoseconds: u64) {
-        let site = self.site().id;
-        let longest = self.machine.env.clock.sleeps.entry(site).or_default();
-        *longest = nanoseconds.div_ceil(TICK).max(*longest);
+    /// The nanoseconds since the rank started, and the mark that they carry if they are deferred.
+    pub fn now(&mut self) -> (u64, Mark) {
+        if !self.clock_is_exact() {
+            let site = self.site().id;
+            let origin = *self.world.env.first_reading.get_or_insert(site);
+            self.world.deferrals.insert(origin, false);
+            return (0, Mark::opaque(origin, Field::Payload));
+        }
+        self.note_assumption("clocks show one fixed sequence of times");
+        let clock = &mut self.machine.env.clock;
+        let slept: u64 = std::mem::take(&mut clock.sleeps).into_values().sum();
+        clock.ticks = (clock.ticks + 1 + slept).min(MOST_TICKS);
+        (clock.ticks * TICK, Mark::NONE)
+    }
+
+    /// Lets the next reading be later by the sum of some counts, each with its nanoseconds. Every
+    /// schedule is searched anyway, so a sleep only shows on the clock.
+    pub fn sleep(&mut self, parts: &[(Value, u64)]) -> Result<()> {
+        if self.clock_is_exact() {
+            let mut nanoseconds = 0;
+            for &(count, unit) in parts {
+                nanoseconds += self.known(count, 32)? * unit;
+            }
+            let site = self.site().id;
+            let longest = self.machine.env.clock.sleeps.entry(site).or_default();
+            *longest = nanoseconds.div_ceil(TICK).max(*longest);
+        }
+        Ok(())
     }
 }

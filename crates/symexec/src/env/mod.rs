@@ -68,6 +68,8 @@ pub struct Shared {
     arguments: Vec<startup::SymbolicArgument>,
     libc: libc::Shared,
     mpi: mpi::Shared,
+    /// The call that first read a clock. It is the origin of every deferred reading.
+    first_reading: Option<csp::SiteId>,
 }
 
 static SHIMS: LazyLock<FxHashMap<&str, &Shim>> = LazyLock::new(|| {

@@ -50,6 +50,14 @@ impl Memory {
         self.watches.push(watch);
     }
 
+    /// Gives one owner's watches to another.
+    pub fn bequeath(&mut self, from: u64, to: u64) {
+        self.watches
+            .iter_mut()
+            .filter(|watch| watch.owner == from)
+            .for_each(|watch| watch.owner = to);
+    }
+
     /// Ends the watches whose owner `ends`.
     pub fn unwatch(&mut self, ends: impl Fn(u64) -> bool) {
         let mut watches = std::mem::take(&mut self.watches);

@@ -2,65 +2,71 @@
 
 use frontend::code::{BinaryOp, Conversion, Ty};
 
+use super::estimate::estimated;
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::interpreter::Result;
-use crate::value::{Pointer, Value};
+use crate::value::{Mark, Pointer, Value};
 
 /// The time at which every rank starts: 14 November 2023, 22:13:20 UTC.
 pub const EPOCH: i64 = 1_700_000_000;
 /// The ticks of `times` in a second.
 pub const TICKS: u64 = 100;
+const LONG: Ty = Ty::Int(64);
 const SECOND: u64 = 1_000_000_000;
 const MICROSECOND: u64 = 1000;
 
 pub const SHIMS: &[Shim] = &[
     Shim::new("time", |call| {
-        let (to, seconds) = (call.pointer(0)?, wall(call) / SECOND);
-        store(call, to, &[seconds])?;
-        Flow::of(seconds)
+        let (to, (now, doubt)) = (call.pointer(0)?, wall(call));
+        store(call, to, &[now / SECOND], doubt)?;
+        Flow::of(estimated(LONG, (now / SECOND).into(), doubt))
     }),
     Shim::new("gettimeofday", |call| {
-        let (to, now) = (call.pointer(0)?, wall(call));
-        store(call, to, &[now / SECOND, now % SECOND / MICROSECOND])?;
+        let (to, (now, doubt)) = (call.pointer(0)?, wall(call));
+        store(call, to, &[now / SECOND, now % SECOND / MICROSECOND], doubt)?;
         // Old programs leave the zone out.
         let zone = if call.arguments.len() > 1 { call.pointer(1)? } else { Pointer::NULL };
-        store(call, zone, &[0])?;
+        store(call, zone, &[0], Mark::NONE)?;
         Flow::of(0)
     }),
     Shim::new("clock_gettime", |call| {
         let (clock, to) = (call.int(0)?, call.pointer(1)?);
         let is_wall =
             matches!(clock, libc::CLOCK_REALTIME | libc::CLOCK_REALTIME_COARSE | libc::CLOCK_TAI);
-        let now = if is_wall { wall(call) } else { call.now() };
-        call.write_longs(to, &[now / SECOND, now % SECOND])?;
+        let (now, doubt) = if is_wall { wall(call) } else { call.now() };
+        write(call, to, &[now / SECOND, now % SECOND], doubt)?;
         Flow::of(0)
     }),
     Shim::new("clock_getres", |call| {
         let to = call.pointer(1)?;
-        store(call, to, &[0, 1])?;
+        store(call, to, &[0, 1], Mark::NONE)?;
         Flow::of(0)
     }),
     Shim::new("timespec_get", |call| {
-        let (to, now) = (call.pointer(0)?, wall(call));
-        call.write_longs(to, &[now / SECOND, now % SECOND])?;
+        let (to, (now, doubt)) = (call.pointer(0)?, wall(call));
+        write(call, to, &[now / SECOND, now % SECOND], doubt)?;
         Flow::of(1)
     }),
     Shim::new("ftime", |call| {
-        let (to, now) = (call.pointer(0)?, wall(call));
-        call.write_longs(to, &[now / SECOND, now % SECOND / 1_000_000])?;
+        let (to, (now, doubt)) = (call.pointer(0)?, wall(call));
+        write(call, to, &[now / SECOND, now % SECOND / 1_000_000], doubt)?;
         Flow::of(0)
     }),
-    Shim::new("clock", |call| Flow::of(call.now() / MICROSECOND)),
+    Shim::new("clock", |call| {
+        let (now, doubt) = call.now();
+        Flow::of(estimated(LONG, (now / MICROSECOND).into(), doubt))
+    }),
     Shim::new("times", |call| {
-        let (to, ticks) = (call.pointer(0)?, call.now() / (SECOND / TICKS));
-        store(call, to, &[ticks, 0, 0, 0])?;
-        Flow::of(ticks)
+        let (to, (now, doubt)) = (call.pointer(0)?, call.now());
+        let ticks = now / (SECOND / TICKS);
+        store(call, to, &[ticks, 0, 0, 0], doubt)?;
+        Flow::of(estimated(LONG, ticks.into(), doubt))
     }),
     Shim::new("getrusage", |call| {
-        let (to, now, mut fields) = (call.pointer(1)?, call.now(), [0; 18]);
+        let (to, (now, doubt), mut fields) = (call.pointer(1)?, call.now(), [0; 18]);
         // The time in user mode, and the peak of memory in KiB.
         (fields[0], fields[1], fields[4]) = (now / SECOND, now % SECOND / MICROSECOND, 1024);
-        call.write_longs(to, &fields)?;
+        write(call, to, &fields, doubt)?;
         Flow::of(0)
     }),
     Shim::local("difftime", |call| {
@@ -87,19 +93,24 @@ impl Call<'_, '_> {
 }
 
 /// In nanoseconds since 1970.
-fn wall(call: &mut Call) -> u64 {
-    EPOCH as u64 * SECOND + call.now()
+fn wall(call: &mut Call) -> (u64, Mark) {
+    let (now, doubt) = call.now();
+    (EPOCH as u64 * SECOND + now, doubt)
+}
+
+fn write(call: &mut Call, to: Pointer, longs: &[u64], doubt: Mark) -> Result<()> {
+    match doubt {
+        Mark::NONE => call.write_longs(to, longs),
+        _ => call.write_repeated(to, 8 * longs.len() as u64, Value::poisoned(doubt, 8)),
+    }
 }
 
 /// For a result that the caller may do without.
-fn store(call: &mut Call, to: Pointer, longs: &[u64]) -> Result<()> {
-    if to.is_null() { Ok(()) } else { call.write_longs(to, longs) }
+fn store(call: &mut Call, to: Pointer, longs: &[u64], doubt: Mark) -> Result<()> {
+    if to.is_null() { Ok(()) } else { write(call, to, longs, doubt) }
 }
 
-/// Every schedule is searched anyway, so a sleep only shows on the clock, and decides nothing.
 fn sleep(call: &mut Call, parts: &[(Value, u64)]) -> Result<Flow> {
-    let length =
-        |(count, unit): &(Value, u64)| u64::from(count.as_plain().unwrap_or(0) as u32) * unit;
-    call.sleep(parts.iter().map(length).sum());
+    call.sleep(parts)?;
     Flow::of(0)
 }

@@ -82,6 +82,7 @@ impl Call<'_, '_> {
         read: impl Fn(&mut Self, Pointer) -> Result<T>,
     ) -> Result<Vec<T>> {
         let start = if length == 0 { Pointer::NULL } else { self.address_argument(index)? };
+        self.arrays.push((start, bytes as u64 * length as u64));
         (0..length as i64).map(|i| read(self, start.plus(bytes * i))).collect()
     }
 

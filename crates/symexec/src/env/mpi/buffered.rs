@@ -7,11 +7,13 @@ use csp::automaton::Step;
 use csp::operation::{Action, Mode, Send};
 use csp::{Slot, digest};
 
+use super::buffer::Buffer;
 use super::constants::{BSEND_OVERHEAD, ERR_BUFFER};
 use super::error::{function, success};
-use super::request::Purpose;
+use super::request::{ATTACHED_BUFFER, Purpose};
 use crate::env::{Call, Flow, Shim};
 use crate::interpreter::{Access, Result};
+use crate::memory::Guard;
 use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] =
@@ -36,6 +38,9 @@ fn attach(call: &mut Call) -> Result<Flow> {
     } else if size > 0 {
         call.bounds(start, size, Access::Write)?;
     }
+    let (space, site) =
+        (Buffer { start, count: size, datatype: call.byte_datatype() }, call.site());
+    call.watch(&space, ATTACHED_BUFFER, Guard::Writes, &site);
     call.machine.env.mpi.attached = Some(Attached { start, size, ..Attached::default() });
     success()
 }
@@ -45,6 +50,7 @@ fn detach(call: &mut Call) -> Result<Flow> {
     call.output(0, attached.start)?;
     call.answer_count(1, attached.size)?;
     call.machine.env.mpi.attached = None;
+    call.machine.memory.unwatch(|owner| owner == ATTACHED_BUFFER);
     call.block_on(&attached.sends.iter().map(|send| send.1).collect::<Vec<_>>(), None)
 }
 

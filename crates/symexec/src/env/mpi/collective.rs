@@ -105,15 +105,23 @@ impl Plan {
         self.outgoing = buffers;
     }
 
+    /// Receives a piece from one member. It need not wait for an empty one.
     fn receive_from(&mut self, member: u32, piece: usize, buffer: Buffer) {
-        (self.needs, self.receives) =
-            (Needs::Only(vec![member]), Exchange::Each(buffer.signature()));
+        (self.needs, self.receives) = if buffer.bytes() > 0 {
+            (Needs::Only(vec![member]), Exchange::Each(buffer.signature()))
+        } else {
+            let expected = (0..=member).map(|other| (other == member).then(|| buffer.signature()));
+            (Needs::NOBODY, Exchange::PerMember(expected.collect()))
+        };
         self.arrival = Arrival::Place(Arc::new([Placement { member, piece, buffer }]));
     }
 
     /// Receives a piece from each peer. It need not wait for one from whom it gets nothing.
     fn receive_parts(&mut self, form: Form, piece: usize, buffers: Vec<Buffer>) {
-        self.receives = form.exchange(self, &buffers);
+        // An empty piece is still compared with what its sender gives.
+        let listed =
+            if buffers.first().is_some_and(|first| first.bytes() == 0) { Varying } else { form };
+        self.receives = listed.exchange(self, &buffers);
         self.need_all_peers();
         let placements = self
             .communicator
@@ -123,7 +131,7 @@ impl Plan {
             .map(|(member, buffer)| Placement { member, piece, buffer });
         let placements: Vec<Placement> =
             placements.filter(|placement| placement.buffer.bytes() > 0).collect();
-        if form != Uniform && placements.len() < self.communicator.peers.len() {
+        if placements.len() < self.communicator.peers.len() {
             self.needs = Needs::Only(placements.iter().map(|placement| placement.member).collect());
         }
         self.arrival = Arrival::Place(placements.into());
@@ -203,6 +211,7 @@ fn allgather(call: &mut Call, form: Form) -> Result<Plan> {
     let mut plan = Plan::new(call, 3 + form.width())?;
     let parts = plan.parts(call, form, 3)?;
     plan.contribute(call, &parts)?;
+    plan.agree_on_place();
     plan.receive_parts(form, 0, parts);
     Ok(plan)
 }
@@ -212,6 +221,7 @@ fn alltoall(call: &mut Call, form: Form) -> Result<Plan> {
     let incoming = plan.parts(call, form, form.width())?;
     let outgoing =
         if plan.takes_in_place(call, 0) { incoming.clone() } else { plan.parts(call, form, 0)? };
+    plan.agree_on_place();
     plan.send_parts(form, outgoing);
     plan.receive_parts(form, plan.own_piece(), incoming);
     Ok(plan)

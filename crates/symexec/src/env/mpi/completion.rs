@@ -8,7 +8,7 @@ use csp::{Kind, POLL_BOUND, Slot};
 use super::constants::{ERR_IN_STATUS, ERR_REQUEST, REQUEST_NULL, SUCCESS, UNDEFINED};
 use super::error::{function, success};
 use super::reduction::fold_and_return;
-use super::request::{Progress, Purpose};
+use super::request::{FREED_SENDS, Progress, Purpose};
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::interpreter::Result;
@@ -287,7 +287,12 @@ fn own_request(call: &mut Call) -> Result<(Slot, Progress)> {
 
 fn free(call: &mut Call) -> Result<Flow> {
     let (slot, progress) = own_request(call)?;
-    call.machine.memory.unwatch(|owner| owner == slot.0.into());
+    if let Progress::Posted(Purpose::Send) = progress {
+        call.note_assumption("a send that is freed while active is complete by the time its sender next completes a call");
+        call.machine.memory.bequeath(slot.0.into(), FREED_SENDS);
+    } else {
+        call.machine.memory.unwatch(|owner| owner == slot.0.into());
+    }
     if let Progress::Posted(Purpose::Receive(buffer, _)) = &progress {
         call.report(Kind::RequestLeak, |this| {
             this.finding(Kind::RequestLeak, "frees a receive that is still active", "freed here")

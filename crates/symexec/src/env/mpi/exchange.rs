@@ -265,6 +265,12 @@ impl Plan {
         }
     }
 
+    /// For the collectives that are in place on every rank or on none.
+    pub fn agree_on_place(&mut self) {
+        let value = if self.in_place { "`MPI_IN_PLACE`" } else { "of its own" };
+        self.agreed.push(Agreed { what: "send buffer", value: value.to_owned(), fatal: false });
+    }
+
     /// Whether an argument is `MPI_IN_PLACE`, which only an intra-communicator allows.
     pub fn takes_in_place(&mut self, call: &mut Call, index: usize) -> bool {
         self.in_place = !self.communicator.is_inter() && call.is_in_place(index);
@@ -312,6 +318,14 @@ impl Plan {
         let slot = call.new_request(None);
         if immediate {
             let site = call.site();
+            for (start, count) in std::mem::take(&mut call.arrays) {
+                call.watch(
+                    &Buffer { start, count, datatype: call.byte_datatype() },
+                    slot.0.into(),
+                    Guard::Writes,
+                    &site,
+                );
+            }
             outgoing
                 .iter()
                 .for_each(|buffer| call.watch(buffer, slot.0.into(), Guard::Writes, &site));

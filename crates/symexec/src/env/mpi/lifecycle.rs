@@ -11,7 +11,9 @@ use super::constants::{
 use super::error::{function, success};
 use super::group::Group;
 use super::{State, allocation, attribute, buffered, communicator, request};
-use crate::env::{Call, Flow, Shim};
+use frontend::code::Ty;
+
+use crate::env::{Argument, Call, Flow, Shim};
 use crate::interpreter::{Result, Stop};
 use crate::value::Value;
 
@@ -47,7 +49,13 @@ pub const SHIMS: &[Shim] = &[
         call.output(0, level)?;
         success()
     }),
-    Shim::new("MPI_Wtime", |call| Flow::of(call.now() as f64 / 1e9)),
+    Shim::new("MPI_Wtime", |call| {
+        let (now, doubt) = call.now();
+        Flow::of(Argument::new(
+            Ty::F64,
+            Value::new((now as f64 / 1e9).to_bits(), None, u64::MAX, doubt),
+        ))
+    }),
     Shim::new("MPI_Wtick", |_| Flow::of(1e-9)),
 ];
 

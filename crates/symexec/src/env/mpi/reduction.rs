@@ -231,6 +231,7 @@ fn reduce(call: &mut Call) -> Result<Plan> {
 fn allreduce(call: &mut Call) -> Result<Plan> {
     let ((mut plan, reduction), count) = (Plan::reducing(call, 5)?, call.count(2)?);
     plan.give(call, &reduction, count, true)?;
+    plan.agree_on_place();
     plan.need_all_peers();
     plan.take(call, reduction, count, count)?;
     Ok(plan)

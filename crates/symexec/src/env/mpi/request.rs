@@ -103,6 +103,11 @@ impl Requests {
     }
 }
 
+/// The owners of the watches that belong to no request: on the buffers of sends that were freed while
+/// active, and on the attached buffer.
+pub const FREED_SENDS: u64 = 1 << 32;
+pub const ATTACHED_BUFFER: u64 = FREED_SENDS + 1;
+
 pub fn handle_of(slot: Slot) -> Pointer {
     Pointer(first_handle(REQUEST_NULL) + u64::from(slot.0))
 }
@@ -209,7 +214,7 @@ impl Call<'_, '_> {
 
     /// Notes that the rank has heard from another.
     pub(super) fn note_progress(&mut self) {
-        self.machine.env.clock.note_progress();
+        self.machine.memory.unwatch(|owner| owner == FREED_SENDS);
         if let Some(attached) = &mut self.machine.env.mpi.attached {
             attached.used = 0;
         }
