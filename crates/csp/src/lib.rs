@@ -36,6 +36,7 @@ pub use model::{Interrupt, Model, Retention};
 pub use opacity::{Field, Origin};
 pub use operation::{Rank, Site, SiteId, Slot, Tag};
 pub use payload::{Contents, Contributions, Payload};
+pub use routes::Sought;
 pub use rules::{
     Answer, Buffering, Candidate, Conclusion, Enabled, Mirror, Move, Obstacle, POLL_BOUND,
     Readiness, Semantics, State, Swap, Transfer, WindowMove,

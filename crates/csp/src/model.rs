@@ -6,15 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automaton::{Call, Completion, Edge, Ending, Node, NodeId, Outcome, Step};
 use crate::opacity::Opacity;
-use crate::operation::{Operation, Pattern};
+use crate::operation::Operation;
 use crate::routes::Routes;
-use crate::rules::BusyLoop;
-use crate::rules::Contention;
+use crate::rules::{BusyLoop, Contention, Outlooks};
 use crate::snapshots::Snapshots;
 use crate::window::Slice;
 use crate::{
-    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Transfer, Usage,
-    digest,
+    Budget, Executor, Facts, Origin, Payload, Rank, Resumption, Run, Semantics, Sought, Transfer,
+    Usage, digest,
 };
 
 /// Why the rules cannot go on with the state at hand, which is then unusable.
@@ -43,7 +42,7 @@ pub struct Model<'a> {
     pub(crate) semantics: Semantics,
     budget: Budget,
     retention: Retention,
-    nodes: Vec<Node>,
+    pub(crate) nodes: Vec<Node>,
     pub(crate) snapshots: Snapshots,
     by_fingerprint: FxHashMap<u128, NodeId>,
     /// By the digest of a node and an outcome.
@@ -60,6 +59,7 @@ pub struct Model<'a> {
     pub(crate) busy_loops: FxHashMap<NodeId, Option<BusyLoop>>,
     pub(crate) opacity: Opacity,
     pub(crate) routes: Routes,
+    pub(crate) outlooks: Outlooks,
     pub(crate) contention: Contention,
     pub(crate) usage: Option<Usage>,
     gap: Option<String>,
@@ -91,6 +91,7 @@ impl<'a> Model<'a> {
             busy_loops: FxHashMap::default(),
             opacity: Opacity::default(),
             routes: Routes::new(ranks),
+            outlooks: Outlooks::default(),
             contention: Contention::default(),
             usage: None,
             gap: None,
@@ -166,21 +167,28 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The ranks that can ever send `receiver` what `pattern` accepts, as far as is known. A search
-    /// that relies on this must run again while [`Model::outgrew_answers`].
-    pub fn senders(&mut self, receiver: Rank, pattern: &Pattern) -> Vec<Rank> {
-        self.routes.senders(receiver, pattern)
+    /// The ranks that can ever send such a message, in order, as far as is known. A search that
+    /// relies on this must run again while [`Model::outgrew_answers`].
+    pub fn senders(&mut self, sought: Sought) -> Vec<Rank> {
+        self.routes.senders(sought)
     }
 
-    /// Whether a send has turned up that [`Model::senders`] left out, or a rival for a lock or an
-    /// atomic operation that was taken to have none, since the last call.
+    /// From now on, [`State::may_send_unprompted`](crate::State) reads the automata.
+    pub fn enable_outlooks(&mut self) {
+        self.outlooks.enabled = true;
+    }
+
+    /// Whether a send has turned up that was ruled out, or a rival for a lock or an atomic operation
+    /// that was taken to have none, since the last call.
     pub fn outgrew_answers(&mut self) -> bool {
-        self.routes.take_stale() | self.contention.take_stale()
+        self.routes.take_stale()
+            | self.outlooks.take_stale(&self.nodes)
+            | self.contention.take_stale()
     }
 
     /// As [`Model::outgrew_answers`], for a search that goes on.
     pub fn outgrew_answers_so_far(&self) -> bool {
-        self.routes.is_stale()
+        self.routes.is_stale() || self.outlooks.are_stale(&self.nodes)
     }
 
     /// The first reason why some behaviour was not followed, so that nothing is proved.

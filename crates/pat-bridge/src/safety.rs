@@ -35,6 +35,7 @@ impl Native {
             model,
             observer,
             reductions: self.reductions,
+            is_large: false,
             symmetry: None,
             blurred: false,
             next_review: FIRST_REVIEW,
@@ -92,6 +93,8 @@ struct Search<'s, 'm> {
     model: &'s mut Model<'m>,
     observer: &'s mut dyn Observer,
     reductions: Reductions,
+    /// Whether the search has run out of patience.
+    is_large: bool,
     /// There once symmetry is being tried.
     symmetry: Option<Symmetry>,
     /// Whether the results of named receives and collectives start opaque too.
@@ -173,8 +176,12 @@ impl Search<'_, '_> {
         let (states, reductions) = (self.numbers.len() - self.stack.len(), self.reductions);
         // Whoever records what runs do wants to see each of them as it is.
         let free = self.model.usage().is_none() && reductions.merging;
-        if free && reductions.symmetry && self.symmetry.is_none() && states > reductions.patience {
-            self.symmetry = Some(Symmetry::default());
+        if free && !self.is_large && states > reductions.patience {
+            self.is_large = true;
+            self.symmetry = reductions.symmetry.then(Symmetry::default);
+            if reductions.outlooks {
+                self.model.enable_outlooks();
+            }
             return Ok(true);
         } else if free
             && reductions.opacity

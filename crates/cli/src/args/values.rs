@@ -89,10 +89,11 @@ pub fn reductions(text: &str) -> Result<Reductions, String> {
             "source-sets" => left.source_sets = false,
             "fan-ins" => left.fan_ins = false,
             "symmetry" => left.symmetry = false,
+            "outlooks" => left.outlooks = false,
             "patience" => left.patience = 0,
             _ => {
                 return Err(
-                    "expected all, opacity, merging, source-sets, fan-ins, symmetry or patience"
+                    "expected all, opacity, merging, source-sets, fan-ins, symmetry, outlooks or patience"
                         .to_owned(),
                 );
             }

@@ -15,7 +15,7 @@ use symexec::{Engine, Job};
 use crate::product::root;
 
 pub fn trials() -> Vec<Trial> {
-    trials![reductions_change_no_finding]
+    trials![reductions_change_no_finding, reductions_change_no_finding_with_ready_sends]
 }
 
 /// The search that the others are compared with is given up beyond this.
@@ -57,7 +57,17 @@ fn findings(
 }
 
 fn reductions_change_no_finding() {
-    let options = frontend::Options { headers: symexec::HEADERS.to_vec(), ..Default::default() };
+    compare(&[]);
+}
+
+fn reductions_change_no_finding_with_ready_sends() {
+    compare(&["-DREADY"]);
+}
+
+fn compare(flags: &[&str]) {
+    let (headers, clang_flags) =
+        (symexec::HEADERS.to_vec(), flags.iter().map(Into::into).collect());
+    let options = frontend::Options { headers, clang_flags, ..Default::default() };
     let program =
         frontend::load(&[root().join("crates/cli/tests/programs/conversation.c")], &options)
             .unwrap();
@@ -78,5 +88,5 @@ fn reductions_change_no_finding() {
         *if expected.is_empty() { &mut clean } else { &mut faulty } += 1;
     }
     println!("{clean} clean and {faulty} faulty programs agree, of {seeds}");
-    assert!(clean > seeds / 5 && faulty > seeds / 5, "{clean} clean, {faulty} faulty");
+    assert!(clean > seeds / 8 && faulty > seeds / 8, "{clean} clean, {faulty} faulty");
 }

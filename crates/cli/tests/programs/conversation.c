@@ -94,6 +94,62 @@ static void relay(int tag) {
   }
 }
 
+// Each of a few ranks hears from its neighbours through wildcards, round after round.
+static void exchange(int tag) {
+  int members = 3 + below(2), rounds = 1 + below(2), fence = below(4), suspect = below(12), both = one_in(3);
+  int left = (rank + members - 1) % members, right = (rank + 1) % members, value = 0;
+  for (int round = 0; round < rounds; round++, tag += fence == 0) {
+    MPI_Request requests[2] = {MPI_REQUEST_NULL, MPI_REQUEST_NULL};
+    int mine = round;
+    if (rank < members) MPI_Isend(&mine, 1, MPI_INT, right, tag, WORLD, requests);
+    if (rank < members && (both || rank == 1)) MPI_Isend(&mine, 1, MPI_INT, left, tag, WORLD, requests + 1);
+    for (int i = 0; rank < members && i < 1 + (both || rank == 0); i++) {
+      MPI_Recv(&value, 1, MPI_INT, ANY, tag, WORLD, MPI_STATUS_IGNORE);
+      if (rank == suspect) assert(value == round);
+    }
+    MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);
+    if (fence == 1) MPI_Barrier(WORLD);
+    if (fence == 2 && rank < members)
+      MPI_Sendrecv(0, 0, MPI_INT, left, 8, 0, 0, MPI_INT, right, 8, WORLD, MPI_STATUS_IGNORE);
+  }
+}
+
+// One side gives up on a message, and the other side is told.
+static void cancellation(int tag) {
+  int from = below(size), to = (from + 1 + below(size - 1)) % size, sender_cancels = one_in(3);
+  int source = one_in(2) ? ANY : from, fenced = one_in(3), expected = below(6), cancelled = 0;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Status status;
+  if (rank == from) MPI_Isend(&rank, 1, MPI_INT, to, tag, WORLD, &request);
+  if (rank == to) MPI_Irecv(&last, 1, MPI_INT, source, tag, WORLD, &request);
+  if (fenced) MPI_Barrier(WORLD);
+  if (rank == (sender_cancels ? from : to)) {
+    MPI_Cancel(&request);
+    MPI_Wait(&request, &status);
+    MPI_Test_cancelled(&status, &cancelled);
+    if (expected < 2) assert(cancelled == expected);
+    if (cancelled && rank == from) send(0, rank, to, tag);
+    if (cancelled && rank == to) MPI_Recv(&last, 1, MPI_INT, source, tag, WORLD, MPI_STATUS_IGNORE);
+  }
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+
+#ifdef READY
+// A ready send, after more or less of a handshake.
+static void ready(int tag) {
+  int from = below(size), to = (from + 1 + below(size - 1)) % size, source = one_in(2) ? ANY : from;
+  int handshake = below(5), token = 0;
+  MPI_Request request = MPI_REQUEST_NULL;
+  if (rank == to) MPI_Irecv(&last, 1, MPI_INT, source, tag, WORLD, &request);
+  if (handshake < 2) MPI_Barrier(WORLD);
+  if (handshake == 2) MPI_Bcast(&token, 1, MPI_INT, below(size), WORLD);
+  if (handshake == 3 && rank == to) send(0, 0, from, 9);
+  if (handshake == 3 && rank == from) MPI_Recv(&token, 1, MPI_INT, to, 9, WORLD, MPI_STATUS_IGNORE);
+  if (rank == from) MPI_Rsend(&rank, 1, MPI_INT, to, tag, WORLD);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+#endif
+
 static void collective(void) {
   int kind = below(4), root = below(size), suspect = one_in(3) ? 1 + below(size) : -1, sum = 0;
   if (kind == 0) MPI_Barrier(WORLD);
@@ -109,10 +165,15 @@ int main(int argc, char **argv) {
   MPI_Comm_size(WORLD, &size);
   state = atoi(argv[1]);
   for (int phase = 0, phases = 2 + below(2); phase < phases; phase++) {
-    int kind = below(8), tag = one_in(2) ? 0 : phase;
+    int kind = below(12), tag = one_in(2) ? 0 : phase;
+#ifdef READY
+    if (one_in(2)) ready(tag);
+#endif
     if (kind < 3) fan_in(tag);
     else if (kind < 5) master_worker(tag);
     else if (kind < 7) relay(tag);
+    else if (kind > 9) exchange(tag);
+    else if (kind > 7) cancellation(tag);
     if (kind == 7 || one_in(3)) collective();
   }
   MPI_Finalize();

@@ -8,8 +8,8 @@ use super::mailbox::Queued;
 use super::state::{Part, Request, State};
 use super::{Answer, Move, Readiness};
 use crate::automaton::{Call, Completion, Edge, Ending, Envelope, NodeId, Outcome, Step};
-use crate::explain::{transfer_fault, unready_send};
-use crate::operation::{Action, Collective, Mode, Needs, Operation, Pattern, Send};
+use crate::explain::transfer_fault;
+use crate::operation::{Action, Collective, Needs, Operation, Pattern};
 use crate::{Event, Finding, Interrupt, Kind, Log, Model, Rank, Site, Slot};
 
 impl State {
@@ -20,6 +20,13 @@ impl State {
         what: Move,
         log: &mut Log,
     ) -> Result<(), Interrupt> {
+        self.has_chosen |= match what {
+            Move::Step { .. } | Move::Return { answer: Answer::Value(_), .. } => false,
+            Move::Match { rank, receive, .. } => {
+                model.semantics.cancels || self.pattern(rank, receive).source.is_none()
+            }
+            _ => true,
+        };
         match what {
             Move::Return { rank, answer } => return self.return_all(model, &[(rank, answer)], log),
             Move::Step { rank } => {
@@ -30,7 +37,7 @@ impl State {
                 self.record(model, what);
                 self.deliver(model, rank, receive, sender, log)
             }
-            Move::Cancel { rank, slot } => self.cancel(rank, slot),
+            Move::Cancel { rank, slot } => self.cancel(rank, slot, log),
             Move::Window { rank, what } => self.move_window(model, rank, what, log),
         }
         log.moves.push(what);
@@ -80,7 +87,8 @@ impl State {
         let active = Request::Active { operation: operation.clone(), cancelling: false };
         *self.slot_mut(rank, operation.slot) = Some(active);
         let past = self.windows.past(rank);
-        let mut queued = Queued { operation: operation.clone(), awaited: true, past };
+        let mut queued =
+            Queued { operation: operation.clone(), awaited: true, past, forerunners: 0 };
         if operation.as_window().is_none() {
             self.rouse(rank);
         }
@@ -96,28 +104,12 @@ impl State {
                     queued.awaited = false;
                     self.complete(rank, operation.slot, Completion::Sent);
                 }
-                if send.mode == Mode::Ready && !self.is_expected(rank, send) {
-                    log.findings.push(unready_send(rank, operation, send.dest));
-                }
                 let mailbox = self.mailboxes[send.dest.index()].change();
-                mailbox.messages.entry(rank).or_default().push_back(queued);
+                mailbox.add_message(rank, queued);
+                log.findings.extend(mailbox.stranded());
                 self.wake(send.dest);
             }
         }
-    }
-
-    /// Whether a posted receive is left for a new message once the sender's older ones have theirs.
-    fn is_expected(&self, sender: Rank, send: &Send) -> bool {
-        let mailbox = &self.mailboxes[send.dest.index()];
-        let mut free: Vec<Pattern> = mailbox.receives.iter().map(|r| r.receive().pattern).collect();
-        for older in mailbox.messages.get(&sender).into_iter().flatten() {
-            if let Some(taken) =
-                free.iter().position(|pattern| pattern.accepts(sender, older.send()))
-            {
-                free.remove(taken);
-            }
-        }
-        free.iter().any(|pattern| pattern.accepts(sender, send))
     }
 
     fn enter(
@@ -176,9 +168,11 @@ impl State {
         let queued = self.mailboxes[rank.index()].receives[receive as usize].clone();
         let (operation, wanted) = (&queued.operation, queued.receive());
         self.link_message(model, (rank, Some(&queued)), (sender, &wanted.pattern), true);
+
         let message =
             self.take(rank, (&operation.site, wanted.pattern, receive as usize), sender, log);
-        self.mailboxes[rank.index()].change().receives.remove(receive as usize);
+        self.mailboxes[rank.index()].change().take_receive(receive as usize);
+        log.findings.extend(self.mailboxes[rank.index()].stranded());
         let fault = transfer_fault((sender, &message), (rank, &operation.site, &wanted.signature));
         let handled =
             |fault: &Finding| fault.kind == Kind::Truncation && wanted.survives_truncation;
@@ -220,7 +214,7 @@ impl State {
         send
     }
 
-    fn cancel(&mut self, rank: Rank, slot: Slot) {
+    fn cancel(&mut self, rank: Rank, slot: Slot, log: &mut Log) {
         let dest =
             self.active(rank, slot).and_then(|active| active.as_send()).map(|send| send.dest);
         let mailbox = self.mailboxes[dest.unwrap_or(rank).index()].change();
@@ -228,8 +222,9 @@ impl State {
             Some(_) => {
                 mailbox.message_position(rank, slot).and_then(|i| mailbox.take_message(rank, i))
             }
-            None => mailbox.receive_position(slot).and_then(|i| mailbox.receives.remove(i)),
+            None => mailbox.receive_position(slot).and_then(|i| mailbox.take_receive(i)),
         };
+        log.findings.extend(mailbox.stranded());
         self.complete(rank, slot, Completion::Cancelled);
         self.wake(dest.unwrap_or(rank));
     }
@@ -389,6 +384,10 @@ impl State {
             Call::End(Ending::Excluded) => {
                 self.excluded = true;
                 model.contention.assume_nothing();
+                // Another choice might have met the assumption, and the run will not show which there were.
+                if self.has_chosen {
+                    model.routes.assume_nothing();
+                }
             }
             Call::End(Ending::Unknown(reason)) => model.note_gap(reason.clone()),
             _ => {}

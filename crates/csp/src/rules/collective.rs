@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::mailbox::Queued;
 use crate::explain::collective_fault;
 use crate::operation::{Collective, Exchange, Needs};
-use crate::{Contributions, Finding, Signature, Slot};
+use crate::{Contributions, Finding, Rank, Signature, Slot};
 
 impl Queued {
     pub fn collective(&self) -> &Collective {
@@ -112,6 +112,14 @@ impl Rounds {
         let round = self.open.pop_front_if(|round| round.entered.len() == round.entries.len())?;
         self.closed += 1;
         Some(round)
+    }
+
+    /// Whether the rank has entered a round that is still open.
+    pub fn holds(&self, rank: Rank) -> bool {
+        let Some(round) = self.open.front() else { return false };
+        let group = round.entry(round.entered[0]).map(|entry| &entry.collective().group);
+        let member = group.and_then(|group| group.members.iter().position(|m| *m == rank));
+        member.is_some_and(|member| round.entries[member].is_some())
     }
 
     /// The index of the round in which `member` waits on `slot`.

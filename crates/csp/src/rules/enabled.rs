@@ -201,11 +201,25 @@ impl State {
         })
     }
 
-    pub(super) fn cancellations(&self, rank: Rank) -> impl Iterator<Item = Move> {
+    /// The moves that cancel one of the rank's operations.
+    pub fn cancellations(&self, rank: Rank) -> impl Iterator<Item = Move> {
         let requests = (0..).zip(&self.processes[rank.index()].requests);
         let marked =
             requests.filter(|(_, r)| matches!(r, Some(Request::Active { cancelling: true, .. })));
         marked.map(move |(slot, _)| Move::Cancel { rank, slot: Slot(slot) })
+    }
+
+    /// The receive or the call that an enabled move resolves.
+    pub fn subject(&self, what: Move) -> Obstacle {
+        let rank = what.rank();
+        let receive = match what {
+            Move::Match { receive, .. } => Some(receive),
+            Move::Cancel { slot, .. } => {
+                self.mailboxes[rank.index()].receive_position(slot).map(|at| at as u32)
+            }
+            _ => None,
+        };
+        receive.map_or(Obstacle::Rank(rank), |receive| Obstacle::Receive { rank, receive })
     }
 
     /// The point-to-point event that an enabled move is, if it is one.

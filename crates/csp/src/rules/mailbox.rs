@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use super::window::Past;
-use crate::operation::{Operation, Pattern, Receive, Send};
+use crate::operation::{Mode, Operation, Pattern, Receive, Send};
 use crate::{Rank, Slot};
 
 /// An operation that waits for its match.
@@ -15,6 +15,8 @@ pub struct Queued {
     pub awaited: bool,
     /// What its rank knew of window accesses when it posted it.
     pub past: Past,
+    /// For a message in ready mode, how many of the unmatched receives were posted before it.
+    pub forerunners: u32,
 }
 
 impl Queued {
@@ -24,6 +26,10 @@ impl Queued {
 
     pub fn receive(&self) -> &Receive {
         self.operation.as_receive().expect("only receives are posted as such")
+    }
+
+    pub(super) fn is_ready(&self) -> bool {
+        self.send().mode == Mode::Ready
     }
 
     fn holds(&self, slot: Slot) -> bool {
@@ -47,6 +53,8 @@ pub struct Mailbox {
     pub receives: VecDeque<Queued>,
     /// By sender, in the order sent. No queue is empty.
     pub messages: BTreeMap<Rank, VecDeque<Queued>>,
+    /// How many of them were sent in ready mode.
+    pub(super) ready: u32,
 }
 
 impl Mailbox {
@@ -81,13 +89,30 @@ impl Mailbox {
         receives.position(|queued| queued.receive().pattern.accepts(sender, send)).map(|i| i as u32)
     }
 
+    pub fn add_message(&mut self, sender: Rank, mut message: Queued) {
+        if message.is_ready() {
+            (self.ready, message.forerunners) = (self.ready + 1, self.receives.len() as u32);
+        }
+        self.messages.entry(sender).or_default().push_back(message);
+    }
+
     pub fn take_message(&mut self, sender: Rank, position: usize) -> Option<Queued> {
         let queue = self.messages.get_mut(&sender)?;
         let message = queue.remove(position);
         if queue.is_empty() {
             self.messages.remove(&sender);
         }
+        self.ready -= u32::from(message.as_ref().is_some_and(Queued::is_ready));
         message
+    }
+
+    pub fn take_receive(&mut self, position: usize) -> Option<Queued> {
+        if self.ready > 0 {
+            for message in self.messages.values_mut().flatten() {
+                message.forerunners -= u32::from(position < message.forerunners as usize);
+            }
+        }
+        self.receives.remove(position)
     }
 
     pub fn message_position(&self, sender: Rank, slot: Slot) -> Option<usize> {

@@ -95,6 +95,8 @@ pub struct State {
     pub(super) facts: Facts,
     /// Whether an assumption has failed. Such a state has no moves, and does not count.
     pub(super) excluded: bool,
+    /// Whether the run has made a choice that is no branch on an input.
+    pub(super) has_chosen: bool,
     /// The ranks that may have a move to settle. A rank can stand here twice.
     pub(super) awake: VecDeque<Rank>,
 }
@@ -114,6 +116,7 @@ impl State {
             windows: Rc::default(),
             facts: Facts::NONE,
             excluded: false,
+            has_chosen: false,
             awake: VecDeque::new(),
         };
         for (rank, edge) in model.ranks().zip(edges) {
@@ -127,7 +130,7 @@ impl State {
         let processes = self.processes.iter().enumerate().map(|(i, part)| part.digest((0u8, i)));
         let mailboxes = self.mailboxes.iter().enumerate().map(|(i, part)| part.digest((1u8, i)));
         let rounds = self.collectives.iter().map(|(context, part)| part.digest((2u8, context)));
-        let rest = digest(&(self.facts, self.excluded, self.window_digest()));
+        let rest = digest(&(self.facts, self.excluded, self.has_chosen, self.window_digest()));
         processes.chain(mailboxes).chain(rounds).fold(rest, u128::wrapping_add)
     }
 
@@ -171,6 +174,18 @@ impl State {
 
     pub(super) fn request(&self, rank: Rank, slot: Slot) -> Option<&Request> {
         self.processes[rank.index()].requests.get(slot.0 as usize)?.as_ref()
+    }
+
+    /// Whether some rank may yet take back a message that it has sent.
+    pub fn has_cancellable_send(&self, model: &Model<'_>) -> bool {
+        let mut requests = self.processes.iter().flat_map(|process| &process.requests);
+        model.semantics.cancels
+            && requests.any(|request| match request {
+                Some(Request::Active { operation, .. }) => {
+                    operation.cancellable && operation.as_send().is_some()
+                }
+                _ => false,
+            })
     }
 
     /// The rank's unmatched receives, oldest first.

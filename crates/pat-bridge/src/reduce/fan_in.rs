@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use csp::automaton::{Call, Step, Until};
 use csp::operation::{Operation, Pattern};
-use csp::{Answer, Enabled, Interrupt, Log, Model, Move, Obstacle, Rank, Slot, State};
+use csp::{Answer, Enabled, Interrupt, Log, Model, Move, Obstacle, Rank, Slot, Sought, State};
 
 use super::source_set::Closure;
 
@@ -62,7 +62,10 @@ struct Trial<'a, 'm> {
 impl Trial<'_, '_> {
     fn run(&mut self) -> Result<Option<Vec<Move>>, Interrupt> {
         let pattern = self.state.pattern(self.rank, 0);
-        if !self.state.receives(self.rank).all(|receive| self.is_alike(receive))
+        // It matters which receive gets a ready send, and when that was posted.
+        let ready = Sought { receiver: self.rank, pattern, ready: true };
+        if self.model.semantics().ready_sends && !self.model.senders(ready).is_empty()
+            || !self.state.receives(self.rank).all(|receive| self.is_alike(receive))
             || !self.drain(pattern)?
         {
             return Ok(None);
@@ -71,7 +74,10 @@ impl Trial<'_, '_> {
         // A sender that never stops would keep the trial going; the search proper can see cycles.
         for _ in 0..4096 + 16 * self.model.ranks().len() {
             self.state.settle_but(self.model, &mut self.log, &|_| false, Some(self.rank))?;
-            if !self.log.findings.is_empty() || self.state.is_excluded() || self.state.has_windows()
+            if !self.log.findings.is_empty()
+                || self.state.is_excluded()
+                || self.state.has_windows()
+                || self.state.has_cancellable_send(self.model)
             {
                 break;
             }
@@ -95,7 +101,9 @@ impl Trial<'_, '_> {
     }
 
     fn is_alike(&self, operation: &Operation) -> bool {
-        self.model.is_blind(operation) && operation.as_receive() == self.first.as_receive()
+        self.model.is_blind(operation)
+            && !operation.cancellable
+            && operation.as_receive() == self.first.as_receive()
     }
 
     fn next_sender(&self, pattern: Pattern) -> Option<Rank> {
@@ -166,10 +174,11 @@ impl Trial<'_, '_> {
 
     /// The buffering that could bring another message, or `None` if a choice could.
     fn enabling_moves(&mut self, pattern: Pattern) -> Option<Vec<Move>> {
-        let senders = self.model.senders(self.rank, &pattern);
+        let sought = Sought::any(self.rank, pattern);
+        let senders = self.model.senders(sought);
         let mut closure = Closure::new(&self.state, self.model);
         closure.ignore(Obstacle::Rank(self.rank));
-        senders.into_iter().for_each(|sender| closure.add(Obstacle::Rank(sender)));
+        senders.into_iter().for_each(|sender| closure.expect(sender, sought));
         let moves = closure.close(usize::MAX)?;
         let buffers = |enabled: &Enabled| {
             let returns = matches!(enabled.what, Move::Return { answer: Answer::All, .. });

@@ -22,7 +22,9 @@ pub struct Reductions {
     pub fan_ins: bool,
     /// Of workers that behave alike, one stands for all. Needs `merging`.
     pub symmetry: bool,
-    /// How many states are searched before symmetry is tried, whose proof has a cost of its own.
+    /// What a rank can still send is read from its automaton. Needs `merging`.
+    pub outlooks: bool,
+    /// How many states are searched before symmetry and outlooks, which have a cost of their own.
     pub patience: usize,
 }
 
@@ -33,6 +35,7 @@ impl Reductions {
         source_sets: false,
         fan_ins: false,
         symmetry: false,
+        outlooks: false,
         patience: 0,
     };
 
@@ -53,6 +56,7 @@ impl Default for Reductions {
             source_sets: true,
             fan_ins: true,
             symmetry: true,
+            outlooks: true,
             patience: 256,
         }
     }
@@ -67,10 +71,8 @@ pub fn branches(
     reductions: Reductions,
     visible: &dyn Fn(&Transfer) -> bool,
 ) -> Result<Vec<Vec<Move>>, Interrupt> {
-    let semantics = model.semantics();
-    // Both arguments below need a pending operation to stay pending until it matches, and an early
-    // post to be as good as a late one.
-    let reducible = moves.len() > 1 && !semantics.cancels && !semantics.ready_sends;
+    // Both arguments below need a message to stay where it is until it matches.
+    let reducible = moves.len() > 1 && !state.has_cancellable_send(model);
     if reductions.source_sets && state.is_busy_with_windows(model) {
         return windows::branches(state, model, moves);
     }

@@ -13,12 +13,15 @@
 //! send is matched later. So buffering is tried only where it can bring a wildcard, a probe or a
 //! test a new choice.
 //!
+//! A receive that may be cancelled has that as one more way to be resolved. The post of a receive
+//! is a choice only in a program with ready sends, and depends on those that it could get.
+//!
 //! Past a deadlock only optional moves are left. Buffering more never hides a fault, so any one
 //! rank's moves will do.
 
-use csp::automaton::{Call, NodeId, Until};
+use csp::automaton::{Call, NodeId, Step, Until};
 use csp::operation::Pattern;
-use csp::{Answer, Enabled, Model, Move, Obstacle, Rank, State, Transfer};
+use csp::{Answer, Enabled, Model, Move, Obstacle, Rank, Sought, State, Transfer};
 use rustc_hash::FxHashSet;
 
 /// How many choices are tried as the seed of a set.
@@ -37,7 +40,7 @@ pub fn smallest(
     let forced = moves.iter().take_while(|enabled| enabled.forced).count();
     let seeds = if forced == 0 { moves } else { &moves[..forced] };
     let mut seeds: Vec<&[Enabled]> =
-        seeds.chunk_by(|a, b| choice(a.what) == choice(b.what)).collect();
+        seeds.chunk_by(|a, b| state.subject(a.what) == state.subject(b.what)).collect();
     // A branch on an input waits until something waits for it, so that the alternatives of many
     // ranks are not open at once.
     let early = |seed: &[Enabled]| {
@@ -52,7 +55,7 @@ pub fn smallest(
             break;
         }
         let mut closure = Closure::new(state, model);
-        closure.add(choice(seed[0].what));
+        closure.add(state.subject(seed[0].what));
         // A poll that says "not yet" as a last resort is no move of its rank alone.
         let set = closure
             .close(limit)
@@ -71,14 +74,6 @@ pub fn smallest(
 
 fn is_branch(enabled: &Enabled) -> bool {
     matches!(enabled.what, Move::Return { answer: Answer::Value(_), .. })
-}
-
-/// The receive or the call that a move resolves.
-fn choice(what: Move) -> Obstacle {
-    match what {
-        Move::Match { rank, receive, .. } => Obstacle::Receive { rank, receive },
-        _ => Obstacle::Rank(what.rank()),
-    }
 }
 
 /// The enabled moves, one of which has to come before any of some obstacles is overcome.
@@ -111,10 +106,7 @@ impl<'a, 'm> Closure<'a, 'm> {
         while let Some(obstacle) = self.waiting.pop() {
             match obstacle {
                 Obstacle::Rank(rank) => self.hold(rank),
-                Obstacle::Receive { rank, receive } => {
-                    self.moves.extend(self.state.matches(rank, receive).map(Enabled::forced));
-                    self.watch(rank, self.state.pattern(rank, receive), receive as usize);
-                }
+                Obstacle::Receive { rank, receive } => self.resolve(rank, receive),
             }
             if self.moves.len() >= limit {
                 return None;
@@ -124,15 +116,37 @@ impl<'a, 'm> Closure<'a, 'm> {
         Some(self.moves)
     }
 
+    /// Adds what could bring such a message from one rank.
+    pub fn expect(&mut self, sender: Rank, sought: Sought) {
+        let doubtful = sought.ready || sought.pattern.source.is_none();
+        let prompted = doubtful && !self.state.may_send_unprompted(self.model, sender, sought);
+        self.add(Obstacle::Rank(if prompted { sought.receiver } else { sender }));
+    }
+
+    /// Adds the moves that resolve a receive, and what could give it new ones.
+    fn resolve(&mut self, rank: Rank, receive: u32) {
+        let state = self.state;
+        self.moves.extend(state.matches(rank, receive).map(Enabled::forced));
+        self.watch(rank, state.pattern(rank, receive), receive as usize);
+        if state.receives(rank).nth(receive as usize).is_some_and(|posted| posted.cancellable) {
+            let this = Obstacle::Receive { rank, receive };
+            match state.cancellations(rank).find(|what| state.subject(*what) == this) {
+                Some(cancellation) => self.moves.push(Enabled::forced(cancellation)),
+                None => self.add(Obstacle::Rank(rank)),
+            }
+        }
+    }
+
     /// Adds what could show a new message to a pattern that `earlier` receives come before.
     fn watch(&mut self, rank: Rank, pattern: Pattern, earlier: usize) {
         let mut candidates = self.state.candidates(rank, pattern, earlier).peekable();
-        for sender in self.model.senders(rank, &pattern) {
+        let sought = Sought::any(rank, pattern);
+        for sender in self.model.senders(sought) {
             // A sender's later messages cannot overtake the one that is here.
             match candidates.next_if(|candidate| candidate.sender == sender).map(|c| c.behind) {
                 Some(Some(receive)) => self.add(Obstacle::Receive { rank, receive }),
                 Some(None) => {}
-                None => self.add(Obstacle::Rank(sender)),
+                None => self.expect(sender, sought),
             }
         }
     }
@@ -140,6 +154,12 @@ impl<'a, 'm> Closure<'a, 'm> {
     /// Adds the rank's own moves, and what could give it new ones.
     fn hold(&mut self, rank: Rank) {
         self.moves.extend(self.state.own_moves(self.model, rank));
+        if let Some(Step::Post(operation)) = self.state.next_step(rank)
+            && let Some(receive) = operation.as_receive()
+        {
+            let sought = Sought { receiver: rank, pattern: receive.pattern, ready: true };
+            self.model.senders(sought).into_iter().for_each(|sender| self.expect(sender, sought));
+        }
         let Some(node) = self.state.node(rank) else { return };
         self.widen(rank, node);
         self.model.fellow_polls(node).iter().for_each(|poll| self.widen(rank, *poll));

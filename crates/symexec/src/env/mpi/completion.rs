@@ -287,6 +287,12 @@ fn own_request(call: &mut Call) -> Result<(Slot, Progress)> {
 
 fn free(call: &mut Call) -> Result<Flow> {
     let (slot, progress) = own_request(call)?;
+    // A wait for a cancelled operation needs no other rank, and settles whether it was cancelled.
+    if call.requests().get(slot).is_some_and(|request| request.cancelling) {
+        call.requests().update(slot, |request| request.persistent = None);
+        call.output(0, REQUEST_NULL)?;
+        return call.block_on(&[slot], None);
+    }
     if let Progress::Posted(Purpose::Send) = progress {
         call.note_assumption("a send that is freed while active is complete by the time its sender next completes a call");
         call.machine.memory.bequeath(slot.0.into(), FREED_SENDS);
@@ -313,7 +319,7 @@ fn free(call: &mut Call) -> Result<Flow> {
 
 fn cancel(call: &mut Call) -> Result<Flow> {
     match own_request(call)? {
-        (slot, Progress::Posted(_)) => call.effects.steps.push(Step::Cancel(slot)),
+        (slot, Progress::Posted(_)) => call.cancel(slot),
         (_, Progress::Complete(_)) => {}
         (_, Progress::Inactive) => {
             return Err(call.invalid(ERR_REQUEST, "an inactive request", "an active request"));

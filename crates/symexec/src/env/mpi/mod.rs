@@ -121,6 +121,8 @@ pub struct Shared {
     everyone: Option<Arc<[csp::Rank]>>,
     /// Whether the program may cancel operations, once that has been looked up.
     cancels: Option<bool>,
+    /// The calls whose requests some run has cancelled.
+    cancelled: rustc_hash::FxHashSet<csp::SiteId>,
 }
 
 /// The names of the MPI functions that are modelled, without their large-count forms.

@@ -53,6 +53,8 @@ pub struct Request {
     pub persistent: Option<Transfer>,
     /// The send that has to complete as well, if this is the receive of an `MPI_Isendrecv`.
     pub companion: Option<Slot>,
+    /// Whether the program has asked to cancel it since it was started.
+    pub cancelling: bool,
 }
 
 /// By slot. The last is not `None`.
@@ -80,7 +82,7 @@ impl Requests {
     }
 
     pub fn set_progress(&mut self, slot: Slot, progress: Progress) {
-        self.update(slot, |request| request.progress = progress);
+        self.update(slot, |request| (request.progress, request.cancelling) = (progress, false));
     }
 
     pub fn companion(&self, slot: Slot) -> Option<Slot> {
@@ -138,6 +140,7 @@ impl Call<'_, '_> {
             progress: Progress::Inactive,
             persistent,
             companion: None,
+            cancelling: false,
         })
     }
 
@@ -146,6 +149,26 @@ impl Call<'_, '_> {
         let program = self.image.program;
         let cancels = || super::semantics(program, csp::Buffering::Any).cancels;
         *self.world.env.mpi.cancels.get_or_insert_with(cancels)
+    }
+
+    /// Whether some run cancels a request from the call that made this one. A replay knows of no
+    /// other run, and so allows for it everywhere.
+    fn is_cancellable(&mut self, slot: Slot) -> bool {
+        let site = self.requests().get(slot).map(|request| request.site.id);
+        self.world.replay.is_some() && self.may_cancel()
+            || site.is_some_and(|site| self.world.env.mpi.cancelled.contains(&site))
+    }
+
+    /// Marks a posted request for cancellation. The first from its call outdates the model, in which
+    /// such requests were bound to match.
+    pub(super) fn cancel(&mut self, slot: Slot) {
+        if !self.is_cancellable(slot) {
+            let site = self.requests().get(slot).map(|request| request.site.id);
+            self.world.env.mpi.cancelled.extend(site);
+            self.world.outdated = true;
+        }
+        self.requests().update(slot, |request| request.cancelling = true);
+        self.effects.steps.push(Step::Cancel(slot));
     }
 
     /// Tells the model of a request that is complete without it, so that a wait may choose it.
@@ -159,7 +182,8 @@ impl Call<'_, '_> {
     /// Hands an operation to the model. Only one that the program has a handle for is `visible`.
     pub(super) fn post(&mut self, slot: Slot, action: Action, purpose: Purpose, visible: bool) {
         let site = self.site();
-        let cancellable = visible && !matches!(action, Action::Collective(_)) && self.may_cancel();
+        let cancellable =
+            visible && !matches!(action, Action::Collective(_)) && self.is_cancellable(slot);
         self.publish_accesses();
         self.effects.steps.push(Step::Post(Arc::new(Operation {
             slot,
