@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use crate::operation::{Operation, Pattern};
 use crate::window::{Deed, Fetched, Updates};
-use crate::{Contributions, Facts, Finding, History, Origin, Payload, Site, SiteId, Slot, Tag};
+use crate::{
+    Contributions, Facts, Finding, History, Origin, Payload, Rank, Site, SiteId, Slot, Tag,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
@@ -62,7 +64,7 @@ pub struct Probe {
     pub site: Arc<Site>,
     pub pattern: Pattern,
     pub polls: bool,
-    /// A matched probe takes the message out of the queue.
+    /// A matched probe keeps the message from every other receive and probe.
     pub claims: bool,
 }
 
@@ -86,8 +88,8 @@ pub enum Outcome {
     Completed(Vec<(Slot, Completion)>),
     NotYet,
     Probed(Envelope),
-    /// The message that a matched probe took, with its sender.
-    Claimed(crate::Rank, Arc<Operation>),
+    /// The message that a matched probe took.
+    Claimed(Claim, Arc<Operation>),
     Value(u64),
     /// An outcome that also brings the rank's window memory up to date.
     Updated(Arc<Updates>, Box<Outcome>),
@@ -112,6 +114,14 @@ pub struct Envelope {
     pub bytes: u64,
 }
 
+/// Names a message that a matched probe has taken, and that is not being received yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub sender: Rank,
+    /// The lowest that no other such message from that sender has.
+    pub number: u32,
+}
+
 /// A received message. A field that is `None` is opaque: it would differ under another match.
 #[derive(Clone, Debug, Hash)]
 pub struct Delivery {
@@ -134,6 +144,8 @@ pub enum Step {
     Cancel(Slot),
     /// A free slot holds an operation that needed nobody, and that a wait may return with.
     Complete(Slot),
+    /// The rank starts to receive a message that it has claimed, so its send is complete.
+    Fetch(Claim),
     Window(Arc<Deed>),
 }
 

@@ -67,6 +67,14 @@ impl State {
             Step::Window(deed) => self.act(model, rank, deed, log),
             Step::Forget(slot) => self.release(rank, *slot),
             Step::Complete(slot) => self.complete(rank, *slot, Completion::Sent),
+            Step::Fetch(claim) => {
+                let position = self.mailboxes[rank.index()].claim_position(*claim);
+                self.take(
+                    rank,
+                    claim.sender,
+                    position.expect("a rank fetches what it has claimed"),
+                );
+            }
             Step::Cancel(slot) => {
                 if let Some(Request::Active { cancelling, .. }) = self.slot_mut(rank, *slot) {
                     *cancelling = true;
@@ -87,8 +95,13 @@ impl State {
         let active = Request::Active { operation: operation.clone(), cancelling: false };
         *self.slot_mut(rank, operation.slot) = Some(active);
         let past = self.windows.past(rank);
-        let mut queued =
-            Queued { operation: operation.clone(), awaited: true, past, forerunners: 0 };
+        let mut queued = Queued {
+            operation: operation.clone(),
+            awaited: true,
+            past,
+            forerunners: 0,
+            claim: None,
+        };
         if operation.as_window().is_none() {
             self.rouse(rank);
         }
@@ -169,8 +182,9 @@ impl State {
         let (operation, wanted) = (&queued.operation, queued.receive());
         self.link_message(model, (rank, Some(&queued)), (sender, &wanted.pattern), true);
 
-        let message =
-            self.take(rank, (&operation.site, wanted.pattern, receive as usize), sender, log);
+        let (position, message) =
+            self.pair(rank, (&operation.site, wanted.pattern, receive as usize), sender, log);
+        self.take(rank, sender, position);
         self.mailboxes[rank.index()].change().take_receive(receive as usize);
         log.findings.extend(self.mailboxes[rank.index()].stranded());
         let fault = transfer_fault((sender, &message), (rank, &operation.site, &wanted.signature));
@@ -190,14 +204,14 @@ impl State {
         self.wake(rank);
     }
 
-    /// Takes the message that a pattern, posted after so many receives, gets from `sender`.
-    fn take(
-        &mut self,
+    /// The message that a pattern, posted after so many receives, gets from `sender`, and its position.
+    fn pair(
+        &self,
         receiver: Rank,
         (site, pattern, earlier): (&Arc<Site>, Pattern, usize),
         sender: Rank,
         log: &mut Log,
-    ) -> Arc<Operation> {
+    ) -> (usize, Arc<Operation>) {
         let mailbox = &self.mailboxes[receiver.index()];
         let found = mailbox.candidate(&pattern, 0, sender).expect("an enabled match has a message");
         let (position, send) = (found.position, found.operation.clone());
@@ -207,11 +221,15 @@ impl State {
             let (site, send, wildcard) = (site.clone(), send.clone(), pattern.source.is_none());
             Event::Matched { receiver, site, wildcard, sender, send, rivals }
         });
+        (position, send)
+    }
+
+    /// Takes a message out of its queue, which completes its send.
+    fn take(&mut self, receiver: Rank, sender: Rank, position: usize) {
         let message = self.mailboxes[receiver.index()].change().take_message(sender, position);
-        if message.is_some_and(|message| message.awaited) {
-            self.complete(sender, send.slot, Completion::Sent);
+        if let Some(message) = message.filter(|message| message.awaited) {
+            self.complete(sender, message.operation.slot, Completion::Sent);
         }
-        send
     }
 
     fn cancel(&mut self, rank: Rank, slot: Slot, log: &mut Log) {
@@ -280,9 +298,12 @@ impl State {
         let outcome = match (call, answer) {
             (_, Answer::Value(value)) => Outcome::Value(value),
             (Call::Probe(probe), Answer::Message(sender)) if probe.claims => {
-                let message =
-                    self.take(rank, (&probe.site, probe.pattern, usize::MAX), sender, log);
-                Outcome::Claimed(sender, message)
+                let (position, message) =
+                    self.pair(rank, (&probe.site, probe.pattern, usize::MAX), sender, log);
+                Outcome::Claimed(
+                    self.mailboxes[rank.index()].change().claim(sender, position),
+                    message,
+                )
             }
             (Call::Probe(probe), Answer::Message(sender)) => {
                 let found = self.mailboxes[rank.index()].candidate(&probe.pattern, 0, sender);

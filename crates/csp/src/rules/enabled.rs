@@ -188,9 +188,12 @@ impl State {
                 Obstacle::Receive { rank, receive }
             }
             Action::Send(send) => {
-                match self.mailboxes[send.dest.index()].first_taker(rank, send, usize::MAX) {
-                    Some(receive) => Obstacle::Receive { rank: send.dest, receive },
-                    None => Obstacle::Rank(send.dest),
+                let mailbox = &self.mailboxes[send.dest.index()];
+                match mailbox.first_taker(rank, send, usize::MAX) {
+                    Some(receive) if !mailbox.is_claimed(rank, slot) => {
+                        Obstacle::Receive { rank: send.dest, receive }
+                    }
+                    _ => Obstacle::Rank(send.dest),
                 }
             }
             Action::Collective(call) => {
@@ -203,10 +206,13 @@ impl State {
 
     /// The moves that cancel one of the rank's operations.
     pub fn cancellations(&self, rank: Rank) -> impl Iterator<Item = Move> {
-        let requests = (0..).zip(&self.processes[rank.index()].requests);
-        let marked =
-            requests.filter(|(_, r)| matches!(r, Some(Request::Active { cancelling: true, .. })));
-        marked.map(move |(slot, _)| Move::Cancel { rank, slot: Slot(slot) })
+        let requests = self.processes[rank.index()].requests.iter().flatten();
+        requests.filter_map(move |request| {
+            let Request::Active { operation, cancelling: true } = request else { return None };
+            let (slot, send) = (operation.slot, operation.as_send());
+            let taken = send.is_some_and(|s| self.mailboxes[s.dest.index()].is_claimed(rank, slot));
+            (!taken).then_some(Move::Cancel { rank, slot })
+        })
     }
 
     /// The receive or the call that an enabled move resolves.

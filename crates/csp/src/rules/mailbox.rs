@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use super::window::Past;
+use crate::automaton::Claim;
 use crate::operation::{Mode, Operation, Pattern, Receive, Send};
 use crate::{Rank, Slot};
 
@@ -17,6 +18,8 @@ pub struct Queued {
     pub past: Past,
     /// For a message in ready mode, how many of the unmatched receives were posted before it.
     pub forerunners: u32,
+    /// For a message that a matched probe has taken, the number of its claim.
+    pub claim: Option<u32>,
 }
 
 impl Queued {
@@ -66,7 +69,9 @@ impl Mailbox {
         sender: Rank,
     ) -> Option<Candidate<'_>> {
         let queue = self.messages.get(&sender)?;
-        let position = queue.iter().position(|message| pattern.accepts(sender, message.send()))?;
+        let position = queue.iter().position(|message| {
+            message.claim.is_none() && pattern.accepts(sender, message.send())
+        })?;
         let behind = self.first_taker(sender, queue[position].send(), earlier);
         Some(Candidate { sender, operation: &queue[position].operation, behind, position })
     }
@@ -104,6 +109,27 @@ impl Mailbox {
         }
         self.ready -= u32::from(message.as_ref().is_some_and(Queued::is_ready));
         message
+    }
+
+    /// Keeps a message for the receive that follows a matched probe.
+    pub fn claim(&mut self, sender: Rank, position: usize) -> Claim {
+        let queue = self.messages.get_mut(&sender).expect("a claimed message is queued");
+        let mut number = 0;
+        while queue.iter().any(|message| message.claim == Some(number)) {
+            number += 1;
+        }
+        queue[position].claim = Some(number);
+        Claim { sender, number }
+    }
+
+    pub fn claim_position(&self, Claim { sender, number }: Claim) -> Option<usize> {
+        self.messages.get(&sender)?.iter().position(|message| message.claim == Some(number))
+    }
+
+    /// Whether a matched probe has taken the message in a sender's slot.
+    pub fn is_claimed(&self, sender: Rank, slot: Slot) -> bool {
+        let position = self.message_position(sender, slot);
+        position.is_some_and(|position| self.messages[&sender][position].claim.is_some())
     }
 
     pub fn take_receive(&mut self, position: usize) -> Option<Queued> {

@@ -216,7 +216,7 @@ impl Mirror {
         mut y: impl Iterator<Item = &'q Queued>,
     ) -> bool {
         let mut alike = |x: &Queued, y: &Queued| {
-            (x.awaited, x.forerunners) == (y.awaited, y.forerunners)
+            (x.awaited, x.forerunners, x.claim) == (y.awaited, y.forerunners, y.claim)
                 && self.operations(swap, &x.operation, &y.operation)
         };
         x.all(|x| y.next().is_some_and(|y| alike(x, y))) && y.next().is_none()

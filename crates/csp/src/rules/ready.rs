@@ -11,7 +11,7 @@ impl Mailbox {
         let mut findings = Vec::new();
         for (sender, queue) in self.messages.iter().take_while(|_| self.ready > 0) {
             let mut free: Vec<_> = (0..).zip(&self.receives).collect();
-            for message in queue {
+            for message in queue.iter().filter(|message| message.claim.is_none()) {
                 let send = message.send();
                 let taker =
                     free.iter().position(|(_, r)| r.receive().pattern.accepts(*sender, send));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use csp::automaton::{Call, NodeId, Step};
+use csp::automaton::{Call, NodeId, Outcome, Step};
 use csp::operation::Operation;
 use csp::{Finding, Interrupt, Kind, Log, Model, Observer, POLL_BOUND, Rank, Transfer, digest};
 use rustc_hash::FxHashMap;
@@ -66,6 +66,7 @@ impl Grown {
                 return Err(Refusal(format!("rank {rank} uses one-sided communication")));
             }
             automaton.nodes.keys().try_for_each(|node| check_polls(automaton, *node))?;
+            check_claims(automaton)?;
         }
         Ok(Grown { automata, deadlocks: faults.deadlocks, cyclic })
     }
@@ -158,6 +159,23 @@ fn check_polls(automaton: &Automaton, mut node: NodeId) -> Result<(), Refusal> {
             )));
         };
         node = edge.target;
+    }
+    Ok(())
+}
+
+/// An export completes a send at its matched probe, which is exact if the receive comes next.
+fn check_claims(automaton: &Automaton) -> Result<(), Refusal> {
+    for node in automaton.nodes.values() {
+        for (outcome, edge) in &node.edges {
+            if let (Outcome::Claimed(claim, _), Some(site)) = (outcome, node.call.site())
+                && !matches!(edge.steps.first(), Some(Step::Fetch(fetched)) if fetched == claim)
+            {
+                return Err(Refusal(format!(
+                    "rank {} does not receive at once what the `{}` at {} takes",
+                    automaton.rank, site.function, site.location
+                )));
+            }
+        }
     }
     Ok(())
 }

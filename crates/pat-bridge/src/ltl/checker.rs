@@ -116,9 +116,8 @@ impl Checker for Temporal<'_> {
         };
         let (mut coverage, mut searched) = (Coverage::default(), false);
         let mut limit = FIRST_TURN;
-        let wanted = |relay: &Relay<'_>, model: &Model<'_>| {
-            !relay.satisfied && model.budget().stopped().is_none()
-        };
+        let wanted =
+            |relay: &Relay<'_>, model: &Model<'_>| !relay.satisfied && model.check_budget().is_ok();
         while !(searched && decided) && wanted(&relay, model) {
             if !searched {
                 let most_states = if decided { usize::MAX } else { limit };

@@ -100,7 +100,8 @@ fn what_cannot_be_exact_is_refused() {
             format!("{posted} for (int i = 0; i < 9 && !in[1]; i++) MPI_Test(req, in + 1, st);"),
             "repeats `MPI_Test`",
         ),
-        ("MPI_Recv(in, 0, MPI_INT, 1, 0, W, st);".to_owned(), "error[truncation]"),
+        ("MPI_Message m; MPI_Mprobe(1, 0, W, &m, st); MPI_Iprobe(1, 1, W, in, st); MPI_Mrecv(in, 1, MPI_INT, &m, st);".to_owned(), "does not receive at once"),
+("MPI_Recv(in, 0, MPI_INT, 1, 0, W, st);".to_owned(), "error[truncation]"),
         ("void elsewhere(void); elsewhere();".to_owned(), "`elsewhere`"),
     ];
     for (body, reason) in cases {

@@ -224,7 +224,7 @@ impl<'a, 'm> Translator<'a, 'm> {
                     transition.comments.push(wording::operation(self.rank, operation));
                     transition.effect.extend(self.post(operation, &mut pending));
                 }
-                Step::Complete(_) => {}
+                Step::Complete(_) | Step::Fetch(_) => {}
                 Step::Window(_) => unreachable!("a model with windows is refused"),
                 Step::Forget(slot) | Step::Cancel(slot) => {
                     let mut dropped = pending.extract_if(.., |p| p.operation.slot == *slot);

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use csp::automaton::{Call, Completion, Envelope, Node, NodeId, Outcome, Probe, Until, Wait};
+use csp::automaton::{
+    Call, Claim, Completion, Envelope, Node, NodeId, Outcome, Probe, Until, Wait,
+};
 use csp::operation::{Action, Needs, Operation, Pattern};
 use csp::term::{Condition, Statement};
 use csp::{Slot, Transfer, digest};
@@ -183,7 +185,9 @@ impl Translator<'_, '_> {
             let send = message.as_send()?;
             let (source, tag, bytes) = (send.source, send.tag, send.signature.bytes());
             let wanted = digest(&match probe.claims {
-                true => Outcome::Claimed(event.sender, message.clone()),
+                true => {
+                    Outcome::Claimed(Claim { sender: event.sender, number: 0 }, message.clone())
+                }
                 false => Outcome::Probed(Envelope { source, tag, bytes }),
             });
             edges.iter().position(|edge| *edge == wanted)

@@ -2,7 +2,7 @@
 //!
 //! Each of them runs twice where it has to ask the model: once to block, and once with the outcome.
 
-use csp::automaton::{self, Step, Until, Wait};
+use csp::automaton::{self, Completion, Outcome, Step, Until, Wait};
 use csp::{Kind, POLL_BOUND, Slot};
 
 use super::constants::{ERR_IN_STATUS, ERR_REQUEST, REQUEST_NULL, SUCCESS, UNDEFINED};
@@ -287,12 +287,19 @@ fn own_request(call: &mut Call) -> Result<(Slot, Progress)> {
 
 fn free(call: &mut Call) -> Result<Flow> {
     let (slot, progress) = own_request(call)?;
-    // A wait for a cancelled operation needs no other rank, and settles whether it was cancelled.
-    if call.requests().get(slot).is_some_and(|request| request.cancelling) {
-        call.requests().update(slot, |request| request.persistent = None);
-        call.output(0, REQUEST_NULL)?;
-        return call.block_on(&[slot], None);
-    }
+    let cancelling = call.requests().get(slot).is_some_and(|request| request.cancelling);
+    let progress = match call.outcome() {
+        // A wait for such an operation needs no other rank, and settles whether it was cancelled.
+        None if cancelling => {
+            let wait =
+                Wait { site: call.site(), slots: vec![slot], until: Until::All, polls: false };
+            return Ok(Flow::Block(automaton::Call::Wait(wait), Continuation::new(free)));
+        }
+        Some(Outcome::Completed(all)) if matches!(all[..], [(_, Completion::Cancelled)]) => {
+            Progress::Inactive
+        }
+        _ => progress,
+    };
     if let Progress::Posted(Purpose::Send) = progress {
         call.note_assumption("a send that is freed while active is complete by the time its sender next completes a call");
         call.machine.memory.bequeath(slot.0.into(), FREED_SENDS);
@@ -300,16 +307,22 @@ fn free(call: &mut Call) -> Result<Flow> {
         call.machine.memory.unwatch(|owner| owner == slot.0.into());
     }
     if let Progress::Posted(Purpose::Receive(buffer, _)) = &progress {
-        call.report(Kind::RequestLeak, |this| {
-            this.finding(Kind::RequestLeak, "frees a receive that is still active", "freed here")
+        if !cancelling {
+            call.report(Kind::RequestLeak, |this| {
+                this.finding(
+                    Kind::RequestLeak,
+                    "frees a receive that is still active",
+                    "freed here",
+                )
                 .note("the rank can never learn that the buffer has been filled")
                 .help("call `MPI_Wait` on it, after `MPI_Cancel` if no message will come")
-        })?;
+            })?;
+        }
         call.note_assumption("the buffer of a receive that is freed while active is never read");
         let mark = call.undefined().mark();
         call.cover(buffer, u64::MAX, mark)?;
     }
-    if let Progress::Posted(_) = progress {
+    if matches!(progress, Progress::Posted(_)) && !cancelling {
         call.effects.steps.push(Step::Forget(slot));
     }
     call.requests().remove(slot);
@@ -319,6 +332,9 @@ fn free(call: &mut Call) -> Result<Flow> {
 
 fn cancel(call: &mut Call) -> Result<Flow> {
     match own_request(call)? {
+        (_, Progress::Posted(Purpose::Forwarded)) => {
+            return Err(call.unknown("cancelling a send in buffered mode is not modelled"));
+        }
         (slot, Progress::Posted(_)) => call.cancel(slot),
         (_, Progress::Complete(_)) => {}
         (_, Progress::Inactive) => {

@@ -119,8 +119,7 @@ pub struct Shared {
     predefined: predefined::Datatypes,
     /// The members of `MPI_COMM_WORLD`.
     everyone: Option<Arc<[csp::Rank]>>,
-    /// Whether the program may cancel operations, once that has been looked up.
-    cancels: Option<bool>,
+
     /// The calls whose requests some run has cancelled.
     cancelled: rustc_hash::FxHashSet<csp::SiteId>,
 }

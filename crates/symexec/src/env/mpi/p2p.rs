@@ -1,5 +1,6 @@
 //! Sends and receives: blocking, non-blocking and persistent, in every mode.
 
+use csp::automaton::Step;
 use csp::operation::Mode::{self, Buffered, Ready, Standard, Synchronous};
 use csp::operation::{Action, Context, Pattern, Receive, Send};
 use csp::{Payload, Rank, Slot, Tag};
@@ -154,15 +155,15 @@ impl Prepared {
             return call.requests().set_progress(slot, Progress::Complete(Status::OF_PROC_NULL));
         };
         match action {
-            // One that may be cancelled has to stay the program's own operation.
-            Action::Send(send)
-                if send.mode == Buffered && !(watch.is_some() && call.may_cancel()) =>
-            {
+            Action::Send(send) if send.mode == Buffered => {
                 buffered::forward(call, send);
-                call.requests().set_progress(slot, Progress::Complete(Status::BLANK));
-                if watch.is_some() {
-                    call.announce(slot);
-                }
+                let progress = if watch.is_some() {
+                    call.effects.steps.push(Step::Complete(slot));
+                    Progress::Posted(Purpose::Forwarded)
+                } else {
+                    Progress::Complete(Status::BLANK)
+                };
+                call.requests().set_progress(slot, progress);
             }
             _ => call.post(slot, action, purpose, watch.is_some()),
         }

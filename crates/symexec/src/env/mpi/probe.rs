@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use csp::automaton::{self, Delivery, Envelope, Outcome, Probe};
+use csp::automaton::{self, Claim, Delivery, Envelope, Outcome, Probe, Step};
 use csp::operation::Operation;
-use csp::{Kind, Rank, transfer_fault};
+use csp::{Kind, Slot, transfer_fault};
 
+use super::buffer::Buffer;
 use super::constants::{ERR_REQUEST, MESSAGE_NO_PROC, MESSAGE_NULL};
 use super::error::{Handler, function, handler, success};
 use super::handle::Resource;
@@ -13,6 +14,7 @@ use super::request::Progress;
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow, Shim};
 use crate::interpreter::Result;
+use crate::memory::Guard;
 use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
@@ -22,11 +24,16 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Improbe", probe),
     function("MPI_Mrecv", |call| {
         let status = call.status_argument(4, 1)?;
-        let slot = receive(call)?;
+        let (slot, _) = receive(call)?;
         call.block_on(&[slot], status)
     }),
     function("MPI_Imrecv", |call| {
-        let slot = receive(call)?;
+        let (slot, filling) = receive(call)?;
+        if let Some(buffer) = filling {
+            let site = call.site();
+            call.announce(slot);
+            call.watch(&buffer, slot.0.into(), Guard::Everything, &site);
+        }
         call.hand_over(slot, 4)
     }),
 ];
@@ -34,7 +41,7 @@ pub const SHIMS: &[Shim] = &[
 /// A message that a matched probe has taken.
 #[derive(Clone, Debug, Hash)]
 pub struct Claimed {
-    sender: Rank,
+    claim: Claim,
     message: Arc<Operation>,
     /// Of the communicator.
     handler: Handler,
@@ -67,9 +74,9 @@ fn probe(call: &mut Call) -> Result<Flow> {
             return Ok(Flow::Block(blocked, Continuation::new(probe)));
         }
         (_, Some(Outcome::Probed(envelope))) => Some(((*envelope).into(), MESSAGE_NULL)),
-        (_, Some(Outcome::Claimed(sender, message))) => message.as_send().map(|send| {
+        (_, Some(Outcome::Claimed(claim, message))) => message.as_send().map(|send| {
             let (claimed, site) = (
-                Claimed { sender: *sender, message: message.clone(), handler: handler(call) },
+                Claimed { claim: *claim, message: message.clone(), handler: handler(call) },
                 call.site(),
             );
             let envelope =
@@ -91,16 +98,17 @@ fn probe(call: &mut Call) -> Result<Flow> {
     success()
 }
 
-/// Receives a matched message at once, into a request that is complete.
-fn receive(call: &mut Call) -> Result<csp::Slot> {
+/// Receives a matched message at once, into a request that is complete. Also gives the buffer, if
+/// there was a message.
+fn receive(call: &mut Call) -> Result<(Slot, Option<Buffer>)> {
     let (buffer, handle) = (call.buffer(0)?, call.handle_at(3)?);
     let mut status = Status::OF_PROC_NULL;
     if handle != MESSAGE_NO_PROC {
-        let Claimed { sender, message, handler } =
+        let Claimed { claim, message, handler } =
             &*call.resolve(handle, |state| &state.messages)?;
         call.check_incoming(&buffer)?;
         let site = call.site();
-        match transfer_fault((*sender, message), (call.rank(), &site, &buffer.signature())) {
+        match transfer_fault((claim.sender, message), (call.rank(), &site, &buffer.signature())) {
             Some(fault) if fault.kind == Kind::Truncation && !handler.is_fatal() => {}
             Some(fault) if fault.fatal => return Err(fault.into()),
             Some(fault) => call.report(fault.kind, |_| fault)?,
@@ -123,10 +131,11 @@ fn receive(call: &mut Call) -> Result<csp::Slot> {
             // The message may have brought terms that no fingerprint has seen since.
             call.machine.inputs.present |= !call.world.terms.is_empty();
         }
+        call.effects.steps.push(Step::Fetch(*claim));
         call.machine.env.mpi.messages.remove(handle);
     }
     call.output(3, MESSAGE_NULL)?;
     let slot = call.new_request(None);
     call.requests().set_progress(slot, Progress::Complete(status));
-    Ok(slot)
+    Ok((slot, (handle != MESSAGE_NO_PROC).then_some(buffer)))
 }

@@ -200,7 +200,7 @@ impl Plan {
         Ok(())
     }
 
-    /// Takes `count` of the `total` elements of the result into argument 1.
+    /// Takes into argument 1 `count` of the `total` elements that come of the members it needs.
     fn take(
         &mut self,
         call: &mut Call,
@@ -208,7 +208,18 @@ impl Plan {
         count: u64,
         total: u64,
     ) -> Result<()> {
-        self.receives = Exchange::Each(reduction.target.datatype.signature(total));
+        let whole = reduction.target.datatype.signature(total);
+        if count == 0 || whole.bytes() == 0 {
+            // It need not wait for an empty result, but its count is still compared with the others'.
+            let (needs, size) = (
+                std::mem::replace(&mut self.needs, Needs::NOBODY),
+                self.communicator.group.members.len() as u32,
+            );
+            let expected = (0..size).map(|member| needs.includes(member).then(|| whole.clone()));
+            self.receives = Exchange::PerMember(expected.collect());
+            return Ok(());
+        }
+        self.receives = Exchange::Each(whole);
         self.arrival =
             Arrival::Reduce(Reduction { target: reduction.buffer(call, 1, count)?, ..reduction });
         Ok(())

@@ -42,6 +42,8 @@ pub enum Purpose {
     Window(Completing),
     /// Nothing: it was complete already, and the model was told so that it can choose among many.
     Known(Status),
+    /// Nothing: a send of the library's own carries its message from the attached buffer.
+    Forwarded,
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -144,18 +146,11 @@ impl Call<'_, '_> {
         })
     }
 
-    /// Whether the program cancels operations anywhere.
-    pub(super) fn may_cancel(&mut self) -> bool {
-        let program = self.image.program;
-        let cancels = || super::semantics(program, csp::Buffering::Any).cancels;
-        *self.world.env.mpi.cancels.get_or_insert_with(cancels)
-    }
-
     /// Whether some run cancels a request from the call that made this one. A replay knows of no
     /// other run, and so allows for it everywhere.
     fn is_cancellable(&mut self, slot: Slot) -> bool {
         let site = self.requests().get(slot).map(|request| request.site.id);
-        self.world.replay.is_some() && self.may_cancel()
+        self.world.replay.is_some()
             || site.is_some_and(|site| self.world.env.mpi.cancelled.contains(&site))
     }
 
