@@ -12,7 +12,7 @@ use std::hash::{Hash, Hasher};
 use csp::Digester;
 use rustc_hash::FxHashMap;
 
-use crate::memory::{Memory, Object};
+use crate::memory::{Birth, Memory, Object, Region};
 use crate::symbolic::TermId;
 use crate::value::Pointer;
 
@@ -67,7 +67,10 @@ impl Hasher for Summarizer {
 fn summary(object: &Object) -> &Summary {
     object.summary.get_or_init(|| {
         let mut summarizer = Summarizer::default();
-        (object.birth.region, object.birth.variable, &object.block).hash(&mut summarizer);
+        let Birth { region, variable, place } = object.birth;
+        // The target of a `longjmp` is where its token was made.
+        let target = place.filter(|_| region == Region::Stack && variable.is_none());
+        (region, variable, target, &object.block).hash(&mut summarizer);
         Summary { digest: summarizer.digester.digest(), references: summarizer.references }
     })
 }

@@ -1,5 +1,6 @@
 //! A program made ready to run: what all ranks share, and never change.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use csp::Location;
@@ -50,6 +51,9 @@ impl Code<'_> {
     }
 
     pub fn relevant_before(&self, image: &Image<'_>, pc: Pc) -> &[Reg] {
+        if image.output_is_read.load(Ordering::Relaxed) {
+            return self.live_before(pc);
+        }
         self.prepared().relevant[pc as usize].get_or_init(|| relevant_before(image, self.body, pc))
     }
 
@@ -65,6 +69,8 @@ pub enum Target<'p> {
 }
 
 pub struct Image<'p> {
+    /// Whether some run has read back what `printf` wrote, so that printed values are relevant.
+    pub output_is_read: AtomicBool,
     pub program: &'p Program,
     /// The program's functions, and then the [`Startup`] code and the two that it calls.
     targets: Vec<Target<'p>>,
@@ -136,6 +142,7 @@ impl<'p> Image<'p> {
             }
         }
         Ok(Self {
+            output_is_read: AtomicBool::new(false),
             program,
             targets,
             defined,

@@ -2,7 +2,7 @@
 //!
 //! A counter or a sum that is only ever added to and printed would keep states apart that do exactly
 //! the same. A register is irrelevant if every value computed from it ends in `printf` or nowhere,
-//! and nothing on the way can trap. A saved state leaves it out.
+//! and nothing on the way can trap. A saved state leaves it out, unless a run reads that output.
 
 use frontend::code::{BinaryOp, Call, Callee, Instr, Pc, Reg, Ty};
 use frontend::program::Body;

@@ -6,7 +6,7 @@ use frontend::program::ScalarClass;
 use super::{Argument, Call, Flow, Shim, libc};
 use crate::arithmetic::Scalar;
 use crate::history::Entry;
-use crate::interpreter::Result;
+use crate::interpreter::{Access, Result};
 use crate::job::{Job, JobError};
 use crate::memory::Region;
 use crate::symbolic::{Terms, Variable};
@@ -148,19 +148,27 @@ impl Call<'_, '_> {
     /// decimal number can then skip the digits, and with them a path for each value.
     pub fn symbolic_argument(&mut self, string: Pointer) -> Result<Option<Value>> {
         for SymbolicArgument { number, text } in self.world.env.arguments.clone() {
-            let mut same = self
-                .bounds(string, text.len() as u64 + 1, crate::interpreter::Access::Read)
-                .is_ok();
-            for (offset, expected) in (0..).zip(text.iter().chain([&Value::plain(0)])) {
-                same = same && {
-                    let byte = self.load(string.plus(offset), Ty::Int(8))?;
-                    (byte.bits, byte.meta) == (expected.bits, expected.meta)
-                };
-            }
-            if same {
+            if self.holds_text(string, &text)? {
                 return Ok(Some(number));
             }
         }
         Ok(None)
+    }
+
+    /// A copy may end early, where the constraints say that the text does.
+    fn holds_text(&mut self, string: Pointer, text: &[Value]) -> Result<bool> {
+        for (offset, expected) in (0..).zip(text.iter().chain([&Value::plain(0)])) {
+            if self.bounds(string.plus(offset), 1, Access::Read).is_err() {
+                return Ok(false);
+            }
+            let byte = self.load(string.plus(offset), Ty::Int(8))?;
+            if let (Some(0), Some(term)) = (byte.as_plain(), expected.term()) {
+                let values = self.values(term, 1)?;
+                return Ok(!values.more && *values.found == [0]);
+            } else if (byte.bits, byte.meta) != (expected.bits, expected.meta) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

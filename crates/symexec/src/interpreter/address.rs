@@ -1,11 +1,14 @@
 //! From the values that the program uses as addresses, which may be symbolic or foreign, to places.
 
 use csp::Kind;
-use frontend::code::{Predicate, Ty};
+use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::decide::MOST_VALUES;
 use super::{Access, Interpreter, Result, Use};
+use crate::arithmetic::concrete::signed;
 use crate::value::{Mark, Marked, Pointer, Value};
+
+const LONG: Ty = Ty::Int(64);
 
 impl Interpreter<'_, '_> {
     /// A value as an address. One that another rank sent is followed only to a function or a global.
@@ -28,21 +31,63 @@ impl Interpreter<'_, '_> {
         Ok(pointer)
     }
 
+    /// An address plus so many elements. Like [`Pointer::plus`], it never yields another object.
+    pub(super) fn offset(
+        &mut self,
+        base: Value,
+        index: Value,
+        index_bits: u8,
+        scale: i64,
+    ) -> Result<Value> {
+        if base.term().is_none() && index.term().is_none() {
+            let steps = signed(index.bits.into(), index_bits.into()) as i64;
+            let moved = Pointer(base.bits).plus(steps.wrapping_mul(scale));
+            let poison = if base.poison() | index.poison() == 0 { 0 } else { u64::MAX };
+            let mark =
+                if index.poison() == 0 { base.mark() } else { base.mark().join(index.mark()) };
+            return Ok(Value::new(moved.0, None, poison, mark));
+        }
+        self.expose_beside_terms(&[base, index]);
+        let terms = &mut self.world.terms;
+        let steps = terms.cast(Conversion::SignExtend, Ty::Int(index_bits), LONG, index);
+        let bytes = terms.compute(BinaryOp::Mul, LONG, steps, Value::plain(scale as u64));
+        let sum = terms.compute(BinaryOp::Add, LONG, base, bytes).value();
+        if sum.poison() == 0
+            && let Some(start) = self.object_of(base)?.filter(|start| start.object() != 0)
+            && self.object_of(sum)? != Some(start)
+        {
+            let terms = &mut self.world.terms;
+            let number = terms.compute(BinaryOp::LShr, LONG, sum, Value::plain(32));
+            let stays =
+                terms.test(Predicate::Eq, LONG, number, Value::plain(start.object().into()));
+            if self.decide(stays.value(), 1, Use::Address)? == 0 {
+                return Ok(Pointer::WILD.into());
+            }
+        }
+        Ok(Value::new(sum.bits, sum.term(), sum.poison(), sum.mark().join(base.mark())))
+    }
+
+    /// The start of the object that an address names, if that is the same for every input.
+    fn object_of(&mut self, address: Value) -> Result<Option<Pointer>> {
+        let Some(term) = address.term() else { return Ok(Some(Pointer(address.bits).base())) };
+        let number = self.world.terms.extract(term, 32, 32);
+        let values = self.values(number, 1)?;
+        Ok(values.found.first().filter(|_| !values.more).map(|number| Pointer(number << 32).base()))
+    }
+
     /// Decides whether a symbolic address is within its object, and reports it if not. Without
     /// this, an index with too many values to try would hide its overflow.
     fn confine(&mut self, address: Value, length: u64, access: Access) -> Result<()> {
-        let displacement = address.term().and_then(|term| self.world.terms.displacement(term));
-        let Some(base) = displacement.map(|(_, constant)| Pointer(constant as u64).base()) else {
+        let (Some(_), Some(base)) = (address.term(), self.object_of(address)?) else {
             return Ok(());
         };
         let Ok(object) = self.machine.memory.object(base) else { return Ok(()) };
         let size = object.block.len() as u64;
-        let (terms, long) = (&mut self.world.terms, Ty::Int(64));
-        let offset =
-            terms.compute(frontend::code::BinaryOp::Sub, long, address, Value::plain(base.0));
+        let terms = &mut self.world.terms;
+        let offset = terms.compute(BinaryOp::Sub, LONG, address, Value::plain(base.0));
         let inside = terms.test(
             Predicate::ULt,
-            long,
+            LONG,
             offset,
             Value::plain((size + 1).saturating_sub(length)),
         );
@@ -117,8 +162,7 @@ impl Interpreter<'_, '_> {
             && let Ok(object) = self.machine.memory.object(start)
         {
             let room = (object.block.len() as i64 - start.offset()).max(0) as u64;
-            let fits =
-                self.world.terms.test(Predicate::ULe, Ty::Int(64), length, Value::plain(room));
+            let fits = self.world.terms.test(Predicate::ULe, LONG, length, Value::plain(room));
             if self.decide(fits.value(), 1, Use::Size)? == 0 {
                 return Err(self.access_fault(start, room + 1, access));
             }

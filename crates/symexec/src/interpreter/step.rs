@@ -1,14 +1,12 @@
 //! What each instruction means, for every sort of value.
 
 use csp::Kind;
-use frontend::code::{BinaryOp, Conversion, Instr, Pc, Predicate, Reg, Ty};
+use frontend::code::{BinaryOp, Instr, Pc, Predicate, Reg, Ty};
 
 use super::{Interpreter, Result, Use};
 use crate::arithmetic::Scalar;
-use crate::arithmetic::concrete::{signed, wide_mask};
+use crate::arithmetic::concrete::wide_mask;
 use crate::value::{Mark, Pointer, Value};
-
-const LONG: Ty = Ty::Int(64);
 
 impl Interpreter<'_, '_> {
     #[inline]
@@ -70,16 +68,11 @@ impl Interpreter<'_, '_> {
                 self.set_scalar(dst, to, result);
             }
             Instr::Select { ty, dst, condition, a, b } => {
-                let (mut condition, a, b) = (self.get(condition), self.get(a), self.get(b));
-                // An address keeps its object, and unknown bits stay exact, only on a known path.
-                if condition.term().is_some() && (ty == Ty::Ptr || a.poison() | b.poison() != 0) {
-                    condition = Value::plain(self.decide(condition, 1, Use::Branch)?);
-                }
-                let result = self.world.terms.choose(ty, condition, a, b);
-                self.set(dst, result.value());
+                let result = self.select(ty, self.get(condition), self.get(a), self.get(b))?;
+                self.set(dst, result);
             }
             Instr::Offset { dst, base, index, index_bits, scale } => {
-                let address = self.offset(self.get(base), self.get(index), index_bits, scale);
+                let address = self.offset(self.get(base), self.get(index), index_bits, scale)?;
                 self.set(dst, address);
             }
             Instr::Load { ty, dst, address } => {
@@ -157,33 +150,26 @@ impl Interpreter<'_, '_> {
         Ok(self.world.terms.compute(op, ty, a, b))
     }
 
+    /// As `Terms::choose`. An address keeps its object, and unknown bits stay exact, only on a known
+    /// path, so for those it decides on a symbolic condition.
+    pub fn select(&mut self, ty: Ty, mut condition: Value, a: Value, b: Value) -> Result<Value> {
+        let blurs = condition.poison() == 0 && a.poison() | b.poison() != 0;
+        if condition.term().is_some() && (ty == Ty::Ptr || blurs) {
+            condition = Value::plain(self.decide(condition, 1, Use::Branch)?);
+        }
+        Ok(self.world.terms.choose(ty, condition, a, b).value())
+    }
+
     fn equals(&mut self, ty: Ty, operand: Scalar, constant: u128) -> Result<bool> {
         let test = self.world.terms.test(Predicate::Eq, ty, operand, Scalar::plain(constant));
         Ok(self.decide(test.value(), 1, Use::Divisor)? == 1)
     }
 
     /// An address that goes into a term can no longer be told from an integer.
-    fn expose_beside_terms(&mut self, operands: &[Value]) {
+    pub(super) fn expose_beside_terms(&mut self, operands: &[Value]) {
         if operands.iter().any(|operand| operand.term().is_some()) {
             operands.iter().for_each(|operand| self.machine.memory.expose(Pointer(operand.bits)));
         }
-    }
-
-    fn offset(&mut self, base: Value, index: Value, index_bits: u8, scale: i64) -> Value {
-        if base.term().is_none() && index.term().is_none() {
-            let steps = signed(index.bits.into(), index_bits.into()) as i64;
-            let moved = Pointer(base.bits).plus(steps.wrapping_mul(scale));
-            let poison = if base.poison() | index.poison() == 0 { 0 } else { u64::MAX };
-            let mark =
-                if index.poison() == 0 { base.mark() } else { base.mark().join(index.mark()) };
-            return Value::new(moved.0, None, poison, mark);
-        }
-        self.expose_beside_terms(&[base, index]);
-        let terms = &mut self.world.terms;
-        let steps = terms.cast(Conversion::SignExtend, Ty::Int(index_bits), LONG, index);
-        let bytes = terms.compute(BinaryOp::Mul, LONG, steps, Value::plain(scale as u64));
-        let sum = terms.compute(BinaryOp::Add, LONG, base, bytes).value();
-        Value::new(sum.bits, sum.term(), sum.poison(), sum.mark().join(base.mark()))
     }
 
     fn switch(&mut self, ty: Ty, value: Value, cases: &[(u64, Pc)], otherwise: Pc) -> Result<Pc> {

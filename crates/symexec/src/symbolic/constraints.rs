@@ -52,7 +52,7 @@ pub fn connected(
 pub struct Inputs {
     /// Those that this rank has made, published or not.
     pub constraints: Vec<Constraint>,
-    /// Its own variables that are shared, in order.
+    /// Its own variables that are shared, in order. One that it has forgotten may come back.
     shared: Vec<TermId>,
     /// Above the serial of every variable that it has ever shared.
     reserved: u32,
@@ -144,7 +144,7 @@ impl Inputs {
         let variables = terms.variables_in(held.iter().copied());
         self.constraints = connected(terms, &self.constraints, &variables);
         let live = terms.variables_in(self.constraints.iter().map(|c| c.term).chain(variables));
-        self.shared.retain(|variable| live.binary_search(variable).is_ok());
+
         let own = live
             .iter()
             .filter_map(|variable| terms.as_variable(*variable))

@@ -1,5 +1,4 @@
-//! Terms as SMT-LIB text, with the meaning that `arithmetic::concrete` gives them. One thing
-//! differs: every NaN that an operation yields has the same bits.
+//! Terms as SMT-LIB text, with the meaning that `arithmetic::concrete` gives them.
 
 use std::fmt::Write;
 
@@ -59,7 +58,7 @@ fn expression(terms: &Terms, shape: Shape, width: u32) -> Result<String, &'stati
                 FloatFunction::Round => "fp.roundToIntegral RNA",
                 FloatFunction::Rint => "fp.roundToIntegral RNE",
             };
-            bits_of(ty, &format!("({operation} {})", float(ty, a)?))
+            bits_of(ty, &format!("({operation} {})", float(ty, a)?), &[(ty, a)])?
         }
         Shape::Extract(a, low) => format!("((_ extract {} {low}) {})", low + width - 1, name(a)),
         Shape::Concat(high, low) => {
@@ -83,9 +82,29 @@ fn float(ty: Ty, term: TermId) -> Result<String, &'static str> {
     Ok(format!("((_ to_fp {}) {})", format_of(ty)?, name(term)))
 }
 
-fn bits_of(ty: Ty, float: &str) -> String {
-    let nan = if ty == Ty::F32 { "#xffc00000" } else { "#xfff8000000000000" };
-    format!("(let ((r {float})) (ite (fp.isNaN r) {nan} (fp.to_ieee_bv r)))")
+/// The bits of a float. A NaN has those of the first operand that is one, made quiet.
+fn bits_of(ty: Ty, result: &str, operands: &[(Ty, TermId)]) -> Result<String, &'static str> {
+    let (default, quiet) = match ty {
+        Ty::F32 => ("#xffc00000", "#x7fc00000"),
+        _ => ("#xfff8000000000000", "#x7ff8000000000000"),
+    };
+    let mut nan = default.to_owned();
+    for &(from, operand) in operands.iter().rev() {
+        let x = name(operand);
+        let bits = match (from, ty) {
+            (Ty::F32, Ty::F64) => {
+                format!(
+                    "(concat ((_ extract 31 31) {x}) (_ bv0 11) ((_ extract 22 0) {x}) (_ bv0 29))"
+                )
+            }
+            (Ty::F64, Ty::F32) => {
+                format!("(concat ((_ extract 63 63) {x}) (_ bv0 8) ((_ extract 51 29) {x}))")
+            }
+            _ => x,
+        };
+        nan = format!("(ite (fp.isNaN {}) (bvor {bits} {quiet}) {nan})", float(from, operand)?);
+    }
+    Ok(format!("(let ((r {result})) (ite (fp.isNaN r) {nan} (fp.to_ieee_bv r)))"))
 }
 
 fn binary(op: BinaryOp, ty: Ty, a: TermId, b: TermId) -> Result<String, &'static str> {
@@ -97,7 +116,8 @@ fn binary(op: BinaryOp, ty: Ty, a: TermId, b: TermId) -> Result<String, &'static
         format!("({operation} {x} (bvand {y} {}))", literal(shift_mask(width).into(), width))
     };
     let rounded = |operation| {
-        Ok(bits_of(ty, &format!("({operation} RNE {} {})", float(ty, a)?, float(ty, b)?)))
+        let result = format!("({operation} RNE {} {})", float(ty, a)?, float(ty, b)?);
+        bits_of(ty, &result, &[(ty, a), (ty, b)])
     };
     Ok(match op {
         BinaryOp::Add => plain("bvadd"),
@@ -150,7 +170,8 @@ fn compare(predicate: Predicate, ty: Ty, a: TermId, b: TermId) -> Result<String,
 
 fn convert(conversion: Conversion, from: Ty, to: Ty, a: TermId) -> Result<String, &'static str> {
     let rounded = |operation, operand| {
-        Ok(bits_of(to, &format!("((_ {operation} {}) RNE {operand})", format_of(to)?)))
+        let result = format!("((_ {operation} {}) RNE {operand})", format_of(to)?);
+        bits_of(to, &result, from.is_float().then_some((from, a)).as_slice())
     };
     match conversion {
         Conversion::Bits => Ok(name(a)),

@@ -121,8 +121,8 @@ impl Terms {
         Some(variable)
     }
 
-    /// The constant that a sum adds last. For an address, it names the object.
-    pub fn displacement(&self, term: TermId) -> Option<(TermId, u128)> {
+    /// A sum without the constant that it adds last, and that constant.
+    fn displacement(&self, term: TermId) -> Option<(TermId, u128)> {
         let Shape::Binary(BinaryOp::Add, _, rest, last) = self.shape(term) else { return None };
         Some((rest, self.as_constant(last)?))
     }

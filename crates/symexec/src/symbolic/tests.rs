@@ -50,7 +50,7 @@ fn expression(
         3 => return terms.cast(Conversion::SignExtend, ty, LONG, x),
         4 => return terms.test(Predicate::Float(rng.u8(..16)), Ty::F64, a, b),
         kind => {
-            // A NaN's bits are the one thing on which the two differ, so results become integers.
+            // Of two NaNs the processor may keep either, so results become integers.
             let float = if kind == 5 {
                 terms.compute([FAdd, FSub, FMul, FDiv][rng.usize(..4)], Ty::F64, a, b)
             } else {

@@ -153,7 +153,7 @@ fn difference(call: &mut Call, a: Value, b: Value) -> Scalar {
     terms.compute(BinaryOp::Sub, INT, a, b)
 }
 
-/// Decides nothing but the places, since it reads the same bytes whatever they hold.
+/// Reads the same bytes whatever they hold, so inputs stay symbolic.
 fn memcmp(call: &mut Call) -> Result<Flow> {
     let length = call.long(2)? as u64;
     if length == 0 {
@@ -168,14 +168,14 @@ fn memcmp(call: &mut Call) -> Result<Flow> {
     for start in starts {
         call.machine.memory.expose_stored(start, a.len(), false);
     }
-    let mut result = Scalar::plain(0);
+    let mut result = Value::plain(0);
     for at in (0..a.len()).rev() {
         let [x, y] = [&a, &b].map(|block| block.get(at, 1, &mut call.world.terms));
         let (here, terms) = (difference(call, x, y), &mut call.world.terms);
         let same = terms.test(Predicate::Eq, BYTE, x, y);
-        result = terms.choose(INT, same, result, here);
+        result = call.select(INT, same.value(), result, here.value())?;
     }
-    Flow::of(Argument::new(INT, result.value()))
+    Flow::of(Argument::new(INT, result))
 }
 
 fn compare(call: &mut Call, bounded: bool, ignores_case: bool) -> Result<Flow> {

@@ -1,5 +1,7 @@
 //! The `printf` family. A function's row says where its format is.
 
+use std::sync::atomic::Ordering;
+
 use frontend::code::Ty;
 
 use super::render::{Text, render};
@@ -47,6 +49,10 @@ fn answer(call: &mut Call, print: impl FnOnce(&mut Call) -> Attempt<Text>) -> Re
 
 fn to_output(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
     let stream = Stream::standard(call, Standard::Output)?;
+    // Saved states have left out the values that are only printed.
+    if call.world.replay.is_none() && matches!(stream.keeps_text(call), Ok(true)) {
+        call.world.outdated |= !call.image.output_is_read.swap(true, Ordering::Relaxed);
+    }
     print(call, stream, format, variadic)
 }
 
