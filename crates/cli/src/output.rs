@@ -1,5 +1,6 @@
 //! Where text goes: the standard streams, and files that are written whole or not at all.
 
+use std::collections::HashSet;
 use std::fs::Permissions;
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -19,12 +20,18 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Fails now, and not after a long search, if the file cannot be written or is the program.
+    /// Fails now, and not after a long search, if the file cannot be written or is an input.
     pub fn new(path: Option<&Path>, task: &Task) -> Result<Self> {
-        let Some(path) = path.filter(|path| *path != "-") else { return Ok(Self::Stdout) };
+        let Some(path) = path.filter(|path| *path != "-" && !is_stdout(path)) else {
+            return Ok(Self::Stdout);
+        };
         let real = real(path);
-        if task.files.iter().any(|file| self::real(file.path()) == real) {
-            bail!("cannot write {}: it is a file of the program", path.display());
+        let mut inputs = task.files.iter().chain(&task.includes).chain(task.formula.file());
+        if inputs.any(|file| self::real(file.path()) == real) {
+            bail!(
+                "cannot write {}: it is a file of the program or of its property",
+                path.display()
+            );
         }
         if real.is_dir() {
             bail!("cannot write {}: it is a folder", path.display());
@@ -33,6 +40,20 @@ impl Destination {
             draft(&real).with_context(|| format!("cannot write {}", path.display()))?;
         }
         Ok(Self::File(path.to_owned()))
+    }
+
+    /// Fails if one file would replace another.
+    pub fn check_distinct<'a>(destinations: impl Iterator<Item = &'a Self>) -> Result<()> {
+        let mut seen = HashSet::new();
+        for destination in destinations {
+            if let Self::File(path) = destination
+                && !is_stream(path)
+                && !seen.insert(std::path::absolute(real(path))?)
+            {
+                bail!("cannot write {}: it is named for two outputs", path.display());
+            }
+        }
+        Ok(())
     }
 
     /// Follows `NO_COLOR` and `CLICOLOR_FORCE`.
@@ -61,6 +82,11 @@ impl Destination {
 /// A link is written through, not replaced.
 fn real(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Whether it names the open standard output, which may be a file that is being added to.
+fn is_stdout(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == *name)
 }
 
 /// Whether it is a device or a pipe, which nothing can be renamed over.

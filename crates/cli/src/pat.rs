@@ -45,9 +45,13 @@ impl Pat {
         let job = Job { budget: job.budget.uncounted(), ..job.clone() };
         match symexec::with_model(program, &job, |model| console.confirm(model, property))? {
             Ok(notes) => report.notes.extend(notes),
-            // The report says more than the refusal, and does not pass for a confirmed proof.
-            Err(refused @ PatError::Refused(_)) if report.verdict != Verdict::Verified => {
-                report.notes.push(refused.to_string());
+            // The report says more than a refusal or a limit, and does not pass for a confirmed proof.
+            Err(error)
+                if report.verdict != Verdict::Verified
+                    && (matches!(error, PatError::Refused(_))
+                        || job.budget.stopped().is_some()) =>
+            {
+                report.notes.push(error.to_string());
             }
             Err(error) => return Err(error.into()),
         }

@@ -46,7 +46,7 @@ pub fn run(options: &Replay) -> Result<Verdict> {
             if !fails {
                 remarks.extend(named("help", ["one run is no proof: run `mpisv verify` again"]));
             }
-            conclusion(&file, fails, replay.divergence)
+            conclusion(&file, fails, replay.divergence.or(replay.gap.filter(|_| !fails)))
         }
     };
     let name = if verdict == Verdict::Verified { "passed" } else { wording::verdict(verdict) };

@@ -23,6 +23,7 @@ pub fn run(options: &Verify) -> Result<Verdict> {
     let witness =
         options.witness.as_deref().map(|path| Destination::new(Some(path), &options.task));
     let witness = witness.transpose()?;
+    Destination::check_distinct(reports.iter().map(|report| &report.1).chain(&witness))?;
     let mut watch = Watch::new(options.limits)?;
     let options = Arc::new(options.clone());
 

@@ -85,6 +85,7 @@ impl Watch {
         budget: &Budget,
         work: impl FnOnce(&Budget) -> Result<T> + Send + 'static,
     ) -> Result<Result<T, Stop>> {
+        self.stop = self.stop.take().or_else(|| self.limit_passed(self.elapsed(), 0));
         if let Some(stop) = &self.stop {
             return Ok(Err(stop.clone()));
         }

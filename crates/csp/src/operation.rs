@@ -118,6 +118,14 @@ impl Pattern {
     }
 }
 
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let source = self.source.map_or("any rank".to_owned(), |rank| format!("rank {rank}"));
+        let tag = self.tag.map_or("any tag".to_owned(), |tag| format!("tag {}", tag.0));
+        write!(f, "{source} with {tag}")
+    }
+}
+
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Receive {
     pub pattern: Pattern,

@@ -76,5 +76,7 @@ pub struct Replay {
     pub findings: Vec<Finding>,
     /// Where the run left the witness, if it did.
     pub divergence: Option<String>,
+    /// Why some rank was not followed to where the witness leaves it.
+    pub gap: Option<String>,
     pub run: Transcript,
 }

@@ -8,6 +8,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use csp::Kind;
 use symexec::Filter;
 
 use crate::export::Export;
@@ -138,10 +139,11 @@ pub enum Engine {
 }
 
 impl Verify {
+    /// A formula that is given is checked, whatever `--only` says.
     pub fn filter(&self) -> Filter {
         let all = |lists: &[Kinds]| lists.iter().flat_map(|kinds| kinds.0.clone()).collect();
         Filter {
-            only: (!self.only.is_empty()).then(|| all(&self.only)),
+            only: (!self.only.is_empty()).then(|| [all(&self.only), vec![Kind::Ltl]].concat()),
             allow: all(&self.allow),
             deny: all(&self.deny),
         }

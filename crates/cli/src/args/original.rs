@@ -1,6 +1,10 @@
 //! The command line of MPI-SV, the paper's tool: `mpisv RANKS [FLAGS] program.bc ARGUMENTS`.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+
+use clap::{Args, Command};
+
+use super::Verify;
 
 /// KLEE's flags that may have their value in the next word.
 const VALUED: &[&str] = &[
@@ -27,10 +31,14 @@ pub fn translate(words: &[OsString]) -> Option<Translation> {
     let [name, ranks, rest @ ..] = words else { return None };
     ranks.to_str().filter(|ranks| ranks.starts_with(|c: char| c.is_ascii_digit()))?;
     let mut words = vec![name.clone(), "verify".into(), "-n".into(), ranks.clone()];
-    let mut notes = Vec::new();
+    let (mut notes, mut own) = (Vec::new(), Vec::new());
     let mut engine = "--engine=symbolic";
     let mut rest = rest.iter().peekable();
     while let Some(flag) = rest.next_if(|word| word.as_encoded_bytes().starts_with(b"-")) {
+        if let Some(takes_next) = own_option(flag) {
+            own.extend([flag].into_iter().chain(rest.next_if(|_| takes_next)).cloned());
+            continue;
+        }
         let flag = flag.to_string_lossy();
         let flag = flag.trim_start_matches('-');
         let (flag, value) = match flag.split_once('=') {
@@ -50,13 +58,28 @@ pub fn translate(words: &[OsString]) -> Option<Translation> {
         }
     }
     words.extend(["--buffering=infinite".into(), engine.into()]);
-    words.extend(rest.next().cloned());
+    words.extend(own.into_iter().chain(rest.next().cloned()));
     words.push("--".into());
     // The original scripts end every line with `-unsafe`, which is for its MPI library.
     let (unsafe_flags, arguments): (Vec<_>, Vec<_>) = rest.partition(|word| *word == "-unsafe");
     notes.extend(unsafe_flags.first().map(|_| "-unsafe has no effect in mpisv".to_owned()));
+    if arguments
+        .iter()
+        .any(|word| word.to_string_lossy().trim_start_matches('-').starts_with("sym-"))
+    {
+        notes.push("KLEE's -sym- arguments are plain text here; use sym:LOW..HIGH".to_owned());
+    }
     words.extend(arguments.into_iter().cloned());
     Some(Translation { words, notes })
+}
+
+/// For a long option of `mpisv verify` that KLEE lacks, whether its value is the next word.
+fn own_option(word: &OsStr) -> Option<bool> {
+    let word = word.to_str()?.strip_prefix("--")?;
+    let name = word.split('=').next().filter(|name| !VALUED.contains(name))?;
+    let command = Verify::augment_args(Command::new("verify"));
+    let option = command.get_arguments().find(|option| option.get_long() == Some(name))?;
+    Some(option.get_action().takes_values() && name == word)
 }
 
 #[cfg(test)]
@@ -82,6 +105,15 @@ mod tests {
     fn the_engine_is_symbolic_by_default() {
         let (line, _) = translated("mpisv 3 -use-directeddfs-search a.bc -unsafe").unwrap();
         assert_eq!(line, "mpisv verify -n 3 --buffering=infinite --engine=symbolic a.bc --");
+    }
+
+    #[test]
+    fn our_own_options_are_passed_on() {
+        let (line, notes) =
+            translated("mpisv 2 --buffering zero --keep-going --only=ltl a.bc -sym-arg 1").unwrap();
+        let own = "--buffering zero --keep-going --only=ltl";
+        assert!(line.ends_with(&format!("--engine=symbolic {own} a.bc -- -sym-arg 1")), "{line}");
+        assert_eq!(notes, 1);
     }
 
     #[test]

@@ -93,12 +93,7 @@ impl Step<'_> {
                     let size = plural(send.signature.bytes(), "byte");
                     format!("sends {size} to rank {} with tag {}", send.dest, send.tag.0)
                 }
-                Action::Receive(receive) => {
-                    let (source, tag) = (receive.pattern.source, receive.pattern.tag);
-                    let source = source.map_or("any rank".to_owned(), |rank| list_ranks(&[rank]));
-                    let tag = tag.map_or("any tag".to_owned(), |tag| format!("tag {}", tag.0));
-                    format!("asks for a message from {source} with {tag}")
-                }
+                Action::Receive(receive) => format!("asks for a message from {}", receive.pattern),
                 Action::Collective(_) | Action::Window(..) => "begins".to_owned(),
             },
             Act::Takes { sender, wildcard: false, .. } => format!("receives from rank {sender}"),

@@ -76,7 +76,9 @@ fn coverage(sweep: &Sweep, options: &Verify) -> Vec<Remark> {
     if !arguments.is_empty() {
         remarks.push(("arguments", arguments.join(" ")));
     }
-    remarks.extend(named("property", options.task.formula.title()));
+    let filter = options.filter();
+    let counts = filter.deny.contains(&Kind::Ltl) || !filter.allow.contains(&Kind::Ltl);
+    remarks.extend(named("property", options.task.formula.title().filter(|_| counts)));
     let inputs = sweep.union(|report| &report.inputs).into_iter().map(str::to_owned).collect();
     remarks.extend(named("input", at_most(MOST_INPUTS, inputs)));
     remarks.extend(named("assumes", sweep.union(|report| &report.assumptions)));

@@ -103,6 +103,8 @@ fn pat_without_a_verdict_is_an_error() {
     }
     with_console(&folder, "exec sleep 600", "pipeline.c -n 3 --pat-timeout 0.1")
         .expect(2, "over 0.1 s");
+    let late = "pipeline.c -n 3 --ltl 'G !recv(2,1)' --timeout 4";
+    with_console(&folder, "exec sleep 600", late).expect(1, "error[ltl]");
     folder.run("verify pipeline.c -n 3 --pat absent").expect(2, "no such file");
 }
 

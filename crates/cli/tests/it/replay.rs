@@ -61,6 +61,8 @@ fn a_changed_source_still_fails_or_diverges() {
     replay("int main", "\nint main").expect(1, "still fails").expect(1, "recorded: race.c");
     replay("MPI_ANY_SOURCE", "from").expect(3, "diverges").expect(3, "race.c:");
     replay("first == 1", "first > 0").expect(0, "without failing");
+    replay("first == 1", "mystery() && first == 1").expect(3, "`mystery`");
+    replay("first == 1", "(klee_assume(0), first == 1)").expect(3, "an assumption");
 }
 
 /// Replaces some value in the tree by one of another size or type.

@@ -10,6 +10,8 @@ pub fn trials() -> Vec<Trial> {
         files_that_are_no_program_are_named,
         compiler_options_reach_clang,
         a_sweep_reports_each_count,
+        only_leaves_a_formula_on,
+        a_formula_is_not_overwritten,
         the_original_command_line_means_infinite_buffering,
     ]
 }
@@ -19,6 +21,8 @@ fn wrong_options_are_named() {
     for (options, cause) in [
         ("", "--ranks"),
         ("-n 0", "16384"),
+        ("-n 2 --ltl true --ltl false", "more than one formula"),
+        ("-n 2 -o run.json --witness ./run.json", "two outputs"),
         ("-n 2..16385", "16384"),
         ("-n 2 --buffering lots", "infinite"),
         ("-n 2 --only deadlocks", "out-of-bounds"),
@@ -72,4 +76,18 @@ fn the_original_command_line_means_infinite_buffering() {
     let run = folder.run("2 -lib-MPI -max-time=300 head_to_head.c");
     assert!(run.expect(0, "infinite buffering").stderr.contains("-lib-MPI"));
     folder.run("4 -wild-opt -use-directeddfs-search figure2.c").expect(1, "deadlock");
+}
+
+fn only_leaves_a_formula_on() {
+    let folder = Folder::with(&["tests/temporal/clock.c"]);
+    folder.run("verify clock.c -n 2 --only deadlock --ltl 'F send(0,1)'").expect(1, "error[ltl]");
+    let allowed = folder.run("verify clock.c -n 2 --allow ltl --ltl 'F send(0,1)'");
+    assert!(!allowed.expect(0, "verified").stdout.contains("property"), "{}", allowed.stdout);
+}
+
+fn a_formula_is_not_overwritten() {
+    let folder = Folder::with(&["tests/temporal/clock.c"]);
+    folder.write("p.txt", "true");
+    folder.run("verify clock.c -n 2 --ltl-file p.txt -o p.txt").expect(2, "p.txt");
+    assert_eq!(folder.read("p.txt"), "true");
 }

@@ -55,7 +55,12 @@ pub fn deadlock(state: &State, model: &Model<'_>, events: &[Event]) -> Finding {
         }
     }
     finding = choices(finding, &stuck[0], events);
-    if let Some(note) = stuck.iter().find_map(|one| buffering_note(one, model)) {
+    // No buffering brings a message from a rank that has finished.
+    let gone = |rank: Rank| finished.binary_search(&rank).is_ok();
+    let hopeless = stuck[0].pattern.and_then(|pattern| pattern.source).is_some_and(gone);
+    if let Some(note) =
+        stuck.iter().find_map(|one| buffering_note(one, state, model)).filter(|_| !hopeless)
+    {
         finding = finding.note(note);
     }
     match finished.is_empty() {
@@ -237,15 +242,8 @@ fn activity(stuck: &Stuck<'_>, state: &State) -> String {
         (Some((slot, Action::Collective(call))), _) => {
             format!("waiting for {}", list_ranks(&state.absentees(call, slot, &Needs::All)))
         }
-        (_, pattern) => {
-            let source = pattern
-                .and_then(|p| p.source)
-                .map_or("any rank".to_owned(), |r| format!("rank {r}"));
-            let tag = pattern
-                .and_then(|p| p.tag)
-                .map_or("any tag".to_owned(), |t| format!("tag {}", t.0));
-            format!("waiting for {source} with {tag}")
-        }
+        (_, Some(pattern)) => format!("waiting for {pattern}"),
+        (_, None) => "waiting".to_owned(),
     }
 }
 
@@ -292,7 +290,7 @@ fn choices(mut finding: Finding, cause: &Stuck<'_>, events: &[Event]) -> Finding
     finding
 }
 
-fn buffering_note(stuck: &Stuck<'_>, model: &Model<'_>) -> Option<String> {
+fn buffering_note(stuck: &Stuck<'_>, state: &State, model: &Model<'_>) -> Option<String> {
     let rank = stuck.rank;
     Some(
         match (
@@ -307,7 +305,10 @@ fn buffering_note(stuck: &Stuck<'_>, model: &Model<'_>) -> Option<String> {
                     }
                     _ => "is not buffered, which the standard allows".to_owned(),
                 };
-                format!("this depends on buffering: rank {rank}'s message of {size} {why}")
+                // The receiver waits for another message, which only the rest of the run could show.
+                let depends =
+                    if expects_from(state, send.dest, rank) { "may depend" } else { "depends" };
+                format!("this {depends} on buffering: rank {rank}'s message of {size} {why}")
             }
             _ => format!(
                 "this depends on buffering: `{}` holds rank {rank} until all have entered, which the standard allows",

@@ -37,7 +37,8 @@ fn rank_of(call: &Collective) -> Rank {
     call.group.members[call.member as usize]
 }
 
-/// How two calls that meet in one collective disagree. They may be the same call.
+/// How two calls that meet in one collective disagree. They may be the same call. A fault that
+/// ends the run goes before one that does not.
 pub fn collective_fault(earlier: &Operation, later: &Operation) -> Option<Finding> {
     let (a, b) = (earlier.as_collective()?, later.as_collective()?);
     let (first, second) = (rank_of(a), rank_of(b));
@@ -54,14 +55,14 @@ pub fn collective_fault(earlier: &Operation, later: &Operation) -> Option<Findin
             .help("make every rank take the same path to its collectives");
         return Some(both(finding, format!("calls `{}`", a.name), format!("calls `{}`", b.name)));
     }
-    if let Some((x, y)) = a.agreed.iter().zip(&b.agreed).find(|(x, y)| x != y) {
+    let arguments = a.agreed.iter().zip(&b.agreed).filter(|(x, y)| x != y).map(|(x, y)| {
         let text = format!("ranks {first} and {second} give `{}` a different {}", a.name, x.what);
         let finding = Finding { fatal: x.fatal, ..Finding::new(Kind::CollectiveMismatch, text) }
             .note(format!("the standard requires the same {} on every rank", x.what))
             .help(format!("compute the {} from values that all ranks share", x.what));
         let gives = |value: &str| format!("gives {} {value}", x.what);
-        return Some(both(finding, gives(&x.value), gives(&y.value)));
-    }
+        both(finding, gives(&x.value), gives(&y.value))
+    });
     let differ = |from: &Collective, to: &Collective| {
         let (sent, expected) = (from.sends.with(to.member)?, to.receives.with(from.member)?);
         let differs = sent.bytes() != expected.bytes() || sent.first_difference(expected).is_some();
@@ -81,7 +82,8 @@ pub fn collective_fault(earlier: &Operation, later: &Operation) -> Option<Findin
         Some((finding, format!("sends {sent}"), format!("expects {expected}")))
     };
     let forward = differ(a, b).map(|(finding, sends, expects)| both(finding, sends, expects));
-    forward.or_else(|| differ(b, a).map(|(finding, sends, expects)| both(finding, expects, sends)))
+    let back = differ(b, a).map(|(finding, sends, expects)| both(finding, expects, sends));
+    arguments.chain(forward).chain(back).min_by_key(|fault| !fault.fatal)
 }
 
 /// A collective that some ranks finished without calling.

@@ -233,13 +233,7 @@ impl State {
         let (rank, pattern, sender) = match what {
             Move::Step { rank } => {
                 let Step::Post(operation) = self.next_step(rank)? else { return None };
-                let send = operation.as_send()?;
-                return Some(Transfer {
-                    matched: false,
-                    sender: rank,
-                    receiver: send.dest,
-                    tag: send.tag,
-                });
+                return Some(Transfer::of(rank, operation.as_send()?, false));
             }
             Move::Match { rank, receive, sender } => (rank, self.pattern(rank, receive), sender),
             Move::Return { rank, answer: Answer::Message(sender) } => {
@@ -251,12 +245,7 @@ impl State {
             _ => return None,
         };
         let message = self.mailboxes[rank.index()].candidate(&pattern, 0, sender)?;
-        Some(Transfer {
-            matched: true,
-            sender,
-            receiver: rank,
-            tag: message.operation.as_send()?.tag,
-        })
+        Some(Transfer::of(sender, message.operation.as_send()?, true))
     }
 
     /// Whether a move, which may come from anywhere, can be applied. It may say "not yet" however

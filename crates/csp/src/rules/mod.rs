@@ -157,3 +157,9 @@ pub struct Transfer {
     pub receiver: Rank,
     pub tag: Tag,
 }
+
+impl Transfer {
+    pub fn of(sender: Rank, send: &Send, matched: bool) -> Self {
+        Self { matched, sender, receiver: send.dest, tag: send.tag }
+    }
+}

@@ -8,11 +8,14 @@
 use super::state::State;
 use super::{Answer, Move, Readiness, Transfer};
 use crate::automaton::{Call, Step, Until};
-use crate::{Interrupt, Log, Model, Rank};
+use crate::{Interrupt, Log, Model, Rank, Retention};
+
+/// After each so many rounds of moves, a state is compared with an earlier one.
+const LAP: usize = 64;
 
 impl State {
-    /// Takes such moves until none is left or the log has a finding. A move whose transfer `holds`
-    /// is left alone.
+    /// Takes such moves until none is left, the log has a finding, or they go round a cycle. A move
+    /// whose transfer `holds` is left alone.
     pub fn settle(
         &mut self,
         model: &mut Model<'_>,
@@ -47,9 +50,18 @@ impl State {
         frozen: Option<Rank>,
     ) -> Result<(), Interrupt> {
         let mut woken = Vec::new();
-        let mut returns = Vec::new();
+        let (mut returns, mut rounds, mut landmark) = (Vec::new(), 0usize, None);
         while !self.awake.is_empty() && log.findings.is_empty() && !self.excluded {
             model.check_budget()?;
+            rounds += 1;
+            if rounds.is_multiple_of(LAP) && model.retention() == Retention::Automata {
+                let here = Some(self.digest());
+                if here == landmark {
+                    break;
+                } else if (rounds / LAP).is_power_of_two() {
+                    landmark = here;
+                }
+            }
             while let Some(rank) = self.awake.pop_front() {
                 woken.push(rank);
                 self.settle_queues(model, rank, log, holds)?;

@@ -7,9 +7,11 @@
 //! languages can state.
 
 mod automaton;
+mod capacity;
 mod cspsharp;
 mod formula;
 mod grow;
+mod limits;
 mod machine;
 mod path;
 mod promela;
@@ -17,7 +19,6 @@ mod wording;
 
 use std::fmt;
 
-use csp::automaton::Ending;
 use csp::{Interrupt, Model};
 
 use crate::ltl::Property;
@@ -69,7 +70,7 @@ pub fn export(
     loop {
         let grown = Grown::whole(model)?;
         if property.is_some() {
-            check_endings(&grown, language)?;
+            limits::check_endings(&grown, language)?;
         }
         let heading = wording::heading(model);
         let single =
@@ -89,30 +90,4 @@ pub fn export(
         };
         return Ok(Export { text, deadlocks: grown.deadlocks });
     }
-}
-
-/// Checks that the runs end in ways for which the language gives a formula our meaning.
-fn check_endings(grown: &Grown, language: Language) -> Result<(), Refusal> {
-    if grown.cyclic {
-        return Err(Refusal(
-            "some runs never end, and a formula would also be checked on those that starve a rank"
-                .to_owned(),
-        ));
-    }
-    for automaton in &grown.automata {
-        for ending in automaton.endings() {
-            let what = match ending {
-                Ending::Finished => continue,
-                Ending::Aborted if language == Language::Promela => continue,
-                Ending::Aborted => "abort",
-                Ending::Excluded => "break an assumption",
-                Ending::Failed | Ending::Unknown(_) => "fail",
-            };
-            return Err(Refusal(format!(
-                "rank {} can {what}, and a formula would take such a run for a complete one",
-                automaton.rank
-            )));
-        }
-    }
-    Ok(())
 }

@@ -17,13 +17,8 @@ pub fn call(rank: Rank, site: &Site) -> String {
 pub fn operation(rank: Rank, operation: &Operation) -> String {
     let call = call(rank, &operation.site);
     match &operation.action {
-        Action::Send(send) => format!("{call} to rank {}, tag {}", send.dest, send.tag.0),
-        Action::Receive(receive) => {
-            let pattern = receive.pattern;
-            let source = pattern.source.map_or("any rank".to_owned(), |r| format!("rank {r}"));
-            let tag = pattern.tag.map_or("any tag".to_owned(), |tag| format!("tag {}", tag.0));
-            format!("{call} from {source}, {tag}")
-        }
+        Action::Send(send) => format!("{call} to rank {} with tag {}", send.dest, send.tag.0),
+        Action::Receive(receive) => format!("{call} from {}", receive.pattern),
         Action::Collective(_) | Action::Window(..) => call,
     }
 }

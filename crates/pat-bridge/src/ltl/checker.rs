@@ -135,6 +135,11 @@ impl Checker for Temporal<'_> {
             limit = limit.saturating_mul(GROWTH);
         }
         coverage.notes.extend(self.misspelt(model, coverage.exhausted));
+        if coverage.aborted {
+            let note =
+                "for the property, the other ranks go on as far as they can after one aborts";
+            coverage.notes.push(note.to_owned());
+        }
         coverage.exhausted &= decided && !relay.satisfied;
         coverage
     }

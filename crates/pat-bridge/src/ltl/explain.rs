@@ -33,8 +33,7 @@ fn position(event: &Event) -> Option<(Transfer, &Location)> {
         Event::Matched { sender, send, site, .. } => (true, *sender, send, site),
         _ => return None,
     };
-    let send = send.as_send()?;
-    Some((Transfer { matched, sender, receiver: send.dest, tag: send.tag }, &site.location))
+    Some((Transfer::of(sender, send.as_send()?, matched), &site.location))
 }
 
 impl Timeline<'_> {

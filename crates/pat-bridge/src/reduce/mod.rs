@@ -97,8 +97,7 @@ pub fn branches(
 fn could_show(state: &State, moves: &[Move], visible: &dyn Fn(&Transfer) -> bool) -> bool {
     let Some(receiver) = moves.first().map(|what| what.rank()) else { return false };
     state.messages(receiver).any(|(sender, operation)| {
-        let seen = |tag| visible(&Transfer { matched: true, sender, receiver, tag });
-        operation.as_send().is_some_and(|send| seen(send.tag))
+        operation.as_send().is_some_and(|send| visible(&Transfer::of(sender, send, true)))
             && moves
                 .iter()
                 .any(|what| matches!(what, Move::Match { sender: s, .. } if *s == sender))

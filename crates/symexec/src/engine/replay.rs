@@ -23,7 +23,9 @@ pub fn run(
     let job = Job { budget: job.budget.uncounted(), ..job.clone() };
     let world = RefCell::new(World { replay: Some(replaying), ..World::new(&job) });
     let mut log = Log { events: Some(Vec::new()), ..Log::default() };
-    let ending = with_world(image, &world, |model| follow(model, witness, &mut log));
+    let (ending, gap) = with_world(image, &world, |model| {
+        (follow(model, witness, &mut log), model.gap().map(str::to_owned))
+    });
     let ending = ending.unwrap_or_else(|_| {
         Err(job.budget.stopped().unwrap_or("the replay was stopped").to_owned())
     });
@@ -31,7 +33,12 @@ pub fn run(
     let mut findings = log.findings;
     findings.extend(checker.and_then(|checker| checker.judge(&events, ending == Ok(true))));
     let output = world.into_inner().replay.map(|replaying| replaying.output).unwrap_or_default();
-    Replay { findings, divergence: ending.err(), run: Transcript { events: events.into(), output } }
+    Replay {
+        findings,
+        divergence: ending.err(),
+        gap,
+        run: Transcript { events: events.into(), output },
+    }
 }
 
 /// Returns whether the run is over after the witness's last move, or where it left the witness.
@@ -42,6 +49,9 @@ fn follow(
 ) -> Result<Result<bool, String>, Interrupt> {
     let mut state = State::initial(model, log)?;
     for (number, &what) in (1..).zip(&witness.moves) {
+        if state.is_excluded() {
+            break;
+        }
         if !state.allows(model, what) {
             let rank = what.rank();
             let call = model
@@ -55,6 +65,9 @@ fn follow(
             return Ok(Err(format!("rank {rank} cannot make move {number} of {total}{place}")));
         }
         state.apply(model, what, log)?;
+    }
+    if state.is_excluded() {
+        model.note_gap("its inputs break an assumption");
     }
     model.retain(Retention::Snapshots);
     let over = state.is_stuck(model)?;

@@ -20,7 +20,8 @@ use csp::{Model, Readiness, Transfer};
 
 use super::Refusal;
 
-use super::grow::{Capacities, Grown};
+use super::capacity::Capacities;
+use super::grow::Grown;
 use inputs::Inputs;
 use places::Translator;
 pub use processes::{event_name, library};

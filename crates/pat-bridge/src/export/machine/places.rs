@@ -213,8 +213,7 @@ impl<'a, 'm> Translator<'a, 'm> {
             match step {
                 Step::Post(operation) => {
                     if let Some(send) = operation.as_send() {
-                        let (sender, receiver) = (self.rank, send.dest);
-                        let event = Transfer { matched: false, sender, receiver, tag: send.tag };
+                        let event = Transfer::of(self.rank, send, false);
                         match (self.shared.visible)(&event) {
                             true if opens => transition.event = Some(event),
                             true => break Position::Along(edge, index),

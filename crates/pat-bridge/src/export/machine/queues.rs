@@ -9,7 +9,7 @@ use csp::{Buffering, Rank, Readiness, Slot, Tag, digest};
 use rustc_hash::FxHashMap;
 
 use super::super::automaton::Automaton;
-use super::super::grow::Capacities;
+use super::super::capacity::Capacities;
 use super::results::Results;
 
 /// Messages are of one kind if neither side can tell them apart. The slot is that of a sender who

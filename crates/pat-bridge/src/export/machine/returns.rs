@@ -42,7 +42,7 @@ impl Translator<'_, '_> {
             let sender = queue.sender;
             let mut classes: Vec<(Class<T>, Vec<usize>)> = Vec::new();
             for (kind, message, send) in queue.accepted(pattern) {
-                let event = Transfer { matched: true, sender, receiver: self.rank, tag: send.tag };
+                let event = Transfer::of(sender, send, true);
                 let rivals = earlier.iter().map(|pending| &pending.operation).filter(|operation| {
                     operation.as_receive().is_some_and(|r| r.pattern.accepts(sender, send))
                 });

@@ -133,7 +133,7 @@ impl Writer<'_> {
         let buffered = !post.is_rendezvous(self.buffering);
         let meaning = wording::operation(rank, &post.operation);
         self.script.channels.push(Channel { name: channel.clone(), buffered, meaning });
-        let posted = Transfer { matched: false, sender: rank, receiver: send.dest, tag: send.tag };
+        let posted = Transfer::of(rank, send, false);
         let names = match buffered {
             true => [format!("\"{channel}!0\""), format!("\"{channel}?0\"")],
             false => [event_name(&posted), format!("\"{channel}.0\"")],

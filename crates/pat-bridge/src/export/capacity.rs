@@ -1,0 +1,82 @@
+//! How long the queues of a grown model can get.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use csp::operation::Operation;
+use csp::{Interrupt, Model, Rank, Transfer};
+
+use super::Refusal;
+use super::grow::{Faults, Grown};
+use crate::Native;
+
+/// The states times ranks that may go into measuring one receiver's queues.
+const MEASURING_EFFORT: usize = 400_000;
+
+/// By sender and receiver, how many messages can be under way at once.
+pub type Capacities = BTreeMap<(Rank, Rank), usize>;
+
+impl Grown {
+    /// The exact capacities where a short search finds them, and otherwise bounds that follow from
+    /// the automata. It is an interrupt if that search changes the model.
+    pub fn capacities(
+        &self,
+        model: &mut Model<'_>,
+    ) -> Result<Result<Capacities, Refusal>, Interrupt> {
+        let mut senders: BTreeMap<Rank, BTreeSet<Rank>> = BTreeMap::new();
+        for automaton in &self.automata {
+            for send in automaton.operations().filter_map(|operation| operation.as_send()) {
+                senders.entry(send.dest).or_default().insert(automaton.rank);
+            }
+        }
+        let mut capacities = Capacities::new();
+        for (receiver, senders) in senders {
+            let bounds = senders.iter().map(|sender| self.bound(model, *sender, receiver));
+            let bounds: Vec<Option<usize>> = bounds.collect();
+            let measured =
+                bounds.iter().any(|bound| *bound != Some(1)) && self.measure(model, receiver)?;
+            for (sender, bound) in senders.into_iter().zip(bounds) {
+                let exact = measured.then(|| backlog(model, sender, receiver));
+                let Some(capacity) = exact.or(bound) else {
+                    let why = format!(
+                        "no bound was found for the messages from rank {sender} to rank {receiver}"
+                    );
+                    return Ok(Err(Refusal(why)));
+                };
+                capacities.insert((sender, receiver), capacity.max(1));
+            }
+        }
+        Ok(Ok(capacities))
+    }
+
+    /// A run sends no more than the sender's longest path posts, and no more than the receiver's
+    /// takes plus what is left at the end. The search that grew the model saw every end.
+    fn bound(&self, model: &Model<'_>, sender: Rank, receiver: Rank) -> Option<usize> {
+        let sends = |operation: &Operation| operation.as_send().is_some_and(|s| s.dest == receiver);
+        self.automata[sender.index()].most(sends).or_else(|| {
+            let automaton = &self.automata[receiver.index()];
+            let claims = automaton.nodes.values().any(|node| super::machine::claims(&node.call));
+            let takes = automaton.most(|operation| {
+                operation.as_receive().is_some_and(|r| r.pattern.source.is_none_or(|s| s == sender))
+            });
+            Some(takes.filter(|_| !claims)? + backlog(model, sender, receiver))
+        })
+    }
+
+    /// Tries the receiver's matches in every order and as late as can be, which shows its queues at
+    /// their longest. Returns whether that came to an end.
+    fn measure(&self, model: &mut Model<'_>, receiver: Rank) -> Result<bool, Interrupt> {
+        let late = |event: &Transfer| event.matched && event.receiver == receiver;
+        let most_states = MEASURING_EFFORT / self.automata.len();
+        let (coverage, _) =
+            Native::default().search(model, &mut Faults::default(), most_states, &late);
+        model.check_budget()?;
+        match self.automata.iter().all(|automaton| automaton.is_current(model)) {
+            true => Ok(coverage.exhausted),
+            false => Err(Interrupt::Restart),
+        }
+    }
+}
+
+fn backlog(model: &Model<'_>, sender: Rank, receiver: Rank) -> usize {
+    model.usage().and_then(|usage| usage.backlogs.get(&(sender, receiver)).copied()).unwrap_or(0)
+}
