@@ -43,10 +43,7 @@ pub fn file(
         _ => return Err(Error::invalid(path, "this is not a source file")),
     };
     match arguments.stage {
-        Stage::Link => {
-            write_object(clang, Unit::new(path, std::mem::take(&mut printed.stdout)), &output)?
-        }
-        Stage::Object if !arguments.emit_llvm => {
+        Stage::Link | Stage::Object if arguments.stage == Stage::Link || !arguments.emit_llvm => {
             write_object(clang, Unit::new(path, std::mem::take(&mut printed.stdout)), &output)?;
         }
         Stage::Check => printed.stdout.clear(),

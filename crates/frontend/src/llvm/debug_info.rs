@@ -188,8 +188,9 @@ impl<'a> DebugInfo<'a> {
     }
 
     fn field(&mut self, member: Node) -> Option<(u64, TypeId)> {
-        let facts = member.type_facts().filter(|facts| !facts.bit_field)?;
-        Some((facts.offset, self.ty(member.operand(TYPE_BASE)?)?))
+        let facts = member.type_facts()?;
+        let ty = member.operand(TYPE_BASE).filter(|_| !facts.bit_field).and_then(|ty| self.ty(ty));
+        Some((facts.offset, ty.unwrap_or_else(|| self.add(CType::Untyped { size: facts.size }))))
     }
 
     fn add(&mut self, ty: CType) -> TypeId {

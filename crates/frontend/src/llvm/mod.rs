@@ -179,7 +179,28 @@ fn number_functions(
         }
     }
     add(NEGATE.into());
+    // Clang turns some calls into intrinsics even if the program has that function itself.
+    for intrinsic in module.functions() {
+        let Some(name) = library_name(&intrinsic.name()) else { continue };
+        let own = defined.iter().find(|(own, _)| {
+            own.name() == name && own.linkage() == LLVMLinkage::LLVMExternalLinkage
+        });
+        evaluator.addresses.extend(own.map(|(_, id)| (intrinsic, address_of(id.0 + 1))));
+    }
     defined
+}
+
+/// The function of libm that a native build calls for an intrinsic.
+fn library_name(intrinsic: &str) -> Option<String> {
+    let (operation, ty) = intrinsic.strip_prefix("llvm.")?.split_once('.')?;
+    let name = match operation {
+        "round" | "trunc" | "floor" | "ceil" | "rint" | "nearbyint" => operation,
+        "minnum" => "fmin",
+        "maxnum" => "fmax",
+        _ => return None,
+    };
+    let suffix = [("f32", "f"), ("f64", ""), ("f80", "l")].into_iter().find(|pair| pair.0 == ty)?.1;
+    Some(format!("{name}{suffix}"))
 }
 
 /// `llvm.fabs` for `llvm.fabs.v2f64`.

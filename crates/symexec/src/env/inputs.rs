@@ -6,7 +6,7 @@ use frontend::program::ScalarClass::{self, Bool, Char, Float, Signed, Unsigned};
 
 use super::{Argument, Call, Flow, Shim};
 use crate::history::Entry;
-use crate::interpreter::{Access, Result, Use};
+use crate::interpreter::{Access, Declared, Result, Use};
 use crate::value::{Value, mask};
 
 /// The most bytes that one call makes symbolic.
@@ -127,9 +127,13 @@ fn symbolic(call: &mut Call) -> Result<Flow> {
         let fits = |bytes: u64| {
             matches!(bytes, 1 | 2 | 4 | 8) && offset % bytes == 0 && offset + bytes <= size
         };
-        let part = match call.declared_scalar(start.plus(offset as i64)) {
-            Some((_, Bool, 1)) => Part { span: 1, ..Part::any(8, Bool) },
-            Some((_, class, bytes)) if fits(bytes) => Part::any(8 * bytes as u32, class),
+        let part = match call.declared(start.plus(offset as i64)) {
+            Some(Declared::Scalar { class: Bool, size: 1, .. }) => {
+                Part { span: 1, ..Part::any(8, Bool) }
+            }
+            Some(Declared::Scalar { class, size, offset: 0, .. }) if fits(size) => {
+                Part::any(8 * size as u32, class)
+            }
             _ if fits(guess) => Part::any(8 * guess as u32, Signed),
             _ => Part::any(8, Unsigned),
         };

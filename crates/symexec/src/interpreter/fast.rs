@@ -15,7 +15,7 @@ use crate::value::Value;
 #[derive(Clone, Copy, Debug)]
 pub struct At(pub u32);
 
-/// `dst = a op b` on integers whose width is 64 less `spare`.
+/// The registers of `dst = a op b`.
 #[derive(Clone, Copy, Debug)]
 pub struct Three {
     pub dst: At,

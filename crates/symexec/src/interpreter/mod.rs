@@ -23,6 +23,7 @@ pub use self::access::Access;
 pub use self::decide::{MOST_VALUES, Use};
 pub use self::encode::encode;
 pub use self::fast::Op;
+pub use self::object_facts::Declared;
 use crate::history::Entry;
 use crate::image::Image;
 use crate::machine::Machine;

@@ -7,6 +7,17 @@ use super::{Access, Interpreter, Result, Stop};
 use crate::memory::{Birth, Guard, Missing, Region, Watch};
 use crate::value::Pointer;
 
+pub enum Declared<'j> {
+    /// With its name in C, and the address's offset into it.
+    Scalar {
+        name: &'j str,
+        class: ScalarClass,
+        size: u64,
+        offset: u64,
+    },
+    Padding,
+}
+
 impl<'j> Interpreter<'_, 'j> {
     pub(super) fn report_race(&mut self, watch: &Watch, verb: &str) -> Result<()> {
         if watch.guard == Guard::Window {
@@ -113,29 +124,29 @@ impl<'j> Interpreter<'_, 'j> {
         )
     }
 
-    /// The declared scalar that begins at an address: its name in C, its class and its size. The
-    /// heap and unions have none.
-    pub fn declared_scalar(&self, pointer: Pointer) -> Option<(&'j str, ScalarClass, u64)> {
+    /// What the declared type says of an address. The heap, unions and bit-fields say nothing.
+    pub fn declared(&self, pointer: Pointer) -> Option<Declared<'j>> {
         let program = self.image.program;
         let variable = program.variable(self.machine.memory.object(pointer).ok()?.birth.variable?);
         let get = |id: TypeId| &program.types[id.0 as usize];
-        let size_of = |id| match get(id) {
-            CType::Scalar { size, .. }
-            | CType::Array { size, .. }
-            | CType::Struct { size, .. }
-            | CType::Untyped { size } => *size,
-        };
         let mut id = variable.ty?;
         let mut offset = u64::try_from(pointer.offset()).ok()?.checked_rem(variable.size)?;
         loop {
             (id, offset) = match get(id) {
                 CType::Scalar { name, class, size } => {
-                    return (offset == 0).then_some((name, *class, *size));
+                    return Some(Declared::Scalar { name, class: *class, size: *size, offset });
                 }
-                CType::Array { element, .. } => (*element, offset.checked_rem(size_of(*element))?),
+                CType::Array { element, .. } => {
+                    (*element, offset.checked_rem(get(*element).size())?)
+                }
                 CType::Struct { fields, .. } => {
                     let (start, field) = *fields.iter().rfind(|(start, _)| *start <= offset)?;
-                    (field, Some(offset - start).filter(|within| *within < size_of(field))?)
+                    if offset - start >= get(field).size()
+                        && !matches!(get(field), CType::Untyped { .. })
+                    {
+                        return Some(Declared::Padding);
+                    }
+                    (field, offset - start)
                 }
                 CType::Untyped { .. } => return None,
             };

@@ -144,7 +144,6 @@ impl Inputs {
         let variables = terms.variables_in(held.iter().copied());
         self.constraints = connected(terms, &self.constraints, &variables);
         let live = terms.variables_in(self.constraints.iter().map(|c| c.term).chain(variables));
-
         let own = live
             .iter()
             .filter_map(|variable| terms.as_variable(*variable))

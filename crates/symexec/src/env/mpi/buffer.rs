@@ -4,18 +4,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use csp::{Kind, Signature, Site};
-use frontend::program::ScalarClass;
 
 use super::constants::{ERR_BUFFER, IN_PLACE};
 use super::datatype::Datatype;
-use super::predefined::{Basic, Class};
+use super::predefined::Basic;
 use crate::env::Call;
 use crate::interpreter::{Access, Result, Stop};
 use crate::memory::{Block, Guard, MOST_BYTES, Watch};
 use crate::value::{Mark, Pointer, Value};
 
-/// How many of a buffer's first values are compared with their declared types.
-const MOST_TYPE_CHECKS: usize = 64;
 /// The most separate stretches of memory in a buffer.
 const MOST_PIECES: u64 = 1 << 25;
 
@@ -70,7 +67,7 @@ impl Buffer {
     }
 
     /// The runs of one basic type that it covers, in the order in which they are sent.
-    fn runs(&self) -> impl Iterator<Item = (Pointer, Basic, u64)> {
+    pub fn runs(&self) -> impl Iterator<Item = (Pointer, Basic, u64)> {
         let Datatype { segments, extent, .. } = &*self.datatype;
         let (elements, factor) = match segments.len() {
             0 => (0, 0),
@@ -116,23 +113,6 @@ pub fn overlap<'a>(
         ends[side] = ends[side].max(start.saturating_add(length));
         start < ends[1 - side]
     })
-}
-
-/// Whether a value of a basic type may stand in a variable of a declared one. Signedness does not
-/// count, as in C's own rule on aliasing, and a complex number is two floats.
-fn suits(basic: Basic, class: ScalarClass, size: u64) -> bool {
-    match (basic.class, class) {
-        (Class::Byte | Class::Packed, _) => true,
-        (Class::Float, ScalarClass::Complex) => size == 2 * basic.bytes(),
-        (Class::Complex, ScalarClass::Float) => 2 * size == basic.bytes(),
-        (Class::Float, ScalarClass::Float) | (Class::Complex, ScalarClass::Complex) => {
-            size == basic.bytes()
-        }
-        (Class::Float | Class::Complex, _) | (_, ScalarClass::Float | ScalarClass::Complex) => {
-            false
-        }
-        _ => size == basic.bytes(),
-    }
 }
 
 impl Call<'_, '_> {
@@ -181,27 +161,7 @@ impl Call<'_, '_> {
                 "a buffer is over the limit of {MOST_PIECES} separate blocks or 2 GiB"
             )));
         }
-        let values = buffer.runs().flat_map(|(start, basic, count)| {
-            (0..count.min(MOST_TYPE_CHECKS as u64))
-                .map(move |i| (start.plus((i * basic.bytes()) as i64), basic))
-        });
-        let unsuited = values.take(MOST_TYPE_CHECKS).find_map(|(at, basic)| {
-            let (name, class, size) = self.declared_scalar(at)?;
-            let birth = self.machine.memory.object(at).ok()?.birth;
-            (!suits(basic, class, size)).then_some((basic.primitive.name, name, birth))
-        });
-        let Some((datatype, declared, birth)) = unsuited else { return Ok(()) };
-        self.report(Kind::TypeMismatch, |this| {
-            let deed = format!("describes a buffer of `{declared}` as {datatype}");
-            let finding = this.finding(
-                Kind::TypeMismatch,
-                deed,
-                format!("{} holds `{declared}`", this.name_of(birth)),
-            );
-            this.tell_birth(finding, birth)
-                .note("the standard requires the datatype to match the type of the variable")
-                .help("use the datatype that matches the variable, or `MPI_BYTE` for raw bytes")
-        })
+        self.check_declared_types(buffer)
     }
 
     /// The data in a buffer, packed.

@@ -7,7 +7,7 @@ use csp::{Kind, POLL_BOUND, Slot};
 
 use super::constants::{ERR_IN_STATUS, ERR_REQUEST, REQUEST_NULL, SUCCESS, UNDEFINED};
 use super::error::{function, success};
-use super::reduction::fold_and_return;
+use super::fold::fold_and_return;
 use super::request::{FREED_SENDS, Progress, Purpose};
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow, Function, Shim};

@@ -1,7 +1,7 @@
 //! The tables that give MPI objects their handles.
 //!
 //! A handle is a small integer in a pointer's clothing. Predefined ones lie just above their sort's
-//! null handle. The others are never reused, so a stale copy is always caught.
+//! null handle. The others are never reused, so a stale copy is caught. Requests have their own table.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -13,9 +13,11 @@ mod completion;
 mod constants;
 mod constructor;
 mod datatype;
+mod declared;
 mod distributed_graph;
 mod error;
 mod exchange;
+mod fold;
 mod graph;
 mod group;
 mod handle;
@@ -110,8 +112,8 @@ pub struct State {
     allocations: allocation::Allocations,
     windows: Table<rma::Window>,
     attached: Option<buffered::Attached>,
-    /// Reductions that still have to call a user's function, first first.
-    folds: Vec<reduction::Fold>,
+    /// Reductions that still have to call a user's function. The last goes on next.
+    folds: Vec<fold::Fold>,
 }
 
 #[derive(Default)]
@@ -119,7 +121,6 @@ pub struct Shared {
     predefined: predefined::Datatypes,
     /// The members of `MPI_COMM_WORLD`.
     everyone: Option<Arc<[csp::Rank]>>,
-
     /// The calls whose requests some run has cancelled.
     cancelled: rustc_hash::FxHashSet<csp::SiteId>,
 }

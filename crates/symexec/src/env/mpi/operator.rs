@@ -22,11 +22,8 @@ use crate::value::Pointer;
 pub const SHIMS: &[Shim] = &[
     function("MPI_Op_create", |call| {
         let (function, commutes) = (call.address_argument(0)?, call.int(1)? != 0);
-        let (operator, site) =
-            (UserOperator { function: call.function(function.into())?, commutes }, call.site());
-        let handle = call.machine.env.mpi.operators.insert(operator, site);
-        call.output(2, handle)?;
-        success()
+        let operator = UserOperator { function: call.function(function.into())?, commutes };
+        call.output_new(2, operator, |state| &mut state.operators)
     }),
     function("MPI_Op_free", |call| {
         let handle = call.handle_at(0)?;

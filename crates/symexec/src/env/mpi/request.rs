@@ -13,9 +13,9 @@ use super::buffer::Buffer;
 use super::constants::{ERR_REQUEST, ERR_TRUNCATE, REQUEST_NULL, SUCCESS};
 use super::error::Handler;
 use super::exchange::Arrival;
+use super::fold::fold_and_return;
 use super::handle::first_handle;
 use super::p2p::Transfer;
-use super::reduction;
 use super::rma::Completing;
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow};
@@ -112,8 +112,15 @@ impl Requests {
 pub const FREED_SENDS: u64 = 1 << 32;
 pub const ATTACHED_BUFFER: u64 = FREED_SENDS + 1;
 
-pub fn handle_of(slot: Slot) -> Pointer {
-    Pointer(first_handle(REQUEST_NULL) + u64::from(slot.0))
+/// A handle holds its request's slot in so many bits, and a hint at its source line above them. So a
+/// stale copy seldom names the next request in that slot, and a loop's handles still repeat.
+const SLOT_BITS: u32 = 20;
+
+impl Requests {
+    fn handle(&self, slot: Slot) -> Option<Pointer> {
+        let hint = self.get(slot)?.site.location.line % 16;
+        Some(Pointer(first_handle(REQUEST_NULL) + u64::from(hint << SLOT_BITS | slot.0)))
+    }
 }
 
 impl Call<'_, '_> {
@@ -125,9 +132,9 @@ impl Call<'_, '_> {
     pub(super) fn request(&mut self, handle: Pointer) -> Result<Option<Slot>> {
         let index =
             handle.0.checked_sub(first_handle(REQUEST_NULL)).filter(|index| *index < 1 << 24);
-        let what = match index.map(|index| Slot(index as u32)) {
+        let what = match index.map(|index| Slot(index as u32 % (1 << SLOT_BITS))) {
             _ if handle == REQUEST_NULL => return Ok(None),
-            Some(slot) if self.requests().get(slot).is_some() => return Ok(Some(slot)),
+            Some(slot) if self.requests().handle(slot) == Some(handle) => return Ok(Some(slot)),
             Some(_) => "a request that was already completed or freed",
             None => "a value that is no request",
         };
@@ -303,7 +310,8 @@ impl Call<'_, '_> {
 
     /// Ends a call that gives the program a request through an argument.
     pub(super) fn hand_over(&mut self, slot: Slot, index: usize) -> Result<Flow> {
-        self.answer(index, handle_of(slot))
+        let handle = self.requests().handle(slot).unwrap_or(REQUEST_NULL);
+        self.answer(index, handle)
     }
 }
 
@@ -311,7 +319,7 @@ fn end_blocking(call: &mut Call, slots: &[Slot], place: Option<Pointer>) -> Resu
     let mut status = slots.iter().fold(Status::BLANK, |_, slot| call.retire(*slot).0);
     let code = status.error.take().unwrap_or(SUCCESS);
     call.set_status(place, 0, &status)?;
-    reduction::fold_and_return(call, code)
+    fold_and_return(call, code)
 }
 
 /// Warns of the requests that are left at `MPI_Finalize`.

@@ -62,6 +62,16 @@ fn to_stream(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow>
 }
 
 fn print(call: &mut Call, stream: Stream, format: usize, variadic: Variadic) -> Result<Flow> {
+    // glibc prints "(null)", but compilers turn this one format into `puts` or `fputs`.
+    let lone: &[u8] = if format == 0 { b"%s\n" } else { b"%s" };
+    if matches!(variadic, Direct)
+        && call.arguments.len() == format + 2
+        && call.value(format + 1).as_plain() == Some(0)
+        && !call.result_is_used()
+        && call.string(format)? == lone
+    {
+        call.bounds(Pointer::NULL, 1, Access::Read)?;
+    }
     answer(call, |call| {
         let wanted = stream.keeps_text(call)? || call.result_is_used();
         let text = render(call, format, variadic, wanted)?;

@@ -13,8 +13,8 @@ use super::completion::Pending;
 use super::epoch::Epochs;
 use crate::env::mpi::communicator::Communicator;
 use crate::env::mpi::constants::{
-    ERR_BASE, ERR_COMM, ERR_DISP, ERR_RMA_ATTACH, ERR_RMA_FLAVOR, ERR_SIZE, ERR_WIN,
-    WIN_FLAVOR_ALLOCATE, WIN_FLAVOR_CREATE, WIN_FLAVOR_DYNAMIC, WIN_NULL,
+    ERR_BASE, ERR_DISP, ERR_RMA_ATTACH, ERR_RMA_FLAVOR, ERR_SIZE, ERR_WIN, WIN_FLAVOR_ALLOCATE,
+    WIN_FLAVOR_CREATE, WIN_FLAVOR_DYNAMIC, WIN_NULL,
 };
 use crate::env::mpi::error::{Handler, function, success};
 use crate::env::mpi::exchange::{Arrival, Plan};
@@ -27,7 +27,7 @@ use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
     function("MPI_Win_create", |call| {
-        let communicator = intra_communicator(call, 4)?;
+        let communicator = call.intracommunicator(4)?;
         let (size, unit) = (size(call, 1)?, unit(call, 2)?);
         let base = if size == 0 { Pointer(call.value(0).bits) } else { call.pointer(0)? };
         call.hints(3)?;
@@ -35,7 +35,7 @@ pub const SHIMS: &[Shim] = &[
         create(call, communicator, WIN_FLAVOR_CREATE, (base, size, unit), 5)
     }),
     function("MPI_Win_allocate", |call| {
-        let communicator = intra_communicator(call, 3)?;
+        let communicator = call.intracommunicator(3)?;
         let (size, unit) = (size(call, 0)?, unit(call, 1)?);
         call.hints(2)?;
         let base = call.allocate(Region::Library, size, false)?;
@@ -43,7 +43,7 @@ pub const SHIMS: &[Shim] = &[
         create(call, communicator, WIN_FLAVOR_ALLOCATE, (base, size, unit), 5)
     }),
     function("MPI_Win_create_dynamic", |call| {
-        let communicator = intra_communicator(call, 1)?;
+        let communicator = call.intracommunicator(1)?;
         call.hints(0)?;
         create(call, communicator, WIN_FLAVOR_DYNAMIC, (Pointer::NULL, 0, 1), 2)
     }),
@@ -163,14 +163,6 @@ impl Call<'_, '_> {
         self.publish_accesses();
         self.effects.steps.push(Step::Window(Arc::new(deed)));
     }
-}
-
-fn intra_communicator(call: &mut Call, index: usize) -> Result<Arc<Communicator>> {
-    let communicator = call.communicator(index)?;
-    if communicator.is_inter() {
-        return Err(call.invalid(ERR_COMM, "an inter-communicator", "an intra-communicator"));
-    }
-    Ok(communicator)
 }
 
 fn size(call: &mut Call, index: usize) -> Result<u64> {
