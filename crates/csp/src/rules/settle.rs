@@ -5,6 +5,8 @@
 //! operations are all complete. Every run that goes on without it can be reordered to begin with
 //! it, so it is taken alone. This is the paper's blocking-driven execution.
 
+use std::collections::VecDeque;
+
 use super::state::State;
 use super::{Answer, Move, Readiness, Transfer};
 use crate::automaton::{Call, Step, Until};
@@ -12,6 +14,8 @@ use crate::{Interrupt, Log, Model, Rank, Retention};
 
 /// After each so many rounds of moves, a state is compared with an earlier one.
 const LAP: usize = 64;
+/// How many ranks return together. So few stay in the processor's cache until they have posted.
+const BATCH: usize = 32;
 
 impl State {
     /// Takes such moves until none is left, the log has a finding, or they go round a cycle. A move
@@ -49,9 +53,12 @@ impl State {
         holds: &dyn Fn(&Transfer) -> bool,
         frozen: Option<Rank>,
     ) -> Result<(), Interrupt> {
-        let mut woken = Vec::new();
-        let (mut returns, mut rounds, mut landmark) = (Vec::new(), 0usize, None);
-        while !self.awake.is_empty() && log.findings.is_empty() && !self.excluded {
+        let (mut woken, mut returns) = (VecDeque::new(), Vec::new());
+        let (mut rounds, mut landmark) = (0usize, None);
+        while !(self.awake.is_empty() && woken.is_empty())
+            && log.findings.is_empty()
+            && !self.excluded
+        {
             model.check_budget()?;
             rounds += 1;
             if rounds.is_multiple_of(LAP) && model.retention() == Retention::Automata {
@@ -62,22 +69,29 @@ impl State {
                     landmark = here;
                 }
             }
+            let mut ranks = Vec::new();
             while let Some(rank) = self.awake.pop_front() {
-                woken.push(rank);
+                ranks.push(rank);
                 self.settle_queues(model, rank, log, holds)?;
             }
-            woken.sort_unstable();
-            woken.dedup();
-            if !log.findings.is_empty() {
-                self.awake.extend(woken);
-                break;
-            }
-            for rank in woken.drain(..).filter(|rank| Some(*rank) != frozen) {
-                returns.extend(self.sure_answer(model, rank, holds).map(|answer| (rank, answer)));
+            ranks.sort_unstable();
+            ranks.dedup();
+            woken.extend(ranks);
+            while returns.len() < BATCH
+                && log.findings.is_empty()
+                && let Some(rank) = woken.pop_front()
+            {
+                if Some(rank) != frozen
+                    && let Some(answer) = self.sure_answer(model, rank, holds)
+                    && !returns.contains(&(rank, answer))
+                {
+                    returns.push((rank, answer));
+                }
             }
             self.return_all(model, &returns, log)?;
             returns.clear();
         }
+        self.awake.extend(woken);
         Ok(())
     }
 
