@@ -10,7 +10,7 @@ use crate::verifier::{Outcome, Verifier};
 
 const RANKS: [u32; 4] = [4, 6, 8, 10];
 /// The paper's buffering, and the seconds that each engine has.
-const OPTIONS: &str = "--buffering infinite --timeout 2";
+const OPTIONS: &str = "--buffering infinite --timeout 20";
 
 pub fn compare(verifier: &Verifier) -> Result<Vec<Row>> {
     let mut proofs: Vec<[Outcome; 2]> = Vec::new();

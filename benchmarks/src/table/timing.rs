@@ -7,7 +7,7 @@ use crate::verifier::{Outcome, Verifier};
 
 const MOST_RUNS: usize = 5;
 /// No run is repeated once this many seconds have gone into it.
-const ENOUGH: f64 = 3.0;
+const ENOUGH: f64 = 12.0;
 /// In seconds, for a run that is expected to end.
 pub const PATIENCE: u32 = 20;
 
