@@ -4,8 +4,9 @@
 //! state forks on every move that is enabled, and so on every wildcard pair of every rank. Nothing
 //! is pruned or merged: this is the reference for the other engine.
 //!
-//! The paper has no optional buffering. Here the library makes up its mind once for each call: it
-//! buffers at the first chance, or never. Buffering later would lead to the same states.
+//! The paper has no optional buffering and no polls. Here the library makes up its mind once for each
+//! call: it buffers, or says "not yet", at the first chance or never. Doing so later would lead to the
+//! same states.
 
 use csp::automaton::{Call, NodeId};
 use csp::{
@@ -18,7 +19,7 @@ pub struct BlockingDriven;
 struct Fork {
     state: State,
     moves: Vec<Move>,
-    /// The calls that the library has declined to buffer on the way here.
+    /// The calls that the library has declined to end early on the way here.
     declined: Vec<NodeId>,
     log: (usize, usize),
     nodes: usize,
@@ -52,7 +53,7 @@ fn explore(
         declined.retain(|node| model.ranks().any(|rank| state.node(rank) == Some(*node)));
         let mut moves: Vec<Move> = enabled.iter().rev().map(|enabled| enabled.what).collect();
         moves.retain(|what| {
-            buffered_call(&state, model, *what).is_none_or(|node| !declined.contains(&node))
+            hasty_call(&state, model, *what).is_none_or(|node| !declined.contains(&node))
         });
         // A branch on an input is part of running its rank, and comes before any matching.
         let branches = |what: &Move| matches!(what, Move::Return { answer: Answer::Value(_), .. });
@@ -69,8 +70,8 @@ fn explore(
         }
         let Some(mut fork) = forks.pop() else { return Ok(()) };
         let next = fork.moves.pop();
-        // The forks still to be taken cover the runs in which their calls are buffered.
-        let others = fork.moves.iter().filter_map(|what| buffered_call(&fork.state, model, *what));
+        // The forks still to be taken cover the runs in which their calls end early.
+        let others = fork.moves.iter().filter_map(|what| hasty_call(&fork.state, model, *what));
         declined = fork.declined.iter().copied().chain(others).collect();
         state = fork.state.clone();
         if !fork.moves.is_empty() {
@@ -80,11 +81,19 @@ fn explore(
     }
 }
 
-/// The call that a move of a settled state buffers, if that is all it does.
-fn buffered_call(state: &State, model: &Model<'_>, what: Move) -> Option<NodeId> {
-    let Move::Return { rank, answer: Answer::All } = what else { return None };
+/// The call that a move of a settled state ends early, if that depends on no other rank.
+fn hasty_call(state: &State, model: &mut Model<'_>, what: Move) -> Option<NodeId> {
+    let Move::Return { rank, answer } = what else { return None };
     let node = state.node(rank)?;
-    let Call::Wait(wait) = &model.node(node).call else { return None };
-    (!wait.polls && state.readiness_of_all(model, rank, &wait.slots) == Readiness::Optional)
-        .then_some(node)
+    let hasty = match (answer, &model.node(node).call) {
+        (Answer::All, Call::Wait(wait)) => {
+            !wait.polls && state.readiness_of_all(model, rank, &wait.slots) == Readiness::Optional
+        }
+        // Not as a last resort, and not where the answer brings news of a window.
+        (Answer::NotYet, _) => {
+            !state.has_windows() && state.own_moves(model, rank).iter().any(|own| own.what == what)
+        }
+        _ => false,
+    };
+    hasty.then_some(node)
 }
