@@ -16,6 +16,9 @@ use crate::{Interrupt, Log, Model, Rank, Retention};
 const LAP: usize = 64;
 /// How many ranks return together. So few stay in the processor's cache until they have posted.
 const BATCH: usize = 32;
+/// Ranks that have just been woken are in that cache, so they go first. Once in so many rounds they
+/// go last, or a few that wake each other for ever would keep the rest waiting.
+const TURN: usize = 16;
 
 impl State {
     /// Takes such moves until none is left, the log has a finding, or they go round a cycle. A move
@@ -76,7 +79,9 @@ impl State {
             }
             ranks.sort_unstable();
             ranks.dedup();
-            woken.extend(ranks);
+            let first = if rounds.is_multiple_of(TURN) { 0 } else { ranks.len().min(BATCH) };
+            ranks[..first].iter().rev().for_each(|rank| woken.push_front(*rank));
+            woken.extend(&ranks[first..]);
             while returns.len() < BATCH
                 && log.findings.is_empty()
                 && let Some(rank) = woken.pop_front()
