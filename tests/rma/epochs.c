@@ -12,6 +12,10 @@
 // check: -n 2 -DCASE=11 => violation rma-epoch
 // check: -n 2 -DCASE=12 => violation collective-mismatch
 // check: -n 2 -DCASE=13 => verified
+// check: -n 2 -DCASE=14 => verified
+// check: -n 2 -DCASE=15 => violation rma-epoch
+// check: -n 2 -DCASE=16 => violation rma-epoch
+// check: -n 2 -DCASE=17 => violation rma-epoch
 // snapshot
 #include "window.h"
 
@@ -35,6 +39,10 @@ int main(void) {
   case 11: FENCE(0); peek(0, 0); FENCE(0); break;
   case 12: FENCE(rank == 0 ? MPI_MODE_NOSUCCEED : 0); break;
   case 13: FENCE(0); PUT; FENCE(0); peek(0, 0); FENCE(MPI_MODE_NOPRECEDE); break;
+  case 14: FENCE(0); peek(0, 0); MPI_Barrier(WORLD); FENCE(0); PUT; FENCE(0); break;
+  case 15: FENCE(0); peek(0, 0); MPI_Barrier(MPI_COMM_SELF); FENCE(0); break;
+  case 16: FENCE(0); peek(0, 1); MPI_Barrier(WORLD); PUT; FENCE(0); break;
+  case 17: FENCE(0); peek(0, 0); MPI_Barrier(WORLD); peek(0, 0); FENCE(0); break;
   }
   return end();
 }

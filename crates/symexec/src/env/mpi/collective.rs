@@ -5,14 +5,15 @@ use std::sync::Arc;
 use csp::operation::{Exchange, Needs};
 
 use super::buffer::{Buffer, displace};
+use super::error::function;
 use super::exchange::{Arrival, Placement, Plan, Role, collectives};
+use super::rma;
 use crate::env::{Call, Shim};
 use crate::interpreter::Result;
 
 use self::Form::{Far, Typed, Uniform, Varying};
 
 pub const SHIMS: &[Shim] = collectives! {
-    "MPI_Barrier" "MPI_Ibarrier" barrier;
     "MPI_Bcast" "MPI_Ibcast" bcast;
     "MPI_Gather" "MPI_Igather" |call| gather(call, Uniform);
     "MPI_Gatherv" "MPI_Igatherv" |call| gather(call, Varying);
@@ -23,6 +24,14 @@ pub const SHIMS: &[Shim] = collectives! {
     "MPI_Alltoall" "MPI_Ialltoall" |call| alltoall(call, Uniform);
     "MPI_Alltoallv" "MPI_Ialltoallv" |call| alltoall(call, Varying);
     "MPI_Alltoallw" "MPI_Ialltoallw" |call| alltoall(call, Typed);
+    @ function("MPI_Barrier", |call| {
+        let plan = barrier(call)?;
+        if !plan.communicator.is_inter() {
+            rma::note_barrier(call, &plan.communicator.group.members);
+        }
+        plan.launch(call, false)
+    });
+    @ function("MPI_Ibarrier", |call| barrier(call)?.launch(call, true));
 };
 
 /// How some arguments describe one buffer for each peer.

@@ -50,12 +50,12 @@ fn fence(call: &mut Call) -> Result<Flow> {
     epochs.require_unexposed(call)?;
     if given & MODE_NOPRECEDE != 0 {
         epochs.require_fenced(call)?;
-    } else if let Some(site) = epochs.fence.as_ref().and_then(|fence| fence.other_epoch.as_ref()) {
+    } else if let Some(site) = epochs.fence.as_ref().and_then(Fence::inner_epoch) {
         let misuse = Misuse {
             when: format!("to end an epoch that has held the epoch of an `{}`", site.function),
             cause: Some((site, "this epoch lies between two fences")),
             rule: "access epochs to be disjoint, and two fences with an access between them make one",
-            help: "give the first fence `MPI_MODE_NOSUCCEED`, or use `MPI_Barrier` in its place",
+            help: "give the first fence `MPI_MODE_NOSUCCEED`, or put `MPI_Barrier` before the second",
         };
         let finding = misuse.finding(call);
         call.report(Kind::RmaEpoch, |_| finding)?;
@@ -86,10 +86,26 @@ fn meet(call: &mut Call) -> Result<Flow> {
 fn begin_epoch(call: &mut Call, given: &Contributions, _: &[Argument]) -> Result<()> {
     let (window, site) = (call.window(1)?, call.site());
     let sealed = given.parts.iter().map(|(member, _)| window.members()[*member as usize]).collect();
-    let fence = Fence { site, sealed, own_access: None, other_epoch: None };
+    let fence = Fence { site, sealed, own_access: None, other_epoch: None, separated: false };
     let fence = (call.int(0)? & MODE_NOSUCCEED == 0).then_some(fence);
     call.change_window(window, |window| window.epochs.fence = fence);
     Ok(())
+}
+
+/// Notes a blocking barrier of these ranks. After it, a window that only they are in may change
+/// from locks or posts back to fences.
+pub fn note_barrier(call: &mut Call, ranks: &[Rank]) {
+    let windows = &mut call.machine.env.mpi.windows;
+    for window in windows.clone().objects() {
+        if window.epochs.fence.as_ref().is_some_and(|fence| fence.other_epoch.is_some())
+            && window.epochs.access.site().is_none()
+            && group::filter(window.members(), ranks, false).is_empty()
+        {
+            windows.update(window.handle, |window| {
+                window.epochs.fence.iter_mut().for_each(|fence| fence.separated = true);
+            });
+        }
+    }
 }
 
 /// The group that the first argument names, which must lie within the window's.

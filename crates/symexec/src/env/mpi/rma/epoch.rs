@@ -19,6 +19,15 @@ pub struct Fence {
     pub own_access: Option<Arc<Site>>,
     /// The call that began another sort of epoch, if that has had an access since.
     pub other_epoch: Option<Arc<Site>>,
+    /// Whether a barrier has put the end of that epoch before every member's next fence.
+    pub separated: bool,
+}
+
+impl Fence {
+    /// The epoch that would lie within this fence's, if another fence came now.
+    pub fn inner_epoch(&self) -> Option<&Arc<Site>> {
+        self.other_epoch.as_ref().filter(|_| !self.separated || self.own_access.is_some())
+    }
 }
 
 /// An access epoch that does not come from a fence, with the calls that began it.
@@ -200,6 +209,7 @@ impl Epochs {
     /// Notes an access that is allowed.
     pub fn note_access(&mut self, target: Rank, site: &Arc<Site>) {
         if let Some(fence) = &mut self.fence {
+            fence.separated = false;
             match self.access.site_for(target) {
                 Some(other) => fence.other_epoch.get_or_insert_with(|| other.clone()),
                 None => fence.own_access.get_or_insert_with(|| site.clone()),

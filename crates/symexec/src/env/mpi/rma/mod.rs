@@ -11,6 +11,7 @@ mod properties;
 mod sharing;
 mod window;
 
+pub use self::active::note_barrier;
 pub use self::atomic::combine;
 pub use self::completion::Completing;
 pub use self::sharing::update;
