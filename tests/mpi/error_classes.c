@@ -85,7 +85,10 @@ static void datatypes(void) {
   MPI_Type_free(&type);
 }
 
-static int refuse(MPI_Comm comm, int key, void *value, void *extra) { return MPI_ERR_OTHER; }
+static int refuse_once(MPI_Comm comm, int key, void *value, void *extra) {
+  static int calls;
+  return calls++ ? MPI_SUCCESS : MPI_ERR_OTHER;
+}
 
 static void environment(void) {
   MPI_Info info;
@@ -93,10 +96,13 @@ static void environment(void) {
   void *block;
   FAILS(KEYVAL, MPI_Comm_set_attr(WORLD, MPI_TAG_UB, n));
   FAILS(KEYVAL, MPI_Comm_get_attr(WORLD, MPI_KEYVAL_INVALID, &block, n));
-  MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, refuse, &key, NULL);
+  MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, refuse_once, &key, NULL);
   FAILS(KEYVAL, MPI_Type_set_attr(MPI_INT, key, n));
   MPI_Comm_set_attr(WORLD, key, n);
   FAILS(OTHER, MPI_Comm_delete_attr(WORLD, key));
+  int kept;
+  MPI_Comm_get_attr(WORLD, key, &block, &kept);
+  assert(kept);
   MPI_Comm_free_keyval(&key);
   MPI_Info_create(&info);
   FAILS(INFO_KEY, MPI_Info_set(info, "", "value"));

@@ -10,8 +10,8 @@ use frontend::code::Ty;
 use super::communicator::Communicator;
 use super::constants::{
     ANY_SOURCE, APPNUM, COMM_DUP_FN, COMM_SELF, COMM_WORLD, ERR_KEYVAL, ERR_LASTCODE, ERR_OTHER,
-    GREATEST_TAG, HOST, IO, KEYVAL_INVALID, LASTUSEDCODE, MAX_OBJECT_NAME, PROC_NULL, SUCCESS,
-    TAG_UB, UNIVERSE_SIZE, WTIME_IS_GLOBAL,
+    GREATEST_TAG, HOST, IO, KEYVAL_INVALID, LASTUSEDCODE, MAX_OBJECT_NAME, PROC_NULL, TAG_UB,
+    UNIVERSE_SIZE, WTIME_IS_GLOBAL,
 };
 use super::datatype::Datatype;
 use super::error::{function, success};
@@ -198,9 +198,6 @@ fn get_of_communicator(call: &mut Call) -> Result<Flow> {
 }
 
 pub fn delete<T: Carrier>(call: &mut Call) -> Result<Flow> {
-    if !call.saved().is_empty() {
-        return check_callback(call).and_then(|()| success());
-    }
     let (handle, number, _) = subject::<T>(call)?;
     remove(call, handle, Some(number), delete::<T>)?.map_or_else(success, Ok)
 }
@@ -214,24 +211,30 @@ fn check_callback(call: &mut Call) -> Result<()> {
 }
 
 /// Removes an attribute or all of them, newest first, up to the first that has a delete function.
-/// That is then to be called, after which the call goes on with `again`.
+/// That is then to be called, after which the call goes on with `again`. The function can still
+/// read its attribute.
 fn remove(
     call: &mut Call,
     handle: Pointer,
     only: Option<i32>,
     again: Function,
 ) -> Result<Option<Flow>> {
-    if !call.saved().is_empty() {
+    if let [owner, deleted] = call.saved() {
+        let (owner, deleted) = (Pointer(owner.value.bits), deleted.value.bits as i32);
         check_callback(call)?;
+        if find(call, owner, deleted).is_some() {
+            cache(call, owner).attributes.retain(|attribute| attribute.number != deleted);
+        }
     }
     let goes = |attribute: &Attribute| only.is_none_or(|number| number == attribute.number);
     while let Some(position) = attributes(call, handle).iter().rposition(goes) {
-        let Attribute { number, key, value } = cache(call, handle).attributes.remove(position);
+        let Attribute { number, key, value } = attributes(call, handle)[position].clone();
         if !key.delete.is_null() {
             let arguments = vec![handle.into(), number.into(), value, key.extra];
-            let next = Continuation { step: again, saved: vec![SUCCESS.into()] };
+            let next = Continuation { step: again, saved: vec![handle.into(), number.into()] };
             return Ok(Some(Flow::Invoke(call.function(key.delete.into())?, arguments, next)));
         }
+        cache(call, handle).attributes.remove(position);
     }
     Ok(None)
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use csp::{Primitive, Signature, digest};
 
 use super::constants::{COMPLEX32, DATATYPE_NULL, ERR_TYPE, LB, UB};
+use super::fold::lent_datatype;
 use super::handle::Resource;
 use super::predefined::{Basic, Predefined};
 use super::type_constructor::Recipe;
@@ -115,7 +116,8 @@ impl Call<'_, '_> {
             None if (UB..=COMPLEX32).contains(&handle) => {
                 Err(self.unknown("Fortran's pairs and 16-byte numbers are not modelled"))
             }
-            None => self.resolve(handle, |state| &state.datatypes),
+            None => lent_datatype(self, handle)
+                .map_or_else(|| self.resolve(handle, |state| &state.datatypes), Ok),
         }
     }
 

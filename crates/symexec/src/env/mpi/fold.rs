@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::buffer::{Buffer, displace};
 use super::constants::SUCCESS;
+use super::datatype::Datatype;
 use super::error::{raise, success};
 use super::operator::Operator;
 use super::reduction::Reduction;
@@ -55,6 +56,14 @@ impl Reduction {
         });
         Ok(())
     }
+}
+
+/// The datatype of a user's function that is running with this handle. A reduction keeps its
+/// datatype, even if the program has freed it since.
+pub fn lent_datatype(call: &Call, handle: Pointer) -> Option<Arc<Datatype>> {
+    let mut folds = call.machine.env.mpi.folds.iter();
+    let fold = folds.find(|fold| fold.running && fold.reduction.handle == handle)?;
+    Some(fold.reduction.target.datatype.clone())
 }
 
 /// Ends a call that may have completed reductions, once their user's functions have run.
