@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use frontend::program::FunctionId;
 
+use super::communicator::Communicator;
 use super::constants::{
     ERR_ARG, ERR_LASTCODE, ERRHANDLER_NULL, ERRORS_ABORT, ERRORS_ARE_FATAL, ERRORS_RETURN,
     MAX_ERROR_STRING, SUCCESS,
@@ -16,8 +17,8 @@ use crate::interpreter::Result;
 use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
-    function("MPI_Comm_create_errhandler", create),
-    function("MPI_Errhandler_create", create),
+    function("MPI_Comm_create_errhandler", create::<Communicator>),
+    function("MPI_Errhandler_create", create::<Communicator>),
     function("MPI_Comm_set_errhandler", set),
     function("MPI_Errhandler_set", set),
     function("MPI_Comm_get_errhandler", get),
@@ -45,6 +46,8 @@ pub const SHIMS: &[Shim] = &[
 
 #[derive(Clone, Debug, Hash)]
 pub struct UserHandler {
+    /// The noun of the objects that it is for.
+    sort: &'static str,
     function: FunctionId,
     /// How often the program has been given the handle, and has not freed it.
     references: u32,
@@ -66,8 +69,18 @@ pub struct AddedError {
 }
 
 impl Call<'_, '_> {
-    /// The error handler behind a handle.
-    pub(super) fn error_handler(&mut self, handle: Pointer) -> Result<Handler> {
+    /// The error handler behind a handle, which must be one for this sort of object.
+    pub(super) fn handler_for<T: Resource>(&mut self, handle: Pointer) -> Result<Handler> {
+        match self.machine.env.mpi.handlers.get(handle).map(|handler| handler.sort) {
+            Some(sort) if sort != T::NOUN => {
+                let rule = format!("a predefined error handler, or one made for a {}", T::NOUN);
+                Err(self.invalid(ERR_ARG, format!("an error handler for a {sort}"), rule))
+            }
+            _ => self.error_handler(handle),
+        }
+    }
+
+    fn error_handler(&mut self, handle: Pointer) -> Result<Handler> {
         Ok(match handle {
             ERRORS_ARE_FATAL => Handler::Fatal,
             ERRORS_ABORT => Handler::Abort,
@@ -80,7 +93,11 @@ impl Call<'_, '_> {
     }
 
     /// Ends a call that gives the program one more reference to an error handler.
-    pub(super) fn output_handler(&mut self, index: usize, handler: Handler) -> Result<Flow> {
+    pub(super) fn output_handler<T: Resource>(
+        &mut self,
+        index: usize,
+        handler: Handler,
+    ) -> Result<Flow> {
         let handle = match handler {
             Handler::Fatal => ERRORS_ARE_FATAL,
             Handler::Abort => ERRORS_ABORT,
@@ -89,7 +106,8 @@ impl Call<'_, '_> {
                 let site = self.site();
                 let table = &mut self.machine.env.mpi.handlers;
                 if table.get(handle).is_none() {
-                    table.put(handle, UserHandler { function, references: 0 }, Some(site));
+                    let handler = UserHandler { sort: T::NOUN, function, references: 0 };
+                    table.put(handle, handler, Some(site));
                 }
                 table.update(handle, |handler| handler.references += 1);
                 handle
@@ -99,23 +117,24 @@ impl Call<'_, '_> {
     }
 }
 
-pub fn create(call: &mut Call) -> Result<Flow> {
+pub fn create<T: Resource>(call: &mut Call) -> Result<Flow> {
     let address = call.address_argument(0)?;
-    let handler = UserHandler { function: call.function(address.into())?, references: 1 };
+    let function = call.function(address.into())?;
+    let handler = UserHandler { sort: T::NOUN, function, references: 1 };
     call.output_new(1, handler, |state| &mut state.handlers)
 }
 
 fn set(call: &mut Call) -> Result<Flow> {
     call.communicator(0)?;
     let (communicator, handle) = (call.pointer(0)?, call.pointer(1)?);
-    let handler = call.error_handler(handle)?;
+    let handler = call.handler_for::<Communicator>(handle)?;
     call.machine.env.mpi.communicators.update(communicator, |it| it.handler = handler);
     success()
 }
 
 fn get(call: &mut Call) -> Result<Flow> {
     let handler = call.communicator(0)?.handler;
-    call.output_handler(1, handler)
+    call.output_handler::<Communicator>(1, handler)
 }
 
 /// Hands the code in the second argument to the handler of the object in the first.

@@ -6,6 +6,7 @@ use crate::env::mpi::constants::{
     WIN_BASE, WIN_CREATE_FLAVOR, WIN_DISP_UNIT, WIN_MODEL, WIN_SIZE, WIN_UNIFIED,
 };
 use crate::env::mpi::error::{function, success};
+use crate::env::mpi::exchange::Plan;
 use crate::env::mpi::handler;
 use crate::env::mpi::info::Info;
 use crate::env::{Argument, Call, Flow, Shim};
@@ -26,24 +27,24 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Win_set_name", attribute::set_name::<Window>),
     function("MPI_Win_get_name", attribute::get_name::<Window>),
     function("MPI_Win_set_info", |call| {
-        call.window(0)?;
+        let plan = Plan::over(call.window(0)?.communicator.clone(), 0);
         call.hints(1)?;
-        success()
+        plan.launch(call, false)
     }),
     function("MPI_Win_get_info", |call| {
         call.window(0)?;
         call.output_info(1, Info::default())
     }),
-    function("MPI_Win_create_errhandler", handler::create),
+    function("MPI_Win_create_errhandler", handler::create::<Window>),
     function("MPI_Win_set_errhandler", |call| {
         let (window, handle) = (call.window(0)?, call.pointer(1)?);
-        let handler = call.error_handler(handle)?;
+        let handler = call.handler_for::<Window>(handle)?;
         call.change_window(window, |window| window.handler = handler);
         success()
     }),
     function("MPI_Win_get_errhandler", |call| {
         let handler = call.window(0)?.handler;
-        call.output_handler(1, handler)
+        call.output_handler::<Window>(1, handler)
     }),
     function("MPI_Win_call_errhandler", |call| {
         call.window(0)?;
