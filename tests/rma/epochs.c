@@ -42,7 +42,7 @@ int main(void) {
   case 14: FENCE(0); peek(0, 0); MPI_Barrier(WORLD); FENCE(0); PUT; FENCE(0); break;
   case 15: FENCE(0); peek(0, 0); MPI_Barrier(MPI_COMM_SELF); FENCE(0); break;
   case 16: FENCE(0); peek(0, 1); MPI_Barrier(WORLD); PUT; FENCE(0); break;
-  case 17: FENCE(0); peek(0, 0); MPI_Barrier(WORLD); peek(0, 0); FENCE(0); break;
+  case 17: FENCE(0); peek(0, 0); MPI_Barrier(WORLD); MPI_Win_lock_all(0, win); PUT; MPI_Win_unlock_all(win); FENCE(0); break;
   }
   return end();
 }

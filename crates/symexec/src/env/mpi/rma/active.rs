@@ -7,7 +7,7 @@ use csp::operation::Agreed;
 use csp::window::{Deed, Reach, Right, Synchronization};
 use csp::{Contributions, Kind, Payload, Rank, Slot};
 
-use super::epoch::{AccessEpoch, Exposure, Fence, Misuse, assertions, require_ended, unopened};
+use super::epoch::{AccessEpoch, Exposure, Fence, assertions, require_ended, unopened};
 use super::window::Window;
 use crate::env::mpi::constants::{
     ERR_GROUP, MODE_NOCHECK, MODE_NOPRECEDE, MODE_NOPUT, MODE_NOSTORE, MODE_NOSUCCEED,
@@ -50,13 +50,7 @@ fn fence(call: &mut Call) -> Result<Flow> {
     epochs.require_unexposed(call)?;
     if given & MODE_NOPRECEDE != 0 {
         epochs.require_fenced(call)?;
-    } else if let Some(site) = epochs.fence.as_ref().and_then(Fence::inner_epoch) {
-        let misuse = Misuse {
-            when: format!("to end an epoch that has held the epoch of an `{}`", site.function),
-            cause: Some((site, "this epoch lies between two fences")),
-            rule: "access epochs to be disjoint, and two fences with an access between them make one",
-            help: "give the first fence `MPI_MODE_NOSUCCEED`, or put `MPI_Barrier` before the second",
-        };
+    } else if let Some(misuse) = epochs.fence.as_ref().and_then(Fence::inner_epoch) {
         let finding = misuse.finding(call);
         call.report(Kind::RmaEpoch, |_| finding)?;
     }

@@ -17,16 +17,29 @@ pub struct Fence {
     pub sealed: Vec<Rank>,
     /// The first access since, among those that the next fence has to complete.
     pub own_access: Option<Arc<Site>>,
-    /// The call that began another sort of epoch, if that has had an access since.
+    /// The call that began the last epoch of another sort that has had an access since.
     pub other_epoch: Option<Arc<Site>>,
     /// Whether a barrier has put the end of that epoch before every member's next fence.
     pub separated: bool,
 }
 
 impl Fence {
-    /// The epoch that would lie within this fence's, if another fence came now.
-    pub fn inner_epoch(&self) -> Option<&Arc<Site>> {
-        self.other_epoch.as_ref().filter(|_| !self.separated || self.own_access.is_some())
+    /// What is wrong with another fence now, if an epoch would lie within this one's.
+    pub fn inner_epoch(&self) -> Option<Misuse<'_>> {
+        let site = self.other_epoch.as_ref()?;
+        let help = match self.own_access {
+            Some(_) => "move that epoch out from between the fences that another access relies on",
+            None if self.separated => return None,
+            None => {
+                "give the first fence `MPI_MODE_NOSUCCEED`, or put `MPI_Barrier` before the second"
+            }
+        };
+        Some(Misuse {
+            when: format!("to end an epoch that has held the epoch of an `{}`", site.function),
+            cause: Some((site, "this epoch lies between two fences")),
+            rule: "access epochs to be disjoint, and two fences with an access between them make one",
+            help,
+        })
     }
 }
 
@@ -211,7 +224,7 @@ impl Epochs {
         if let Some(fence) = &mut self.fence {
             fence.separated = false;
             match self.access.site_for(target) {
-                Some(other) => fence.other_epoch.get_or_insert_with(|| other.clone()),
+                Some(other) => fence.other_epoch.insert(other.clone()),
                 None => fence.own_access.get_or_insert_with(|| site.clone()),
             };
         }
