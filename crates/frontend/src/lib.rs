@@ -10,17 +10,12 @@
 mod binary;
 mod cache;
 mod clang;
-pub mod code;
 mod compile;
 pub mod driver;
 mod error;
 mod input;
-mod listing;
-mod liveness;
 mod llvm;
 mod lower;
-mod operands;
-pub mod program;
 mod record;
 mod source;
 mod tidy;
@@ -29,21 +24,16 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use ir::program::Program;
+pub use ir::{Header, code, program};
+
 use crate::cache::Entry;
 pub use crate::error::Error;
 use crate::llvm::Unit;
-use crate::program::Program;
 pub use crate::source::{read_source, source_text};
 
 /// LLVM and `llvm-ir` recurse over nested types and constants.
 const STACK_BYTES: usize = 256 << 20;
-
-/// A header that needs no file, such as `mpi.h`.
-#[derive(Clone, Copy, Debug, Hash)]
-pub struct Header {
-    pub name: &'static str,
-    pub text: &'static str,
-}
 
 #[derive(Default, Clone)]
 pub struct Options {

@@ -1,7 +1,7 @@
 //! From the edges of a run back to concrete inputs that take it.
 
 use csp::{History, Rank};
-use frontend::program::ScalarClass;
+use ir::program::ScalarClass;
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::concrete::signed;

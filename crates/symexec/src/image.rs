@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use csp::Location;
-use frontend::code::{Argument, Call, Callee, Instr, Operand, Pc, Reg, Ty};
-use frontend::program::{Body, FunctionId, Global, Position, Program};
+use ir::code::{Argument, Call, Callee, Instr, Operand, Pc, Reg, Ty};
+use ir::program::{Body, FunctionId, Global, Position, Program};
 
 use crate::env::{self, Shim};
 use crate::interpreter::{Op, encode};
@@ -188,7 +188,7 @@ impl<'p> Image<'p> {
         let index = globals
             .iter()
             .position(|global| global.contents.is_none() && global.symbol == symbol)?;
-        Some(Pointer(frontend::program::address_of(1 + self.startup().0 + index as u32)))
+        Some(Pointer(ir::program::address_of(1 + self.startup().0 + index as u32)))
     }
 
     pub fn global_at(&self, pointer: Pointer) -> Option<&'p Global> {

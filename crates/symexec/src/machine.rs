@@ -4,8 +4,8 @@ use std::hash::Hash;
 
 use csp::automaton::Outcome;
 use csp::{Rank, digest};
-use frontend::code::{Instr, Pc, Reg};
-use frontend::program::FunctionId;
+use ir::code::{Instr, Pc, Reg};
+use ir::program::FunctionId;
 
 use crate::env::{self, Argument, Continuation};
 use crate::fingerprint::Fingerprint;

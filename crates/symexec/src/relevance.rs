@@ -4,8 +4,8 @@
 //! the same. A register is irrelevant if every value computed from it ends in `printf` or nowhere,
 //! and nothing on the way can trap. A saved state leaves it out, unless a run reads that output.
 
-use frontend::code::{BinaryOp, Call, Callee, Instr, Pc, Reg, Ty};
-use frontend::program::Body;
+use ir::code::{BinaryOp, Call, Callee, Instr, Pc, Reg, Ty};
+use ir::program::Body;
 use rustc_hash::FxHashSet;
 
 use crate::image::Image;

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use csp::{Field, Origin, Rank, SiteId};
-use frontend::program::OFFSET_BIAS;
+use ir::program::OFFSET_BIAS;
 
 use crate::fingerprint::Reference;
 use crate::image::Place;

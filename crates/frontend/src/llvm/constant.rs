@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::handle::{Context, Type, Value};
 use super::{Constant, MAX_SCALARS};
-use crate::program::Contents;
+use ir::program::Contents;
 
 /// No object is larger, so no initializer needs to be.
 const MAX_OBJECT: u64 = 2 << 30;

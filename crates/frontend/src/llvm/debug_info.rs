@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::handle::{Context, Node, Value};
 use crate::clang::BUILT_IN_DIRECTORY;
-use crate::program::{
+use ir::program::{
     CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
 };
 

@@ -7,7 +7,7 @@ use super::Constant;
 use super::constant::Evaluator;
 use super::debug_info::DebugInfo;
 use super::handle::{Node, Value};
-use crate::program::{FunctionId, Position, VariableId};
+use ir::program::{FunctionId, Position, VariableId};
 
 const FOLDED_FAULT: &str =
     "a constant with no value in C (a division by zero, or a shift or conversion out of range)";

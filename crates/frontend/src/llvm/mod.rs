@@ -24,8 +24,8 @@ pub use self::function::FunctionNotes;
 use self::handle::{Context, Module, Value};
 pub use self::symbols::{for_native_code, symbols};
 use crate::Error;
-use crate::program::{Function, FunctionId, Global, Program, SourceFile, address_of};
 use crate::source::Recoded;
+use ir::program::{Function, FunctionId, Global, Program, SourceFile, address_of};
 
 /// The most scalars that one aggregate or vector value may have.
 pub const MAX_SCALARS: usize = 4096;

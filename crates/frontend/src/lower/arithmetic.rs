@@ -5,8 +5,8 @@ use llvm_ir::{FPPredicate, Instruction, IntPredicate};
 
 use super::emit::integer;
 use super::{Lowered, Lowering, Value};
-use crate::code::{BinaryOp, Callee, Conversion, Operand, Predicate, Ty};
 use crate::llvm::NEGATE;
+use ir::code::{BinaryOp, Callee, Conversion, Operand, Predicate, Ty};
 
 impl Lowering<'_> {
     pub(super) fn arithmetic(&mut self, instruction: &Instruction) -> Lowered<Value> {

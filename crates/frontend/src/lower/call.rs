@@ -5,8 +5,8 @@ use llvm_ir::{Constant, Instruction, Type};
 
 use super::words::too_wide;
 use super::{Lowered, Lowering, Value, constant_bits};
-use crate::code::{Argument, BinaryOp, Call, Callee, Instr, Layout, Operand, Ty};
-use crate::program::FunctionId;
+use ir::code::{Argument, BinaryOp, Call, Callee, Instr, Layout, Operand, Ty};
+use ir::program::FunctionId;
 
 type LlvmCall = llvm_ir::instruction::Call;
 

@@ -1,9 +1,9 @@
 //! Registers and single instructions on scalars.
 
 use super::{Lowering, Value};
-use crate::code::{BinaryOp, Conversion, Instr, Operand, Predicate, Reg, Ty};
-use crate::program::{Variable, VariableId};
 use crate::tidy::Register;
+use ir::code::{BinaryOp, Conversion, Instr, Operand, Predicate, Reg, Ty};
+use ir::program::{Variable, VariableId};
 
 /// The one or two registers of a scalar, each with the type of its share.
 pub fn halves(scalar: Operand) -> Value {

@@ -4,10 +4,10 @@ use llvm_ir::instruction::Phi;
 use llvm_ir::{Instruction, Terminator};
 
 use super::{Lowered, Lowering, Value};
-use crate::code::{Instr, Operand, Ty};
 use crate::llvm::label_address;
-use crate::program::address_of;
 use crate::tidy::Draft;
+use ir::code::{Instr, Operand, Ty};
+use ir::program::address_of;
 
 impl<'a> Lowering<'a> {
     pub(super) fn translate(mut self) -> Draft {

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::Lowered;
 use super::words::split_width;
-use crate::code::{Layout, Ty};
 use crate::llvm::MAX_SCALARS;
+use ir::code::{Layout, Ty};
 
 pub struct Struct {
     pub fields: Vec<(u64, TypeRef)>,

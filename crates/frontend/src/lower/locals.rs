@@ -5,9 +5,9 @@ use llvm_ir::{Instruction, Name, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowered, Lowering, Value, constant_bits};
-use crate::code::{Instr, Operand, Reg, Ty};
-use crate::liveness::predecessors;
-use crate::program::VariableId;
+use ir::code::{Instr, Operand, Reg, Ty};
+use ir::liveness::predecessors;
+use ir::program::VariableId;
 
 #[derive(Clone)]
 pub enum Local {

@@ -5,7 +5,7 @@ use llvm_ir::instruction::{AtomicRMW, CmpXchg, GetElementPtr, RMWBinOp};
 
 use super::emit::halves;
 use super::{Lowered, Lowering, Value};
-use crate::code::{BinaryOp, Instr, Operand, Predicate, Reg, Ty};
+use ir::code::{BinaryOp, Instr, Operand, Predicate, Reg, Ty};
 
 impl Lowering<'_> {
     pub(super) fn offset(&mut self, base: Reg, index: Operand, scale: i64) -> Reg {

@@ -15,11 +15,11 @@ use rustc_hash::FxHashMap;
 
 use self::layout::Layouts;
 use self::locals::Local;
-use crate::code::{Instr, Operand, Reg, Ty};
 use crate::llvm::{self, FunctionNotes, Linked};
-use crate::program::{Position, Program};
 use crate::tidy::Draft;
 use crate::{Error, Options};
+use ir::code::{Instr, Operand, Reg, Ty};
+use ir::program::{Position, Program};
 
 /// The error names, for the user, what cannot be lowered.
 type Lowered<T> = Result<T, String>;

@@ -9,7 +9,7 @@ use llvm_ir::instruction::{
 
 use super::emit::integer;
 use super::{Lowered, Lowering, Value};
-use crate::code::{BinaryOp, Operand, Ty};
+use ir::code::{BinaryOp, Operand, Ty};
 
 impl Lowering<'_> {
     /// Which scalars of an aggregate the indices select.

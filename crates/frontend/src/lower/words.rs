@@ -7,7 +7,7 @@ use llvm_ir::{Instruction, Type};
 
 use super::emit::halves;
 use super::{Lowered, Lowering, Value};
-use crate::code::{BinaryOp, Conversion, Operand, Ty};
+use ir::code::{BinaryOp, Conversion, Operand, Ty};
 
 const WORD: Ty = Ty::Int(64);
 

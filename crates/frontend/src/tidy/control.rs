@@ -1,7 +1,7 @@
 //! Shortens chains of jumps, and puts the blocks in a row.
 
 use super::{Block, Draft, successors};
-use crate::code::{Instr, Pc, Reg};
+use ir::code::{Instr, Pc, Reg};
 
 /// How many blocks one jump is followed through. It also ends the walk round an empty loop.
 const MAX_HOPS: usize = 8;

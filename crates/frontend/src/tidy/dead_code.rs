@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Draft;
-use crate::code::{Conversion, Instr};
-use crate::liveness::step_back;
+use ir::code::{Conversion, Instr};
+use ir::liveness::step_back;
 
 pub fn remove(draft: &mut Draft) {
     // A removal can free a definition in another block; few chains are longer than this.

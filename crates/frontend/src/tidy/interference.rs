@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Draft;
-use crate::code::{Instr, Reg};
-use crate::liveness::step_back;
+use ir::code::{Instr, Reg};
+use ir::liveness::step_back;
 
 /// Beyond this many pairs the graph would cost more than sharing registers saves.
 const MAX_EDGES: usize = 20_000_000;

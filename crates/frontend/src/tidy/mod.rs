@@ -7,11 +7,9 @@ mod dead_code;
 mod interference;
 mod registers;
 
-use std::sync::OnceLock;
-
-use crate::code::{Callee, Instr, Operand, Pc, Reg};
-use crate::liveness;
-use crate::program::{Body, FunctionId, Position};
+use ir::code::{Callee, Instr, Operand, Pc, Reg};
+use ir::liveness;
+use ir::program::{Body, FunctionId, Position};
 
 /// A register of a [`Draft`].
 #[derive(Clone, Copy)]
@@ -78,18 +76,12 @@ impl Draft {
             }
             _ => false,
         };
-        Body {
-            parameters: self.parameters,
-            variadic: self.variadic,
-            constants,
-            pointers,
-            returns_twice: (0..code.len() as Pc)
-                .filter(|&pc| returns_twice(&code[pc as usize]))
-                .collect(),
-            code,
-            positions,
-            liveness: OnceLock::new(),
-        }
+        let returns_twice =
+            (0..code.len() as Pc).filter(|&pc| returns_twice(&code[pc as usize])).collect();
+        let mut body = Body::new(constants, pointers, code, positions);
+        (body.parameters, body.variadic) = (self.parameters, self.variadic);
+        body.returns_twice = returns_twice;
+        body
     }
 }
 

@@ -1,7 +1,7 @@
 //! Lets values share a register where they never differ while both are live.
 
 use super::{Draft, Register, interference};
-use crate::code::{Instr, Reg};
+use ir::code::{Instr, Reg};
 
 fn can_share(register: Register) -> bool {
     register.constant.is_none() && !register.paired

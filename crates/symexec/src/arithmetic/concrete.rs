@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 use rustc_apfloat::ieee::{Double, Single, X87DoubleExtended as Extended};
 use rustc_apfloat::{Float, FloatConvert};
 

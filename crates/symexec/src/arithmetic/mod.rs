@@ -2,7 +2,7 @@
 
 pub mod concrete;
 
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 pub use self::concrete::FloatFunction;
 use self::concrete::{shift_mask, wide_mask};

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use csp::{Checker, Coverage, Location, Model, Severity};
-use frontend::program::Program;
+use ir::program::Program;
 
 use self::confirm::Collector;
 use crate::env;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use csp::automaton::{self, Outcome};
 use csp::{Rank, Site};
-use frontend::code::{Conversion, Instr, Layout, Pc, Predicate, Ty};
-use frontend::program::FunctionId;
+use ir::code::{Conversion, Instr, Layout, Pc, Predicate, Ty};
+use ir::program::FunctionId;
 use smallvec::SmallVec;
 
 use super::Function;

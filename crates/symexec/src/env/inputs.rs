@@ -1,8 +1,8 @@
 //! Symbolic inputs: `mpisv.h`, and KLEE's and SV-COMP's spellings of the same.
 
 use csp::automaton::{self, Ending};
-use frontend::code::{Conversion, Predicate, Ty};
-use frontend::program::ScalarClass::{self, Bool, Char, Float, Signed, Unsigned};
+use ir::code::{Conversion, Predicate, Ty};
+use ir::program::ScalarClass::{self, Bool, Char, Float, Signed, Unsigned};
 
 use super::{Argument, Call, Flow, Shim};
 use crate::history::Entry;

@@ -1,8 +1,8 @@
 //! LLVM's intrinsics on integers, and those behind `stdarg.h`. The ones on floats stand with libm.
 
 use csp::Kind;
-use frontend::code::BinaryOp::{self, Add, And, LShr, Mul, Or, Shl, Sub};
-use frontend::code::{Conversion, Predicate, Ty};
+use ir::code::BinaryOp::{self, Add, And, LShr, Mul, Or, Shl, Sub};
+use ir::code::{Conversion, Predicate, Ty};
 
 use super::{Argument, Call, Flow, Shim};
 use crate::arithmetic::Scalar;

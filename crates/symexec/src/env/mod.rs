@@ -13,7 +13,7 @@ mod startup;
 
 use std::sync::LazyLock;
 
-use frontend::Header;
+use ir::Header;
 use rustc_hash::FxHashMap;
 
 pub use self::call::{Argument, Call, Continuation, Flow};

@@ -1,7 +1,7 @@
 //! What happens before `main`: the program's arguments, symbolic ones included.
 
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
-use frontend::program::ScalarClass;
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::program::ScalarClass;
 
 use super::{Argument, Call, Flow, Shim, libc};
 use crate::arithmetic::Scalar;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use frontend::code::{Conversion, Ty};
+use ir::code::{Conversion, Ty};
 
 use super::{Interpreter, Result};
 use crate::memory::{Block, Region};

@@ -1,7 +1,7 @@
 //! From the values that the program uses as addresses, which may be symbolic or foreign, to places.
 
 use csp::Kind;
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::decide::MOST_VALUES;
 use super::{Access, Interpreter, Result, Use};

@@ -1,8 +1,8 @@
 //! Calls to the program's own functions, and returns from them.
 
 use csp::Kind;
-use frontend::code::{Call, Callee, Conversion, Instr, Operand, Reg, Ty};
-use frontend::program::FunctionId;
+use ir::code::{Call, Callee, Conversion, Instr, Operand, Reg, Ty};
+use ir::program::FunctionId;
 use smallvec::SmallVec;
 
 use super::{Interpreter, Result, Use};

@@ -2,7 +2,7 @@
 
 use csp::Kind;
 use csp::automaton::{Call, Ending};
-use frontend::code::{Conversion, Instr, Ty};
+use ir::code::{Conversion, Instr, Ty};
 use rustc_hash::FxHashMap;
 
 use super::{Interpreter, Result, Stop};

@@ -1,7 +1,7 @@
 //! Chooses the fast [`Op`] for each instruction, and checks what the fast loop takes on trust.
 
-use frontend::code::{BinaryOp, Conversion, Instr, Pc, Predicate, Reg, Ty};
-use frontend::program::Body;
+use ir::code::{BinaryOp, Conversion, Instr, Pc, Predicate, Reg, Ty};
+use ir::program::Body;
 
 use super::fast::{At, Indexed, Op, Test, Three};
 use crate::value::Value;

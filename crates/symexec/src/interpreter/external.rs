@@ -3,7 +3,7 @@
 //! Such a function may stop for a decision after it has had effects. Unless it is declared local,
 //! the rank is saved before the call and put back, so that it can simply run again.
 
-use frontend::program::FunctionId;
+use ir::program::FunctionId;
 
 use super::{Effects, Interpreter, Result, Stop};
 use crate::env::{self, Argument, Call, Continuation, Flow, Shim};

@@ -4,7 +4,7 @@
 //! too. An op that meets anything else changes nothing and leaves the loop, and the general
 //! interpreter executes that one instruction. So nothing here decides what a program means.
 
-use frontend::code::{BinaryOp, Conversion, Pc, Ty};
+use ir::code::{BinaryOp, Conversion, Pc, Ty};
 
 use crate::arithmetic::concrete::{self, ordering_bit};
 use crate::machine::Machine;

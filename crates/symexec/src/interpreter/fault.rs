@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use csp::automaton::{Call, Ending};
 use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId};
-use frontend::program::{FunctionId, Position};
+use ir::program::{FunctionId, Position};
 use smallvec::SmallVec;
 
 use super::{Interpreter, Result, Stop};

@@ -1,6 +1,6 @@
 //! Making objects, and ending their lives.
 
-use frontend::program::VariableId;
+use ir::program::VariableId;
 
 use super::{Interpreter, Result};
 use crate::memory::{Birth, Block, MOST_BYTES, Region};

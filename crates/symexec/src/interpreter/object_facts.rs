@@ -1,7 +1,7 @@
 //! What is known about an object: its declared type, and what to say when it is misused.
 
 use csp::{Finding, Kind, plural};
-use frontend::program::{CType, ScalarClass, TypeId};
+use ir::program::{CType, ScalarClass, TypeId};
 
 use super::{Access, Interpreter, Result, Stop};
 use crate::memory::{Birth, Guard, Missing, Region, Watch};

@@ -1,7 +1,7 @@
 //! What each instruction means, for every sort of value.
 
 use csp::Kind;
-use frontend::code::{BinaryOp, Instr, Pc, Predicate, Reg, Ty};
+use ir::code::{BinaryOp, Instr, Pc, Predicate, Reg, Ty};
 
 use super::{Interpreter, Result, Use};
 use crate::arithmetic::Scalar;

@@ -10,7 +10,7 @@ mod watch;
 
 use std::sync::{Arc, OnceLock};
 
-use frontend::program::{VariableId, address_of};
+use ir::program::{VariableId, address_of};
 use rustc_hash::FxHashMap;
 
 pub use self::block::Block;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::terms::{Shape, TermId, Terms};
 use crate::arithmetic::FloatFunction;

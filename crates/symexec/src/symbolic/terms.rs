@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use csp::Rank;
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arithmetic::FloatFunction;

@@ -2,7 +2,7 @@
 
 use csp::{Budget, Field, Rank, SiteId};
 use fastrand::Rng;
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::{Constraint, Inputs, Solver, TermId, Terms, Variable};
 use crate::arithmetic::{FloatFunction, Scalar};

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::errno::{Attempt, fail};
 use super::host::{self, Date};

@@ -1,6 +1,6 @@
 //! Classes of characters, in the C locale, which is the only one.
 
-use frontend::code::{BinaryOp, Predicate, Ty};
+use ir::code::{BinaryOp, Predicate, Ty};
 
 use crate::arithmetic::Scalar;
 use crate::env::{Argument, Call, Flow, Shim};

@@ -1,6 +1,6 @@
 //! `errno`, and the functions that fail by setting it.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::{files, host};
 use crate::env::{Argument, Call, Flow, Shim};

@@ -5,7 +5,7 @@
 //! does need it, the search starts again with a new model, and there the call is exact.
 
 use csp::Field;
-use frontend::code::{Instr, Ty};
+use ir::code::{Instr, Ty};
 
 use crate::env::{Argument, Call};
 use crate::interpreter::{Access, Result};

@@ -5,7 +5,7 @@ use std::arch::asm;
 use std::ffi::{CStr, CString};
 use std::sync::OnceLock;
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu")))]
 compile_error!("mpisv takes its maths and number formats from glibc on x86-64");

@@ -4,7 +4,7 @@
 //! into a function that has returned is seen.
 
 use csp::Kind;
-use frontend::code::{Conversion, Pc, Predicate, Ty};
+use ir::code::{Conversion, Pc, Predicate, Ty};
 
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::interpreter::Result;

@@ -1,6 +1,6 @@
 //! Numbers from strings, and the integer arithmetic of `stdlib.h`.
 
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::estimate::estimated;
 use super::format::{Input, Token};

@@ -1,7 +1,7 @@
 //! The ways in which a rank ends: `exit` with its handlers, `abort`, and failed assertions.
 
 use csp::Kind;
-use frontend::program::FunctionId;
+use ir::program::FunctionId;
 
 use crate::env::{Call, Continuation, Flow, Shim, mpi};
 use crate::interpreter::Result;

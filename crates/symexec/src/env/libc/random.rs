@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::estimate::estimated;
 use crate::env::{Argument, Call, Flow, Shim};

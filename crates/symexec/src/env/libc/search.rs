@@ -1,6 +1,6 @@
 //! Finding bytes and strings. A byte is decided only as far as the search depends on it.
 
-use frontend::code::{BinaryOp, Predicate, Ty};
+use ir::code::{BinaryOp, Predicate, Ty};
 
 use crate::arithmetic::Scalar;
 use crate::env::{Call, Flow, Shim};

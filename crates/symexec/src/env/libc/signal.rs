@@ -1,6 +1,6 @@
 //! Signals. Handlers are recorded, and run only when the rank raises a signal itself.
 
-use frontend::code::{BinaryOp, Ty};
+use ir::code::{BinaryOp, Ty};
 
 use super::errno::{Attempt, fail};
 use super::process;

@@ -1,7 +1,7 @@
 //! Sorting and searching. Like glibc's, `qsort` is a stable merge sort, with the same comparisons in
 //! the same order.
 
-use frontend::code::{Conversion, Predicate, Ty};
+use ir::code::{Conversion, Predicate, Ty};
 
 use crate::env::{Argument, Call, Continuation, Flow, Shim};
 use crate::interpreter::{Access, Result};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use frontend::program::address_of;
+use ir::program::address_of;
 
 use crate::env::{Argument, Call};
 use crate::interpreter::Result;

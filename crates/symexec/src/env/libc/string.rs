@@ -1,6 +1,6 @@
 //! Copying and comparing strings and memory. A copy keeps the shadow of every byte.
 
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::ctype;
 use super::search::UNBOUNDED;

@@ -1,6 +1,6 @@
 //! Clocks and sleep. Every clock shows the rank's own, and the calendar starts at [`EPOCH`].
 
-use frontend::code::{BinaryOp, Conversion, Ty};
+use ir::code::{BinaryOp, Conversion, Ty};
 
 use super::estimate::estimated;
 use crate::env::{Argument, Call, Flow, Shim};

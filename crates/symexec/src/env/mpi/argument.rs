@@ -3,7 +3,7 @@
 //! A function and its large-count form share one body: what is an `int` in one and an `MPI_Count`
 //! or `MPI_Aint` in the other is an *integer* here.
 
-use frontend::code::{Predicate, Ty};
+use ir::code::{Predicate, Ty};
 
 use super::constants::{ERR_ARG, ERR_COUNT, UNDEFINED};
 use super::error::success;

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::communicator::Communicator;
 use super::constants::{

@@ -1,7 +1,7 @@
 //! A buffer's datatype against the C type that its variable is declared with.
 
 use csp::Kind;
-use frontend::program::ScalarClass;
+use ir::program::ScalarClass;
 
 use super::buffer::Buffer;
 use super::predefined::{Basic, Class};

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use csp::Kind;
-use frontend::program::FunctionId;
+use ir::program::FunctionId;
 
 use super::constants::{COMM_SELF, COMM_WORLD, SUCCESS};
 use super::lifecycle;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use frontend::program::FunctionId;
+use ir::program::FunctionId;
 
 use super::communicator::Communicator;
 use super::constants::{

@@ -11,7 +11,7 @@ use super::constants::{
 use super::error::{function, success};
 use super::group::Group;
 use super::{State, allocation, attribute, buffered, communicator, request};
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::interpreter::{Result, Stop};

@@ -46,7 +46,7 @@ mod type_query;
 use std::sync::Arc;
 
 use csp::{Buffering, Semantics};
-use frontend::program::Program;
+use ir::program::Program;
 
 pub use self::error::Handler;
 use self::handle::Table;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use csp::operation::Agreed;
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
-use frontend::program::FunctionId;
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::program::FunctionId;
 
 use self::Builtin::{Arithmetic, Bitwise, Extreme, Located, Logical, NoOp, Replace};
 use super::constants::{ERR_OP, OP_NULL};

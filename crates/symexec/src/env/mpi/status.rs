@@ -2,7 +2,7 @@
 
 use csp::Field;
 use csp::automaton::{Delivery, Envelope};
-use frontend::code::{BinaryOp, Conversion, Predicate, Ty};
+use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::constants::{
     ANY_SOURCE, ANY_TAG, ERR_ARG, PROC_NULL, STATUS_IGNORE, SUCCESS, UNDEFINED,

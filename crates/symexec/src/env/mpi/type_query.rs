@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use frontend::code::{BinaryOp, Ty};
+use ir::code::{BinaryOp, Ty};
 
 use super::constants::{
     COMBINER_NAMED, ERR_ARG, ERR_TYPE, TYPECLASS_COMPLEX, TYPECLASS_INTEGER, TYPECLASS_REAL,

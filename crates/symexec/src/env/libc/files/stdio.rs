@@ -1,6 +1,6 @@
 //! Opening, positioning and closing streams.
 
-use frontend::code::{BinaryOp, Ty};
+use ir::code::{BinaryOp, Ty};
 
 use super::directory::nameless_key;
 use super::open::{self, Open};

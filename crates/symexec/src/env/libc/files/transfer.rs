@@ -1,6 +1,6 @@
 //! Unformatted input and output on streams. Bytes keep their shadow on the way.
 
-use frontend::code::{Conversion, Ty};
+use ir::code::{Conversion, Ty};
 
 use super::stream::{Standard, Stream};
 use crate::env::libc::allocation;

@@ -1,6 +1,6 @@
 //! The syntax of format strings. Any bytes are a format: what glibc rejects is a directive too.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 use smallvec::SmallVec;
 
 /// The size of an argument, as a length modifier gives it.

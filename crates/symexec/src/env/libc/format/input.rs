@@ -1,6 +1,6 @@
 //! Bytes to be parsed, with one of lookahead: those of a string, or of a stream.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use crate::env::Call;
 use crate::env::libc::ctype::SPACES;

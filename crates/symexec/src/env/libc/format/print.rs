@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::render::{Text, render};
 use super::variadic::Variadic::{self, Direct, List};

@@ -1,7 +1,7 @@
 //! From a format and its arguments to text. Printing decides nothing but what it takes to check that
 //! a string ends: text that depends on an unknown value is an estimate, and says so.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::directive::{Amount, Piece, Print, is_float, parse_print};
 use super::variadic::Variadic;

@@ -1,6 +1,6 @@
 //! The `scanf` family.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use super::directive::{Length, Piece, Scan, is_float, parse_scan};
 use super::variadic::Variadic::{self, Direct, List};

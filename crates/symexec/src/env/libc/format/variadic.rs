@@ -1,6 +1,6 @@
 //! The arguments that a format names. One that the caller left out is uninitialized.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use crate::env::{Argument, Call};
 use crate::interpreter::{Access, Result};

@@ -1,7 +1,7 @@
 //! The maths that terms express exactly, so that a symbolic operand stays symbolic.
 
-use frontend::code::BinaryOp::{And, Or, Xor};
-use frontend::code::{Conversion, Predicate, Ty};
+use ir::code::BinaryOp::{And, Or, Xor};
+use ir::code::{Conversion, Predicate, Ty};
 
 use super::signature::Effect;
 use crate::arithmetic::{FloatFunction, Scalar};

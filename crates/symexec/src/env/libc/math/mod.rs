@@ -3,7 +3,7 @@
 mod exact;
 mod signature;
 
-use frontend::code::Ty;
+use ir::code::Ty;
 
 use self::signature::{Effect, evaluate};
 use super::host::function;

@@ -4,7 +4,7 @@
 //! a float of the function's precision, `z` a complex number of it, `L` a `long double`, `i` an
 //! `int` and `l` a `long`. `X` and `I` point to an `x` and an `i` that the function sets.
 
-use frontend::code::Ty;
+use ir::code::Ty;
 use smallvec::{SmallVec, smallvec};
 
 use super::exact;

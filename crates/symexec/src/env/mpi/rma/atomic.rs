@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use csp::window::{Atomic, Effect, Slice};
 use csp::{Payload, Primitive, digest};
-use frontend::code::{Predicate, Ty};
+use ir::code::{Predicate, Ty};
 
 use super::sharing::join;
 use crate::env::Call;

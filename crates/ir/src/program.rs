@@ -110,6 +110,25 @@ pub struct Body {
 }
 
 impl Body {
+    /// A function without parameters. `positions` has one entry for each instruction.
+    pub fn new(
+        constants: Vec<u64>,
+        pointers: Vec<bool>,
+        code: Vec<Instr>,
+        positions: Vec<Position>,
+    ) -> Self {
+        Self {
+            parameters: Vec::new(),
+            variadic: false,
+            constants,
+            pointers,
+            positions,
+            code,
+            returns_twice: Vec::new(),
+            liveness: OnceLock::new(),
+        }
+    }
+
     /// A function without parameters, all of which stands at one position.
     pub fn synthetic(
         constants: Vec<u64>,
@@ -117,16 +136,8 @@ impl Body {
         code: Vec<Instr>,
         position: Position,
     ) -> Self {
-        Self {
-            parameters: Vec::new(),
-            variadic: false,
-            constants,
-            pointers,
-            positions: vec![position; code.len()],
-            code,
-            returns_twice: Vec::new(),
-            liveness: OnceLock::new(),
-        }
+        let positions = vec![position; code.len()];
+        Self::new(constants, pointers, code, positions)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::program::Body;
 ///
 /// Each register is followed backwards from the blocks that read it, so the cost is the size of the
 /// answer and not blocks times registers.
-pub(crate) fn live_out<'a>(
+pub fn live_out<'a>(
     blocks: impl Iterator<Item = (impl Iterator<Item = &'a Instr>, Vec<u32>)>,
     registers: usize,
     is_constant: impl Fn(Reg) -> bool,
@@ -50,7 +50,8 @@ pub(crate) fn live_out<'a>(
     live_out
 }
 
-pub(crate) fn predecessors(successors: &[Vec<u32>]) -> Vec<Vec<u32>> {
+/// For each block, the blocks that lead to it.
+pub fn predecessors(successors: &[Vec<u32>]) -> Vec<Vec<u32>> {
     let mut predecessors = vec![Vec::new(); successors.len()];
     for (block, next) in (0..).zip(successors) {
         next.iter().for_each(|&next| predecessors[next as usize].push(block));
@@ -59,11 +60,7 @@ pub(crate) fn predecessors(successors: &[Vec<u32>]) -> Vec<Vec<u32>> {
 }
 
 /// Turns the registers that are live after an instruction into those that are live before it.
-pub(crate) fn step_back(
-    live: &mut BTreeSet<Reg>,
-    instr: &Instr,
-    is_constant: impl Fn(Reg) -> bool,
-) {
+pub fn step_back(live: &mut BTreeSet<Reg>, instr: &Instr, is_constant: impl Fn(Reg) -> bool) {
     instr.each_written(|reg| {
         live.remove(&reg);
     });

@@ -92,7 +92,7 @@ impl Instr {
     }
 
     /// `rename` keeps the halves of a wide scalar adjacent.
-    pub(crate) fn rename(&mut self, mut rename: impl FnMut(Reg) -> Reg) {
+    pub fn rename(&mut self, mut rename: impl FnMut(Reg) -> Reg) {
         let mut visit = |reg: &mut Reg, _: Access| *reg = rename(*reg);
         visit_registers!(self, visit, mut)
     }
@@ -112,7 +112,8 @@ impl Instr {
         }
     }
 
-    pub(crate) fn retarget(&mut self, mut retarget: impl FnMut(Pc) -> Pc) {
+    /// Replaces each place that it may jump to.
+    pub fn retarget(&mut self, mut retarget: impl FnMut(Pc) -> Pc) {
         let mut visit = |to: &mut Pc| *to = retarget(*to);
         match self {
             Instr::Jump { to } => visit(to),
