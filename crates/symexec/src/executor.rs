@@ -57,7 +57,7 @@ impl Executor<'_, '_> {
     /// in an order that does not depend on the number of threads.
     fn complete(&mut self, mut tasks: Vec<Task>) -> Vec<Run> {
         let (image, world) = (self.image, &mut *self.world.borrow_mut());
-        let (job, mut first_round) = (world.job, true);
+        let (job, settings, mut first_round) = (world.job, world.settings, true);
         while job.budget.stopped().is_none() {
             for task in tasks
                 .iter_mut()
@@ -89,7 +89,7 @@ impl Executor<'_, '_> {
             let helpers = job.threads.min(long.len()).saturating_sub(1);
             let waiting = Mutex::new(long.into_iter());
             let work = || {
-                let mut world = World { detached: true, ..World::new(job) };
+                let mut world = World { detached: true, ..World::new(job, settings) };
                 while let Some(task) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
                     // Whatever stops the rank here will stop it again, where it can be dealt with.
                     while job.budget.stopped().is_none()

@@ -20,11 +20,13 @@ mod machine;
 mod memory;
 mod relevance;
 mod report;
+mod settings;
 mod symbolic;
 mod value;
 mod world;
 
-pub use engine::{Engine, replay, verify, with_model};
+pub use engine::{Engine, Setup, replay, verify, with_model};
 pub use env::{HEADERS, mpi_calls};
 pub use job::{Filter, Job, JobError, MOST_RANKS};
-pub use report::{Confirmed, Input, Replay, Report, Transcript, Verdict, Witness};
+pub use report::{Confirmed, Input, Replay, Report, Transcript, Verdict, Verification, Witness};
+pub use settings::Settings;

@@ -13,6 +13,13 @@ pub enum Verdict {
     Unknown,
 }
 
+/// All that a verification comes to.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Verification {
+    pub report: Report,
+}
+
 #[derive(Debug)]
 pub struct Report {
     pub verdict: Verdict,

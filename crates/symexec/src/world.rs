@@ -11,10 +11,12 @@ use crate::env;
 use crate::history::Histories;
 use crate::image::Place;
 use crate::report::Input;
+use crate::settings::Settings;
 use crate::symbolic::{FactTable, Solver, Terms};
 
 pub struct World<'j> {
     pub job: &'j Job,
+    pub settings: &'j Settings,
     pub terms: Terms,
     pub solver: Solver,
     pub facts: FactTable,
@@ -47,9 +49,10 @@ pub struct Replaying {
 }
 
 impl<'j> World<'j> {
-    pub fn new(job: &'j Job) -> Self {
+    pub fn new(job: &'j Job, settings: &'j Settings) -> Self {
         Self {
             job,
+            settings,
             terms: Terms::default(),
             solver: Solver::new(job.budget.clone()),
             facts: FactTable::default(),

@@ -58,7 +58,8 @@ impl<'w, 'j> Collector<'w, 'j> {
             .iter()
             .filter(|what| !matches!(what, Move::Return { answer: Answer::Value(_), .. }));
         let witness = Witness { inputs, moves: moves.copied().collect() };
-        let replay = replay::run(self.image, world.job, &witness, Some(self.checker));
+        let replay =
+            replay::run(self.image, world.job, world.settings, &witness, Some(self.checker));
         Ok((witness, replay))
     }
 

@@ -15,7 +15,8 @@ use crate::env;
 use crate::executor::Executor;
 use crate::image::{Image, Startup};
 use crate::job::{Job, JobError, MOST_RANKS};
-use crate::report::{Replay, Report, Verdict, Witness};
+use crate::report::{Replay, Report, Verdict, Verification, Witness};
+use crate::settings::Settings;
 use crate::world::World;
 
 #[derive(Clone, Copy)]
@@ -26,52 +27,83 @@ pub enum Engine<'a> {
     Boosted(&'a dyn Checker),
 }
 
-/// Proves that the program has no fault under the job, or shows a run in which it has.
-pub fn verify(program: &Program, job: &Job, engine: Engine<'_>) -> Result<Report, JobError> {
-    with_image(program, job, |image| {
-        let world = RefCell::new(World::new(job));
-        let checker = match engine {
-            Engine::Symbolic => &symbolic::BlockingDriven,
-            Engine::Boosted(checker) => checker,
-        };
-        let (coverage, gap, collector) = with_world(image, &world, |model| {
-            let mut collector = Collector::new(image, &world, checker);
-            (checker.check(model, &mut collector), model.gap().map(str::to_owned), collector)
-        });
-        report(image, &world.borrow(), collector, coverage, gap)
-    })
+/// A program, and all that it is run under.
+#[derive(Clone, Copy)]
+pub struct Setup<'a> {
+    program: &'a Program,
+    job: &'a Job,
+    settings: &'a Settings,
 }
 
-/// Executes the run that a witness describes. A checker may find more wrong with it.
+impl<'a> Setup<'a> {
+    pub fn new(program: &'a Program, job: &'a Job, settings: &'a Settings) -> Self {
+        Self { program, job, settings }
+    }
+
+    /// Proves that the program has no fault under the job, or shows a run in which it has.
+    pub fn verify(&self, engine: Engine<'_>) -> Result<Verification, JobError> {
+        self.with_image(|image| {
+            let world = RefCell::new(World::new(self.job, self.settings));
+            let checker = match engine {
+                Engine::Symbolic => &symbolic::BlockingDriven,
+                Engine::Boosted(checker) => checker,
+            };
+            let (coverage, gap, collector) = with_world(image, &world, |model| {
+                let mut collector = Collector::new(image, &world, checker);
+                (checker.check(model, &mut collector), model.gap().map(str::to_owned), collector)
+            });
+            Verification { report: report(image, &world.borrow(), collector, coverage, gap) }
+        })
+    }
+
+    /// Executes the run that a witness describes. A checker may find more wrong with it.
+    pub fn replay(
+        &self,
+        witness: &Witness,
+        checker: Option<&dyn Checker>,
+    ) -> Result<Replay, JobError> {
+        self.with_image(|image| replay::run(image, self.job, self.settings, witness, checker))
+    }
+
+    /// Lends out an empty model of the program, and another each time that one becomes outdated.
+    pub fn with_model<T>(&self, body: impl FnMut(&mut Model<'_>) -> T) -> Result<T, JobError> {
+        self.with_image(|image| {
+            with_world(image, &RefCell::new(World::new(self.job, self.settings)), body)
+        })
+    }
+
+    fn with_image<T>(&self, body: impl FnOnce(&Image<'_>) -> T) -> Result<T, JobError> {
+        if !(1..=MOST_RANKS).contains(&self.job.ranks) {
+            return Err(JobError::Ranks(self.job.ranks));
+        }
+        env::check_arguments(self.job)?;
+        let startup = Startup::new(self.program)?;
+        Ok(body(&Image::new(self.program, &startup)?))
+    }
+}
+
+/// [`Setup::verify`] with the default settings.
+pub fn verify(program: &Program, job: &Job, engine: Engine<'_>) -> Result<Report, JobError> {
+    Ok(Setup::new(program, job, &Settings::default()).verify(engine)?.report)
+}
+
+/// [`Setup::replay`] with the default settings.
 pub fn replay(
     program: &Program,
     job: &Job,
     witness: &Witness,
     checker: Option<&dyn Checker>,
 ) -> Result<Replay, JobError> {
-    with_image(program, job, |image| replay::run(image, job, witness, checker))
+    Setup::new(program, job, &Settings::default()).replay(witness, checker)
 }
 
-/// Lends out an empty model of the program, and another each time that one becomes outdated.
+/// [`Setup::with_model`] with the default settings.
 pub fn with_model<T>(
     program: &Program,
     job: &Job,
     body: impl FnMut(&mut Model<'_>) -> T,
 ) -> Result<T, JobError> {
-    with_image(program, job, |image| with_world(image, &RefCell::new(World::new(job)), body))
-}
-
-fn with_image<T>(
-    program: &Program,
-    job: &Job,
-    body: impl FnOnce(&Image<'_>) -> T,
-) -> Result<T, JobError> {
-    if !(1..=MOST_RANKS).contains(&job.ranks) {
-        return Err(JobError::Ranks(job.ranks));
-    }
-    env::check_arguments(job)?;
-    let startup = Startup::new(program)?;
-    Ok(body(&Image::new(program, &startup)?))
+    Setup::new(program, job, &Settings::default()).with_model(body)
 }
 
 fn with_world<'j, T>(

@@ -8,11 +8,13 @@ use super::with_world;
 use crate::image::Image;
 use crate::job::Job;
 use crate::report::{Replay, Transcript, Witness};
+use crate::settings::Settings;
 use crate::world::{Replaying, World};
 
 pub fn run(
     image: &Image<'_>,
     job: &Job,
+    settings: &Settings,
     witness: &Witness,
     checker: Option<&dyn Checker>,
 ) -> Replay {
@@ -21,7 +23,7 @@ pub fn run(
         replaying.inputs.entry(input.rank).or_default().push(input.clone());
     }
     let job = Job { budget: job.budget.uncounted(), ..job.clone() };
-    let world = RefCell::new(World { replay: Some(replaying), ..World::new(&job) });
+    let world = RefCell::new(World { replay: Some(replaying), ..World::new(&job, settings) });
     let mut log = Log { events: Some(Vec::new()), ..Log::default() };
     let (ending, gap) = with_world(image, &world, |model| {
         (follow(model, witness, &mut log), model.gap().map(str::to_owned))

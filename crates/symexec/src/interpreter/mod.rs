@@ -83,7 +83,7 @@ impl Interpreter<'_, '_> {
         let mut done = 0;
         let result = loop {
             let frame = self.machine.frame();
-            if frame.suspended.is_none() {
+            if frame.suspended.is_none() && self.world.settings.fast_loop {
                 let code = self.image.code(frame.function);
                 done += fast::run(
                     &code.prepared().ops,
