@@ -4,43 +4,35 @@
 //! the automata that has been executed, and grows through an [`Executor`] when an open edge is
 //! needed. A [`State`] is a position in every automaton together with the message queues; its
 //! [`Move`]s are what an MPI library may do next. A [`Checker`] searches those states and tells an
-//! [`Observer`] of each [`Finding`]. Nothing here knows of LLVM or of memory.
+//! [`Observer`] of each [`Finding`]. When something that it assumed is refuted, [`drive`] starts it
+//! again. Nothing here knows of LLVM or of memory.
+//!
+//! A folder imports only from those before it: `vocabulary`, `automata`, `assume`, `rules`,
+//! `explain`, `search`.
 
-pub mod automaton;
-mod budget;
-mod digest;
-mod executor;
+mod assume;
+mod automata;
 mod explain;
-mod finding;
-mod log;
-mod model;
-mod opacity;
-pub mod operation;
-mod payload;
-mod routes;
+mod released;
 mod rules;
 mod search;
-mod signature;
-mod snapshots;
-pub mod term;
-mod usage;
-pub mod window;
+mod vocabulary;
 
-pub use budget::{Budget, Progress};
-pub use digest::{Digester, digest};
-pub use executor::{Alternatives, Executor, Facts, History, Resumption, Run, Snapshot};
-pub use explain::{list_ranks, plural, transfer_fault};
-pub use finding::{Caller, Finding, Kind, Label, Location, Severity};
-pub use log::{Event, Log};
-pub use model::{Interrupt, Model, Retention};
-pub use opacity::{Field, Origin};
-pub use operation::{Rank, Site, SiteId, Slot, Tag};
-pub use payload::{Contents, Contributions, Payload};
-pub use routes::Sought;
-pub use rules::{
-    Answer, Buffering, Candidate, Conclusion, Enabled, Mirror, Move, Obstacle, POLL_BOUND,
-    Readiness, Semantics, State, Swap, Transfer, WindowMove,
+pub use assume::{Sought, WalkBounds};
+pub use automata::{
+    Alternatives, Executor, Facts, History, Resumption, Retention, Run, Snapshot, automaton,
 };
-pub use search::{Checker, Coverage, Observer, SearchEnd};
-pub use signature::{Primitive, Signature};
-pub use usage::Usage;
+pub use explain::Conclusion;
+#[doc(hidden)]
+pub use rules::Permuter as Mirror;
+pub use rules::{
+    Candidate, Event, Log, Model, Obstacle, POLL_BOUND, Permuter, State, Swap, Usage,
+    transfer_fault,
+};
+pub use search::{Checker, Coverage, Observer, SearchEnd, drive};
+pub use vocabulary::{
+    Answer, Budget, Buffering, Caller, Cause, Contents, Contributions, Digester, Enabled, Field,
+    Finding, Interrupt, Kind, Label, Location, Move, Origin, Payload, Primitive, Progress, Rank,
+    Readiness, Restart, Scope, Semantics, Severity, Signature, Site, SiteId, Slot, Tag, Transfer,
+    WindowMove, digest, list_ranks, operation, plural, term, window,
+};

@@ -1,15 +1,13 @@
-//! Checks the models that `csp` grows.
+//! Checks the models that `csp` grows, and writes them out for other checkers.
 //!
-//! [`Native`] searches a model's states for deadlocks and for every fault that a rank or a match
-//! can run into. It sees states and moves, never code or memory. Each of its [`Reductions`] has a
-//! file of its own that opens with why it is sound.
+//! [`check::Safety`] searches a model's states for deadlocks and for every fault that a rank or a
+//! match can run into, and [`check::Liveness`] checks a temporal property as well. They see states
+//! and moves, never code or memory. [`export`] writes a model as CSP# or Promela, and [`pat`] has a
+//! user's own PAT check it. A folder imports only from those before it: `check`, `export`, `pat`.
 
+pub mod check;
 pub mod export;
-pub mod ltl;
 pub mod pat;
-mod reduce;
-mod safety;
-mod scout;
+mod released;
 
-pub use reduce::Reductions;
-pub use safety::Native;
+pub use released::{Native, Reductions, ltl};

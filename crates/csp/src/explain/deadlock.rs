@@ -2,10 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{list_ranks, plural, ranks_do, window};
-use crate::automaton::Call;
-use crate::operation::{Action, Mode, Needs, Operation, Pattern};
-use crate::{Buffering, Event, Finding, Kind, Location, Model, Rank, Readiness, Site, State};
+use super::window;
+use crate::automata::automaton::Call;
+use crate::rules::{Event, Model, State};
+use crate::vocabulary::operation::{Action, Mode, Needs, Operation, Pattern};
+use crate::vocabulary::{
+    Buffering, Finding, Kind, Location, Rank, Readiness, Site, list_ranks, plural, ranks_do,
+};
 
 /// How many of the library's choices a report points out, of each sort.
 const MOST_CHOICES: usize = 3;

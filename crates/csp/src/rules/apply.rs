@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::collective::Rounds;
 use super::mailbox::Queued;
+use super::mismatch::transfer_fault;
 use super::state::{Part, Request, State};
-use super::{Answer, Move, Readiness};
-use crate::automaton::{Call, Completion, Edge, Ending, Envelope, NodeId, Outcome, Step};
-use crate::explain::transfer_fault;
-use crate::operation::{Action, Collective, Needs, Operation, Pattern};
-use crate::{Event, Finding, Interrupt, Kind, Log, Model, Rank, Site, Slot};
+use super::{Event, Log, Model};
+use crate::automata::automaton::{Call, Completion, Edge, Ending, Envelope, NodeId, Outcome, Step};
+use crate::vocabulary::operation::{Action, Collective, Needs, Operation, Pattern};
+use crate::vocabulary::{Answer, Finding, Interrupt, Kind, Move, Rank, Readiness, Site, Slot};
 
 impl State {
     /// Makes a move that the state [allows](State::allows).
@@ -64,7 +64,7 @@ impl State {
         process.step += 1;
         match step {
             Step::Post(operation) => self.post(model, rank, operation, log),
-            Step::Window(deed) => self.act(model, rank, deed, log),
+            Step::Window(action) => self.act(model, rank, action, log),
             Step::Forget(slot) => self.release(rank, *slot),
             Step::Complete(slot) => self.complete(rank, *slot, Completion::Sent),
             Step::Fetch(claim) => {
@@ -110,7 +110,7 @@ impl State {
             Action::Receive(_) => self.mailboxes[rank.index()].change().receives.push_back(queued),
             Action::Collective(call) => self.enter(model, rank, queued, call, log),
             Action::Send(send) => {
-                model.routes.record(rank, send);
+                model.ledger.routes.record(rank, send);
                 if model.semantics.buffering.of_send(send) == Readiness::Complete
                     && !operation.cancellable
                 {
@@ -154,7 +154,8 @@ impl State {
                     }
                     _ => round.contributions(needs),
                 };
-                let completion = model.opacity.gather(entry.operation.site.id, contributions);
+                let completion =
+                    model.ledger.opacity.gather(entry.operation.site.id, contributions);
                 self.complete(members[*member as usize], entry.operation.slot, completion);
             }
         } else if model.semantics.buffering.of_collective() == Readiness::Complete {
@@ -198,7 +199,7 @@ impl State {
             self.complete(
                 rank,
                 operation.slot,
-                model.opacity.deliver(operation.site.id, wanted, send),
+                model.ledger.opacity.deliver(operation.site.id, wanted, send),
             );
         }
         self.wake(rank);
@@ -354,7 +355,7 @@ impl State {
                     synchronized.unwrap_or(Completion::Sent),
                     |call| {
                         let contributions = self.round(call, slot).contributions(&call.needs);
-                        model.opacity.gather(operation.site.id, contributions)
+                        model.ledger.opacity.gather(operation.site.id, contributions)
                     },
                 ),
             };
@@ -404,13 +405,13 @@ impl State {
         match &model.node(edge.target).call {
             Call::End(Ending::Excluded) => {
                 self.excluded = true;
-                model.contention.assume_nothing();
+                model.ledger.contention.assume_nothing();
                 // Another choice might have met the assumption, and the run will not show which there were.
                 if self.has_chosen {
-                    model.routes.assume_nothing();
+                    model.ledger.routes.assume_nothing();
                 }
             }
-            Call::End(Ending::Unknown(reason)) => model.note_gap(reason.clone()),
+            Call::End(Ending::Unknown(reason)) => model.note_incompleteness(reason.clone()),
             _ => {}
         }
         log.findings.extend(edge.findings.iter().cloned());

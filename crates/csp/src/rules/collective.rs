@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use super::State;
 use super::mailbox::Queued;
-use crate::explain::collective_fault;
-use crate::operation::{Collective, Exchange, Needs};
-use crate::{Contributions, Finding, Rank, Signature, Slot};
+use super::mismatch::collective_fault;
+use crate::vocabulary::operation::{Collective, Exchange, Needs, Operation};
+use crate::vocabulary::{Contributions, Finding, Rank, Signature, Slot};
 
 impl Queued {
     pub fn collective(&self) -> &Collective {
@@ -43,6 +44,13 @@ impl Round {
     /// The first member that `needs` names and that has not entered.
     pub fn missing(&self, needs: &Needs) -> Option<u32> {
         needs.members(self.entries.len()).find(|member| self.entry(*member).is_none())
+    }
+
+    /// The ranks that `needs` names and that have not entered.
+    fn absentees(&self, call: &Collective, needs: &Needs) -> Vec<Rank> {
+        let absent =
+            needs.members(self.entries.len()).filter(|member| self.entry(*member).is_none());
+        absent.map(|member| call.group.members[member as usize]).collect()
     }
 
     pub fn satisfies(&self, needs: &Needs) -> bool {
@@ -127,5 +135,21 @@ impl Rounds {
         let entered = (self.entered[member as usize] - self.closed) as usize;
         let waits = |entry: &Queued| entry.awaited && entry.operation.slot == slot;
         (0..entered).rfind(|index| self.open[*index].entry(member).is_some_and(waits))
+    }
+}
+
+impl State {
+    /// The members that `needs` names and that have not entered an active collective.
+    pub(crate) fn absentees(&self, call: &Collective, slot: Slot, needs: &Needs) -> Vec<Rank> {
+        self.round(call, slot).absentees(call, needs)
+    }
+
+    /// For each communicator with an open round, a call in the oldest and the ranks not in it.
+    pub(crate) fn open_collectives(&self) -> impl Iterator<Item = (&Operation, Vec<Rank>)> {
+        self.collectives.values().filter_map(|rounds| {
+            let round = rounds.open.front()?;
+            let entry = round.entries.iter().flatten().next()?;
+            Some((&*entry.operation, round.absentees(entry.collective(), &Needs::All)))
+        })
     }
 }

@@ -1,23 +1,14 @@
 //! The moves that a state allows, and what stands in the way of those that it does not.
 
+use super::Model;
 use super::collective::Round;
 use super::state::{Request, State};
-use super::{Answer, Enabled, Move, Transfer};
-use crate::automaton::{Call, Step, Until, Wait};
-use crate::operation::{Action, Collective, Needs};
-use crate::{Interrupt, Model, Rank, Slot};
+use crate::automata::automaton::{Call, Step, Until, Wait};
+use crate::vocabulary::operation::{Action, Collective, Needs};
+use crate::vocabulary::{Answer, Enabled, Interrupt, Move, Rank, Readiness, Slot, Transfer};
 
 /// `MPI_Waitsome` may return any subset of what is complete. Beyond this many, not all are tried.
 const MOST_SUBSET_MEMBERS: usize = 12;
-
-/// Whether a wait can return with an operation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Readiness {
-    Blocked,
-    /// If the library chooses to buffer.
-    Optional,
-    Complete,
-}
 
 /// Something that has to happen before a blocked operation can complete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +22,7 @@ pub enum Obstacle {
 impl State {
     /// Every move, with the forced ones first.
     pub fn moves(&self, model: &mut Model<'_>) -> Result<Vec<Enabled>, Interrupt> {
-        model.snapshots.note_choice();
+        model.automata.snapshots.note_choice();
         let mut moves = Vec::new();
         if self.excluded {
             return Ok(moves);
@@ -83,7 +74,7 @@ impl State {
                 if self.completable(model, rank, wait).len() > MOST_SUBSET_MEMBERS =>
             {
                 let (call, place) = (&wait.site.function, &wait.site.location);
-                model.note_gap(format!(
+                model.note_incompleteness(format!(
                     "`{call}` at {place} can return more than {MOST_SUBSET_MEMBERS} requests at \
                      once, and not every subset of them was tried"
                 ));

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use super::window::Past;
-use crate::automaton::Claim;
-use crate::operation::{Mode, Operation, Pattern, Receive, Send};
-use crate::{Rank, Slot};
+use super::window::VectorClock;
+use crate::automata::automaton::Claim;
+use crate::vocabulary::operation::{Mode, Operation, Pattern, Receive, Send};
+use crate::vocabulary::{Rank, Slot};
 
 /// An operation that waits for its match.
 #[derive(Clone, Debug, Hash)]
@@ -15,7 +15,7 @@ pub struct Queued {
     /// Whether its slot still stands for it, so that the match completes that slot.
     pub awaited: bool,
     /// What its rank knew of window accesses when it posted it.
-    pub past: Past,
+    pub past: VectorClock,
     /// For a message in ready mode, how many of the unmatched receives were posted before it.
     pub forerunners: u32,
     /// For a message that a matched probe has taken, the number of its claim.

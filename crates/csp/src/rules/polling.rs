@@ -9,10 +9,11 @@
 
 use std::rc::Rc;
 
+use super::Model;
 use super::state::State;
-use super::{Answer, Move};
-use crate::automaton::{Call, Edge, NodeId, Outcome};
-use crate::{Facts, Interrupt, Model, Rank, Retention, digest};
+use crate::automata::automaton::{Call, Edge, NodeId, Outcome};
+use crate::automata::{Facts, Retention};
+use crate::vocabulary::{Answer, Interrupt, Move, Rank, digest};
 
 /// How often in a row one poll says "not yet" while the run could go on in another way.
 pub const POLL_BOUND: u8 = 2;
@@ -150,7 +151,7 @@ impl State {
             {
                 return Ok(false);
             }
-            if model.are_alike(edge.target, start) {
+            if model.automata.are_alike(edge.target, start) {
                 return Ok(true);
             }
             node = edge.target;

@@ -1,8 +1,8 @@
 //! Ready mode: the receive that gets a message must have been posted before the message was.
 
 use super::mailbox::Mailbox;
-use crate::Finding;
-use crate::explain::unready_send;
+use super::mismatch::unready_send;
+use crate::vocabulary::Finding;
 
 impl Mailbox {
     /// The ready sends for which no such receive is left once their senders' older messages have

@@ -8,9 +8,10 @@
 use std::collections::VecDeque;
 
 use super::state::State;
-use super::{Answer, Move, Readiness, Transfer};
-use crate::automaton::{Call, Step, Until};
-use crate::{Interrupt, Log, Model, Rank, Retention};
+use super::{Log, Model};
+use crate::automata::Retention;
+use crate::automata::automaton::{Call, Step, Until};
+use crate::vocabulary::{Answer, Interrupt, Move, Rank, Readiness, Transfer};
 
 /// After each so many rounds of moves, a state is compared with an earlier one.
 const LAP: usize = 64;

@@ -13,9 +13,11 @@ use std::sync::Arc;
 use super::collective::Rounds;
 use super::mailbox::{Candidate, Mailbox};
 use super::window::Windows;
-use crate::automaton::{Call, Completion, Edge, NodeId, Step};
-use crate::operation::{Context, Operation, Pattern};
-use crate::{Facts, Interrupt, Log, Model, Rank, Slot, digest};
+use super::{Log, Model};
+use crate::automata::Facts;
+use crate::automata::automaton::{Call, Completion, Edge, NodeId, Step};
+use crate::vocabulary::operation::{Context, Operation, Pattern};
+use crate::vocabulary::{Interrupt, Rank, Slot, digest};
 
 #[derive(Clone, Debug)]
 pub(super) enum Request {

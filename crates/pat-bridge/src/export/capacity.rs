@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use csp::operation::Operation;
-use csp::{Interrupt, Model, Rank, Transfer};
+use csp::{Cause, Model, Rank, Transfer};
 
 use super::Refusal;
 use super::grow::{Faults, Grown};
-use crate::Native;
+use crate::check::Safety;
 
 /// The states times ranks that may go into measuring one receiver's queues.
 const MEASURING_EFFORT: usize = 400_000;
@@ -17,11 +17,8 @@ pub type Capacities = BTreeMap<(Rank, Rank), usize>;
 
 impl Grown {
     /// The exact capacities where a short search finds them, and otherwise bounds that follow from
-    /// the automata. It is an interrupt if that search changes the model.
-    pub fn capacities(
-        &self,
-        model: &mut Model<'_>,
-    ) -> Result<Result<Capacities, Refusal>, Interrupt> {
+    /// the automata. If that search changes the model, it orders a restart.
+    pub fn capacities(&self, model: &mut Model<'_>) -> Result<Capacities, Refusal> {
         let mut senders: BTreeMap<Rank, BTreeSet<Rank>> = BTreeMap::new();
         for automaton in &self.automata {
             for send in automaton.operations().filter_map(|operation| operation.as_send()) {
@@ -40,12 +37,12 @@ impl Grown {
                     let why = format!(
                         "no bound was found for the messages from rank {sender} to rank {receiver}"
                     );
-                    return Ok(Err(Refusal(why)));
+                    return Err(Refusal(why));
                 };
                 capacities.insert((sender, receiver), capacity.max(1));
             }
         }
-        Ok(Ok(capacities))
+        Ok(capacities)
     }
 
     /// A run sends no more than the sender's longest path posts, and no more than the receiver's
@@ -64,16 +61,16 @@ impl Grown {
 
     /// Tries the receiver's matches in every order and as late as can be, which shows its queues at
     /// their longest. Returns whether that came to an end.
-    fn measure(&self, model: &mut Model<'_>, receiver: Rank) -> Result<bool, Interrupt> {
+    fn measure(&self, model: &mut Model<'_>, receiver: Rank) -> Result<bool, Refusal> {
         let late = |event: &Transfer| event.matched && event.receiver == receiver;
         let most_states = MEASURING_EFFORT / self.automata.len();
-        let (coverage, _) =
-            Native::default().search(model, &mut Faults::default(), most_states, &late);
-        model.check_budget()?;
-        match self.automata.iter().all(|automaton| automaton.is_current(model)) {
-            true => Ok(coverage.exhausted),
-            false => Err(Interrupt::Restart),
+        let searched = Safety::default().search(model, &mut Faults::default(), most_states, &late);
+        Refusal::unless_whole(model)?;
+        if !self.automata.iter().all(|automaton| automaton.is_current(model)) {
+            model.restart(Cause::AutomataChanged);
+            return Err(Refusal("the model changed while it was written".to_owned()));
         }
+        Ok(searched.coverage.exhausted)
     }
 }
 

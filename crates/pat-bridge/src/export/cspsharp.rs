@@ -7,7 +7,7 @@ use csp::term::{Channel, Condition, Process, Statement, Variable};
 
 use super::Refusal;
 use super::formula::{Dialect, spell};
-use crate::ltl::{Atom, Property};
+use crate::check::ltl::{Atom, Property};
 
 /// Everything in a CSP# file but its assertions.
 pub struct Script {

@@ -1,7 +1,7 @@
 //! Spells a property in another tool's LTL.
 
 use super::Refusal;
-use crate::ltl::{Atom, Node, Property};
+use crate::check::ltl::{Atom, Node, Property};
 
 /// The most bytes that the spellings of all subformulas may take together.
 const MOST_BYTES: usize = 16 << 20;

@@ -6,7 +6,7 @@ use csp::{Finding, Kind, Log, Model, Observer};
 
 use super::automaton::Automaton;
 use super::{Refusal, limits};
-use crate::{Native, Reductions};
+use crate::check::{Safety, Tuning};
 
 pub struct Grown {
     /// By rank.
@@ -37,10 +37,10 @@ impl Observer for Faults {
 
 impl Grown {
     pub fn whole(model: &mut Model<'_>) -> Result<Grown, Refusal> {
-        Reductions::default().prepare(model);
+        Tuning::default().prepare(model);
         model.record_usage();
         let mut faults = Faults::default();
-        let (_, cyclic) = Native::default().search(model, &mut faults, usize::MAX, &|_| false);
+        let cyclic = Safety::default().search(model, &mut faults, usize::MAX, &|_| false).cyclic;
         if let Some(Finding { kind, message, .. }) = faults.halting {
             return Err(Refusal(format!("a run ends in an error[{}]: {message}", kind.name())));
         }

@@ -19,10 +19,10 @@ mod wording;
 
 use std::fmt;
 
-use csp::{Interrupt, Model};
-
-use crate::ltl::Property;
+use csp::{Model, Scope, drive};
 use grow::Grown;
+
+use crate::check::ltl::Property;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -53,7 +53,7 @@ impl Refusal {
     /// Fails if the model has been told to stop, or does not cover every run.
     pub(crate) fn unless_whole(model: &Model<'_>) -> Result<(), Refusal> {
         let outdated = model.check_budget().is_err().then_some("the model is outdated");
-        let problem = model.budget().stopped().or(outdated).or(model.gap());
+        let problem = model.budget().stopped().or(outdated).or(model.incompleteness());
         problem.map_or(Ok(()), |why| Err(Refusal(why.to_owned())))
     }
 }
@@ -67,7 +67,7 @@ pub fn export(
 ) -> Result<Export, Refusal> {
     let visible = property.map(Property::visibility);
     let visible = |event: &_| visible.as_ref().is_some_and(|visible| visible(event));
-    loop {
+    drive(model, Scope::Search, |model| {
         let grown = Grown::whole(model)?;
         if property.is_some() {
             limits::check_endings(&grown, language)?;
@@ -78,16 +78,13 @@ pub fn export(
         let text = if let Some(script) = single.flatten() {
             cspsharp::write(&heading, &script, property)?
         } else {
-            let capacities = match grown.capacities(model) {
-                Ok(capacities) => capacities?,
-                Err(Interrupt::Restart | Interrupt::Stopped) => continue,
-            };
+            let capacities = grown.capacities(model)?;
             let machine = machine::build(model, &grown, &capacities, &visible, property.is_some())?;
             match language {
                 Language::CspSharp => cspsharp::write(&heading, &machine.script(), property)?,
                 Language::Promela => promela::write(&heading, &machine, property)?,
             }
         };
-        return Ok(Export { text, deadlocks: grown.deadlocks });
-    }
+        Ok(Export { text, deadlocks: grown.deadlocks })
+    })
 }

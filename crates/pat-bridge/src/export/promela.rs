@@ -6,7 +6,7 @@ use csp::term::{Condition, Statement, Value, Variable};
 use super::Refusal;
 use super::formula::{Dialect, spell};
 use super::machine::{BUFFERING, Exit, Machine, Place, Transition};
-use crate::ltl::{Atom, Node, Property};
+use crate::check::ltl::{Atom, Node, Property};
 
 /// Spin runs at most 255 processes, and up to three are not ranks.
 const MOST_RANKS: usize = 252;

@@ -8,10 +8,10 @@ use std::path::Path;
 use std::time::Duration;
 
 use csp::Model;
-
-use crate::export::{Language, Refusal, export};
-use crate::ltl::{self, Property};
 use output::Verdict;
+
+use crate::check::ltl::{self, Property};
+use crate::export::{Language, Refusal, export};
 
 /// Why PAT does not confirm our verdicts.
 #[derive(Debug)]

@@ -4,13 +4,15 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::past::{Line, Past};
+use super::fault::{clash_fault, detached_access, polled_load};
 use super::record::{Clash, Record, Use};
+use super::vector_clock::{Line, VectorClock};
 use super::{Issued, Stage, Target, Windows};
-use crate::explain::window::{clash_fault, detached_access, polling_gap};
-use crate::operation::Context;
-use crate::window::{Access, Deed, Effect, Footprint, Slice, Touch};
-use crate::{Log, Model, Payload, Rank, Site, State, digest};
+use crate::assume::Resource;
+use crate::rules::{Log, Model, State};
+use crate::vocabulary::operation::Context;
+use crate::vocabulary::window::{Access, Effect, Footprint, Slice, Touch, WindowAction};
+use crate::vocabulary::{Payload, Rank, Site, digest};
 
 impl Target {
     /// Sets the part of a range that no region holds, or takes it out.
@@ -47,13 +49,13 @@ impl State {
         &mut self,
         model: &mut Model<'_>,
         rank: Rank,
-        deed: &Deed,
+        action: &WindowAction,
         log: &mut Log,
     ) {
         let windows = self.windows_mut();
-        match deed {
-            Deed::Open(group) => windows.target_mut(rank).windows.push(group.clone()),
-            Deed::Close(window) => {
+        match action {
+            WindowAction::Open(group) => windows.target_mut(rank).windows.push(group.clone()),
+            WindowAction::Close(window) => {
                 let target = windows.target_mut(rank);
                 target.windows.retain(|group| group.context != *window);
                 target.locks.remove(window);
@@ -62,19 +64,19 @@ impl State {
                     windows.targets.remove(&rank);
                 }
             }
-            Deed::Attach { window, site, range, contents } => {
+            WindowAction::Attach { window, site, range, contents } => {
                 let target = windows.target_mut(rank);
                 target.replace_unheld(range, Some(contents));
                 target.regions.push((*window, range.clone()));
                 self.note_attachment(model, rank, (*window, site, range), log);
             }
-            Deed::Detach { window, site, range } => {
+            WindowAction::Detach { window, site, range } => {
                 windows.target_mut(rank).detach(|region| *region == (*window, range.clone()));
                 self.note_attachment(model, rank, (*window, site, range), log);
             }
-            Deed::Touch(touch) => self.touch(model, rank, touch, log),
-            Deed::Issue(access) => self.issue(model, rank, access, log),
-            Deed::Expose { window, site, origins } => {
+            WindowAction::Touch(touch) => self.touch(model, rank, touch, log),
+            WindowAction::Issue(access) => self.issue(model, rank, access, log),
+            WindowAction::Expose { window, site, origins } => {
                 self.expose(model, rank, (*window, site), origins, log)
             }
         }
@@ -118,7 +120,7 @@ impl State {
         model: &mut Model<'_>,
         target: Rank,
         new: Record,
-        past: &Past,
+        past: &VectorClock,
         log: &mut Log,
     ) {
         let mut records = std::mem::take(&mut self.windows_mut().target_mut(target).records);
@@ -130,10 +132,17 @@ impl State {
             }
             match new.clash(old) {
                 None => {}
-                Some(Clash::Contention) => model.contention.note(target, [old, &new]),
+                Some(Clash::Contention) => {
+                    for record in [old, &new] {
+                        if let Use::Lock(window, _) | Use::Atomic(window, _) = record.usage {
+                            let resource = Resource::bytes(target, window, &record.footprint);
+                            model.ledger.contention.note_rival(resource);
+                        }
+                    }
+                }
                 Some(Clash::Polling) => {
                     polling = true;
-                    model.note_gap(polling_gap(target, [&new, old]));
+                    model.note_incompleteness(polled_load(target, [&new, old]));
                 }
                 Some(clash) => {
                     let finding = clash_fault(clash, target, [&new, old], &memory.regions);
@@ -178,7 +187,7 @@ impl State {
         model: &mut Model<'_>,
         rank: Rank,
         index: usize,
-        granted: &Past,
+        granted: &VectorClock,
         log: &mut Log,
     ) {
         let id = self.windows_mut().tick();
@@ -226,7 +235,7 @@ impl State {
                     if atomic.observable {
                         windows.hand_on(access.target, id, footprint, past.clone());
                     }
-                    let new = model.combine(operand, &old);
+                    let new = model.automata.executor.combine(operand, &old);
                     self.scatter(access.target, &access.pieces, &new);
                 }
             }
@@ -268,7 +277,7 @@ impl Windows {
     }
 
     /// Lets whoever fetches these bytes learn of an atomic update, and of what came before it.
-    fn hand_on(&mut self, target: Rank, id: u64, footprint: Footprint, mut past: Past) {
+    fn hand_on(&mut self, target: Rank, id: u64, footprint: Footprint, mut past: VectorClock) {
         let stamp = (Line::Cell(target, digest(&footprint) as u64), self.tick());
         self.close(target, id, stamp);
         past.add(stamp);

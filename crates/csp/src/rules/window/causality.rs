@@ -5,17 +5,18 @@
 
 use std::sync::Arc;
 
-use super::past::Past;
-use crate::automaton::{Completion, Outcome};
-use crate::operation::{Collective, Needs, Pattern};
+use super::vector_clock::VectorClock;
+use crate::automata::automaton::{Completion, Outcome};
 use crate::rules::collective::Round;
 use crate::rules::mailbox::Queued;
-use crate::window::Updates;
-use crate::{Model, Rank, Readiness, Slot, State};
+use crate::rules::{Model, State};
+use crate::vocabulary::operation::{Collective, Needs, Pattern};
+use crate::vocabulary::window::Updates;
+use crate::vocabulary::{Rank, Readiness, Slot};
 
 /// What a member learns from a round in which all that it needs have entered.
-fn gathered(round: &Round, needs: &Needs) -> Past {
-    let mut past = Past::default();
+fn gathered(round: &Round, needs: &Needs) -> VectorClock {
+    let mut past = VectorClock::default();
     let entries = needs.members(round.entries.len()).filter_map(|member| round.entry(member));
     entries.for_each(|entry| past.join(&entry.past));
     past
@@ -110,7 +111,7 @@ impl State {
         let past = self.windows.past(rank);
         let due = |record: &super::Record| record.undelivered && record.precedes(&past);
         let ranges = memory.records.iter().filter(|r| due(r)).flat_map(|r| r.footprint.ranges());
-        let bytes: crate::window::Footprint = ranges.cloned().collect();
+        let bytes: crate::vocabulary::window::Footprint = ranges.cloned().collect();
         let updates: Updates =
             bytes.ranges().iter().flat_map(|r| memory.contents.read(r)).collect();
         if updates.is_empty() {

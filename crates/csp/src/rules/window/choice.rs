@@ -1,71 +1,13 @@
 //! The choices that windows bring: who gets a lock, and when an atomic operation takes effect.
-//!
-//! Most locks and atomic operations have no rival. A search may assume so, and take such a move
-//! alone. If two that depend on each other then turn out to be concurrent, it is stale and has to
-//! run again. A search that ends without that has seen every pair of them ordered by other means,
-//! and no run can put them the other way round.
-
-use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 
 use super::epoch::Scope;
-use super::record::{Record, Use};
 use super::{Claim, Issued, Stage};
-use crate::automaton::{Call, Completion, Outcome, Step};
-use crate::operation::{Context, Operation};
-use crate::window::{Deed, Footprint, Reach, Right, Synchronization};
-use crate::{Answer, Enabled, Interrupt, Log, Model, Move, Rank, State};
-
-/// Witness files hold these, so a variant keeps its name and its meaning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum WindowMove {
-    /// The rank gets the lock that it wants by the claim at this index.
-    Grant(u32),
-    /// The atomic operation at this index of the rank's incomplete accesses takes effect.
-    Apply(u32),
-    /// A rank that has been stalled for polling goes round once more.
-    Resume,
-}
-
-/// A target's lock, or the first address of an atomic operation on it.
-type Subject = (Rank, Context, u64);
-
-fn subject(target: Rank, window: Context, footprint: &Footprint) -> Subject {
-    (target, window, footprint.ranges().first().map_or(0, |range| range.start))
-}
-
-/// The locks and the bytes that ranks are known to compete for.
-#[derive(Debug, Default)]
-pub struct Contention {
-    contended: FxHashSet<Subject>,
-    /// Those that a search has taken to have no rival.
-    assumed: FxHashSet<Subject>,
-    stale: bool,
-}
-
-impl Contention {
-    pub(super) fn note(&mut self, target: Rank, records: [&Record; 2]) {
-        for record in records {
-            if let Use::Lock(window, _) | Use::Atomic(window, _) = record.usage {
-                let subject = subject(target, window, &record.footprint);
-                self.stale |= self.contended.insert(subject) && self.assumed.contains(&subject);
-            }
-        }
-    }
-
-    /// For a run that ends before its other ranks could show themselves as rivals.
-    pub fn assume_nothing(&mut self) {
-        self.stale |= !self.assumed.is_empty();
-        self.contended.extend(self.assumed.drain());
-    }
-
-    /// Whether an assumption made since the last call has turned out wrong.
-    pub fn take_stale(&mut self) -> bool {
-        self.assumed.clear();
-        std::mem::take(&mut self.stale)
-    }
-}
+use crate::assume::Resource;
+use crate::automata::automaton::{Call, Completion, Outcome, Step};
+use crate::rules::{Log, Model, State};
+use crate::vocabulary::operation::Operation;
+use crate::vocabulary::window::{Reach, Right, Synchronization, WindowAction};
+use crate::vocabulary::{Answer, Enabled, Interrupt, Move, Rank, WindowMove};
 
 impl State {
     /// The operations on windows that a rank is blocked for.
@@ -144,23 +86,21 @@ impl State {
         self.has_windows() && model.ranks().any(busy)
     }
 
-    /// Whether a move is a grant or an atomic operation without a rival, as far as is known. A search
-    /// that relies on this must run again while [`Model::outgrew_answers`].
+    /// Whether a move is a grant or an atomic operation without a rival, as far as is known. A yes is
+    /// an assumption in the model's ledger.
     pub fn is_unrivalled(&self, model: &mut Model<'_>, what: Move) -> bool {
-        let subject = match what {
+        let resource = match what {
             Move::Window { rank, what: WindowMove::Grant(index) } => {
                 let Claim { target, window, .. } = self.windows.claims(rank)[index as usize];
-                (target, window, 0)
+                Resource::lock(target, window)
             }
             Move::Window { rank, what: WindowMove::Apply(index) } => {
                 let Issued { access, footprint, .. } = &self.windows.issued(rank)[index as usize];
-                subject(access.target, access.window, footprint)
+                Resource::bytes(access.target, access.window, footprint)
             }
             _ => return false,
         };
-        let unrivalled = !model.contention.contended.contains(&subject);
-        model.contention.assumed.extend(unrivalled.then_some(subject));
-        unrivalled
+        model.ledger.contention.assume_unrivalled(resource)
     }
 
     /// Whether a move lets a rank leave `MPI_Win_lock` early, only for it to queue accesses to the
@@ -176,16 +116,16 @@ impl State {
         let (Some((slot, window, target)), Some(node)) = (lock, self.node(rank)) else {
             return Ok(false);
         };
-        if self.readiness(model, rank, slot) != crate::Readiness::Optional {
+        if self.readiness(model, rank, slot) != crate::vocabulary::Readiness::Optional {
             return Ok(false);
         }
         let done = Outcome::Completed(vec![(slot, Completion::Synchronized([].into()))]);
         let edge = model.follow(node, done)?;
         let Some((Step::Post(last), before)) = edge.steps.split_last() else { return Ok(false) };
         let stays = |step: &Step| match step {
-            Step::Window(deed) => match &**deed {
-                Deed::Issue(access) => (access.window, access.target) == (window, target),
-                deed => matches!(deed, Deed::Touch(_)),
+            Step::Window(action) => match &**action {
+                WindowAction::Issue(access) => (access.window, access.target) == (window, target),
+                action => matches!(action, WindowAction::Touch(_)),
             },
             _ => false,
         };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::window::{Slice, Updates};
+use crate::vocabulary::window::{Slice, Updates};
 
 /// Disjoint slices, by their first address.
 #[derive(Clone, Debug, Default, Hash)]
@@ -46,11 +46,11 @@ impl Contents {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Payload;
+    use crate::vocabulary::Payload;
 
     struct Named(u128);
 
-    impl crate::Contents for Named {
+    impl crate::vocabulary::Contents for Named {
         fn digest(&self) -> u128 {
             self.0
         }

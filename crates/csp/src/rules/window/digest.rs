@@ -6,9 +6,10 @@
 
 use std::collections::BTreeMap;
 
-use super::past::{Line, Past};
+use super::vector_clock::{Line, VectorClock};
 use super::{Claim, Issued, Record};
-use crate::{Rank, State, digest};
+use crate::rules::State;
+use crate::vocabulary::{Rank, digest};
 
 /// By line, in order, the times of the records that are not spent.
 struct Times(BTreeMap<Line, Vec<u64>>);
@@ -23,7 +24,7 @@ impl Times {
     }
 
     /// Zero for a past that holds no such record, as if it were not there.
-    fn keyed(&self, key: impl std::hash::Hash, past: &Past) -> u128 {
+    fn keyed(&self, key: impl std::hash::Hash, past: &VectorClock) -> u128 {
         let places = self.places(past.stamps());
         if places.is_empty() { 0 } else { digest(&(key, places)) }
     }
@@ -120,7 +121,7 @@ impl State {
                     add(times.keyed((5u8, rank, sender, index), &queued.past));
                 }
             }
-            let slots = (0..process.requests.len() as u32).map(crate::Slot);
+            let slots = (0..process.requests.len() as u32).map(crate::vocabulary::Slot);
             let active = slots.filter_map(|slot| self.active(Rank(rank as u32), slot));
             active.filter(|op| op.as_window().is_some()).for_each(|op| add(digest(&(rank, op))));
         }

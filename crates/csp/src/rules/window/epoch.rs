@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
-use super::past::{Line, Past};
 use super::record::{Record, Use};
+use super::vector_clock::{Line, VectorClock};
 use super::{Claim, Issued, Signal, Stage, Windows};
-use crate::automaton::Completion;
-use crate::operation::{Context, Operation};
-use crate::window::{Fetched, Reach, Right, Synchronization};
-use crate::{Buffering, Log, Model, Rank, Readiness, Site, State};
+use crate::automata::automaton::Completion;
+use crate::rules::{Log, Model, State};
+use crate::vocabulary::operation::{Context, Operation};
+use crate::vocabulary::window::{Fetched, Reach, Right, Synchronization};
+use crate::vocabulary::{Buffering, Rank, Readiness, Site};
 
 /// The claims and accesses of a rank that a synchronization is about.
 #[derive(Clone, Copy)]
@@ -49,7 +50,7 @@ pub(crate) enum Hindrance<'a> {
 }
 
 impl Windows {
-    fn take_signal(&mut self, signal: Signal) -> Option<Past> {
+    fn take_signal(&mut self, signal: Signal) -> Option<VectorClock> {
         let queue = self.signals.get_mut(&signal)?;
         let past = queue.pop_front();
         if queue.is_empty() {
@@ -96,9 +97,10 @@ impl Windows {
 
     /// Completes accesses at their targets. Only its target learns that of an access that needed a
     /// post, and so this returns what each such target learns.
-    fn finish_accesses(&mut self, rank: Rank, scope: Scope<'_>) -> Vec<(Claim, Past)> {
+    fn finish_accesses(&mut self, rank: Rank, scope: Scope<'_>) -> Vec<(Claim, VectorClock)> {
         let claims = self.claims(rank).iter().filter(|claim| scope.has_claim(claim));
-        let mut claims: Vec<_> = claims.map(|claim| (claim.clone(), Past::default())).collect();
+        let mut claims: Vec<_> =
+            claims.map(|claim| (claim.clone(), VectorClock::default())).collect();
         let issued = &mut self.origin_mut(rank).issued;
         let done: Vec<Issued> = issued.extract_if(.., |issued| scope.has_access(issued)).collect();
         let own = self.stamp(rank);
@@ -119,7 +121,7 @@ impl Windows {
         claims
     }
 
-    fn give_up(&mut self, rank: Rank, claim: &Claim, mut told: Past) {
+    fn give_up(&mut self, rank: Rank, claim: &Claim, mut told: VectorClock) {
         let Claim { window, target, .. } = *claim;
         let stamp = self.stamp(rank);
         told.join(&self.past(rank));
@@ -231,7 +233,7 @@ impl State {
         model: &mut Model<'_>,
         rank: Rank,
         index: usize,
-        past: Past,
+        past: VectorClock,
         log: &mut Log,
     ) {
         let claim = &mut self.windows_mut().origin_mut(rank).claims[index];
@@ -303,7 +305,7 @@ impl State {
                         && (claim.target == rank || model.semantics.buffering == Buffering::Zero)
                 };
                 let claims = windows.claims(rank).iter().filter(waited);
-                let pasts: Vec<Past> = claims.map(|claim| claim.past.clone()).collect();
+                let pasts: Vec<VectorClock> = claims.map(|claim| claim.past.clone()).collect();
                 pasts.iter().for_each(|past| windows.learn(rank, past));
             }
             Synchronization::Request | Synchronization::Complete { reach: Reach::Origin, .. } => {

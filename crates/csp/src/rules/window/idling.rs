@@ -5,11 +5,12 @@
 //! until a window changes or nothing else can move. If it then only goes round in a repeating
 //! state, it has no move left.
 
+use super::Windows;
 use super::epoch::Scope;
-use super::{WindowMove, Windows};
-use crate::operation::Operation;
-use crate::window::{Right, Synchronization};
-use crate::{Interrupt, Log, Model, Move, POLL_BOUND, Rank, State, digest};
+use crate::rules::{Log, Model, POLL_BOUND, State};
+use crate::vocabulary::operation::Operation;
+use crate::vocabulary::window::{Right, Synchronization};
+use crate::vocabulary::{Interrupt, Move, Rank, WindowMove, digest};
 
 /// How many calls a loop may hold, and still be seen to repeat.
 const LONGEST_LOOP: usize = 256;
@@ -117,7 +118,7 @@ impl State {
                 return Ok(false);
             }
             if trial.windows.is_stalled(rank) {
-                if trial.node(rank).is_some_and(|node| model.are_alike(node, start)) {
+                if trial.node(rank).is_some_and(|node| model.automata.are_alike(node, start)) {
                     return Ok(true);
                 }
                 next = Move::Window { rank, what: WindowMove::Resume };

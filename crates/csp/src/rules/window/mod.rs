@@ -1,7 +1,7 @@
 //! One-sided communication.
 //!
 //! The state holds the public copy of each rank's window memory, and a [`Record`] of each recent
-//! use of it. Messages, collectives, locks and atomic operations hand on a [`Past`], and two
+//! use of it. Messages, collectives, locks and atomic operations hand on a [`VectorClock`], and two
 //! conflicting uses race if neither is in the other's past. That does not depend on the schedule,
 //! so one run finds it, and puts and gets can take effect as soon as their epoch lets them: in a
 //! run without a race nobody can tell when they did. A rank's own memory follows the public copy
@@ -15,26 +15,26 @@ mod choice;
 mod contents;
 mod digest;
 mod epoch;
+mod fault;
 mod idling;
-mod past;
 mod record;
+mod vector_clock;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use self::choice::{Contention, WindowMove};
 use self::contents::Contents;
 pub(crate) use self::epoch::Hindrance;
 use self::idling::Idling;
-pub use self::past::Past;
-use self::past::{Line, Stamp};
-pub use self::record::{Clash, Record, Use};
+use self::record::Record;
+pub use self::vector_clock::VectorClock;
+use self::vector_clock::{Line, Stamp};
 use super::state::Part;
-use crate::operation::{Context, Group};
-use crate::window::{Access, Fetched, Footprint, Right};
-use crate::{Rank, Site, Slot};
+use crate::vocabulary::operation::{Context, Group};
+use crate::vocabulary::window::{Access, Fetched, Footprint, Right};
+use crate::vocabulary::{Rank, Site, Slot};
 
 /// A rank as the target of accesses.
 #[derive(Clone, Debug)]
@@ -44,16 +44,16 @@ struct Target {
     contents: Part<Contents>,
     records: Vec<Record>,
     /// What the atomic updates of some bytes hand on to whoever fetches them.
-    cells: Vec<(Footprint, Past)>,
+    cells: Vec<(Footprint, VectorClock)>,
     locks: BTreeMap<Context, Lock>,
 }
 
 #[derive(Clone, Debug, Default)]
 struct Lock {
     /// What the earlier exclusive holders hand on.
-    after_exclusive: Past,
+    after_exclusive: VectorClock,
     /// What all earlier holders hand on.
-    after_any: Past,
+    after_any: VectorClock,
 }
 
 /// A rank as the origin of accesses.
@@ -73,7 +73,7 @@ struct Claim {
     site: Arc<Site>,
     granted: bool,
     /// The origin's past when it asked, and once granted, what came with the right.
-    past: Past,
+    past: VectorClock,
     /// The id of a lock's record.
     record: u64,
 }
@@ -93,7 +93,7 @@ struct Issued {
     id: u64,
     access: Arc<Access>,
     footprint: Footprint,
-    past: Past,
+    past: VectorClock,
     stage: Stage,
     /// What it has read, until the origin takes that.
     result: Option<Fetched>,
@@ -111,25 +111,25 @@ enum Signal {
 /// The part of a state that concerns windows. It is empty in a program that has none.
 #[derive(Clone, Debug, Default)]
 pub struct Windows {
-    pasts: BTreeMap<Rank, Past>,
+    pasts: BTreeMap<Rank, VectorClock>,
     /// What a rank will learn when it hears that an operation is complete.
-    news: BTreeMap<(Rank, Slot), Past>,
+    news: BTreeMap<(Rank, Slot), VectorClock>,
     /// The ranks that are in some window.
     targets: BTreeMap<Rank, Rc<Target>>,
     origins: BTreeMap<Rank, Rc<Origin>>,
     /// Oldest first. No queue is empty.
-    signals: BTreeMap<Signal, VecDeque<Past>>,
+    signals: BTreeMap<Signal, VecDeque<VectorClock>>,
     idling: BTreeMap<Rank, Idling>,
     /// The latest time, and the latest id of a record.
     now: u64,
 }
 
 impl Windows {
-    pub fn past(&self, rank: Rank) -> Past {
+    pub fn past(&self, rank: Rank) -> VectorClock {
         self.pasts.get(&rank).cloned().unwrap_or_default()
     }
 
-    fn learn(&mut self, rank: Rank, past: &Past) {
+    fn learn(&mut self, rank: Rank, past: &VectorClock) {
         self.pasts.entry(rank).or_default().join(past);
     }
 

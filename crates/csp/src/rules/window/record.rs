@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::past::{Past, Stamp};
-use crate::operation::Context;
-use crate::window::{Access, Atomic, Effect, Footprint, Right};
-use crate::{Location, Rank, Site};
+use super::vector_clock::{Stamp, VectorClock};
+use crate::vocabulary::operation::Context;
+use crate::vocabulary::window::{Access, Atomic, Effect, Footprint, Right};
+use crate::vocabulary::{Location, Rank, Site};
 
 /// A use of a rank's window memory, or of its window as a whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,7 +95,7 @@ impl Record {
         Self::of_call(id, rank, site, usage, Footprint::of(0..1))
     }
 
-    pub fn precedes(&self, past: &Past) -> bool {
+    pub fn precedes(&self, past: &VectorClock) -> bool {
         self.stamps.iter().any(|stamp| past.has(*stamp))
     }
 

@@ -17,17 +17,16 @@ mod rounds;
 use csp::automaton::{Call, Ending};
 use csp::term::{Condition, Statement, Variable};
 use csp::{Model, Readiness, Transfer};
-
-use super::Refusal;
-
-use super::capacity::Capacities;
-use super::grow::Grown;
 use inputs::Inputs;
 use places::Translator;
 pub use processes::{event_name, library};
 use queues::Queues;
 use results::Results;
 use rounds::Rounds;
+
+use super::Refusal;
+use super::capacity::Capacities;
+use super::grow::Grown;
 
 /// Is 1 while the library still lets calls return that it need not.
 pub const BUFFERING: &str = "v_buffering";

@@ -10,16 +10,16 @@ mod matching;
 
 use std::collections::BTreeMap;
 
+use chain::{Chain, Item, Paths, Post};
 use csp::operation::{Action, Collective, Needs};
 use csp::term::{Channel, Condition, Process, Statement, Variable};
 use csp::{Buffering, Model, Rank, Transfer};
+use matching::Alternative;
 
 use super::cspsharp::{SYSTEM, Script};
 use super::grow::Grown;
 use super::machine::{buffering_variable, event_name, library, passes};
 use super::wording;
-use chain::{Chain, Item, Paths, Post};
-use matching::Alternative;
 
 /// The model as Algorithm 4 writes it, if it is a single path.
 pub fn script(

@@ -1,0 +1,15 @@
+//! What a search takes for granted until a run refutes it.
+//!
+//! Most reductions assume first and check afterwards. Each kind of assumption has a file here that
+//! opens with why that is sound, and the [`Ledger`] holds them all.
+
+mod contention;
+mod ledger;
+mod opacity;
+mod routes;
+mod send_reachability;
+
+pub use contention::Resource;
+pub use ledger::Ledger;
+pub use routes::Sought;
+pub use send_reachability::{Question, WalkBounds, awaited};

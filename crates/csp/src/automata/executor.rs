@@ -1,0 +1,81 @@
+//! What the model asks of whoever runs the program's code.
+
+use std::any::Any;
+
+use super::automaton::{Call, Outcome, Step};
+use crate::vocabulary::window::Slice;
+use crate::vocabulary::{Cause, Finding, Payload, Rank};
+
+/// A blocked rank's whole state. Only the executor that made it looks inside.
+pub type Snapshot = Box<dyn Any + Send>;
+
+/// A set of constraints on inputs that more than one rank can see, numbered by the executor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Facts(pub u32);
+
+impl Facts {
+    pub const NONE: Facts = Facts(0);
+}
+
+/// The executor's record of the inputs made and constrained along one edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct History(pub u32);
+
+/// What one rank did between two blocking calls.
+pub struct Run {
+    pub steps: Vec<Step>,
+    pub findings: Vec<Finding>,
+    pub facts: Facts,
+    pub history: Option<History>,
+    pub call: Call,
+    /// `None` if the call never returns.
+    pub snapshot: Option<Snapshot>,
+}
+
+/// A rank to run on from where it is blocked.
+pub struct Resumption<'a> {
+    pub snapshot: Snapshot,
+    pub outcome: &'a Outcome,
+}
+
+/// The values that a term can take.
+#[derive(Clone, Debug, Default)]
+pub struct Alternatives {
+    pub values: Vec<u64>,
+    /// Why there may be more.
+    pub gap: Option<String>,
+}
+
+pub trait Executor {
+    /// Runs each rank from the start of the program to its first blocking call.
+    fn start(&mut self, ranks: &[Rank]) -> Vec<Run>;
+
+    /// Runs each rank to its next blocking call. They are independent of each other.
+    fn resume(&mut self, ranks: Vec<Resumption<'_>>) -> Vec<Run>;
+
+    fn copy(&mut self, snapshot: &Snapshot) -> Snapshot;
+
+    /// Equal for two states that can do exactly the same from here on.
+    fn fingerprint(&mut self, snapshot: &mut Snapshot) -> u128;
+
+    /// For a rank blocked in [`Call::Decide`], the values that are possible given `facts`.
+    fn alternatives(&mut self, snapshot: &Snapshot, facts: Facts) -> Alternatives;
+
+    fn conjoin(&mut self, a: Facts, b: Facts) -> Facts;
+
+    /// Whether it would now run the ranks differently from their start. The search then stops.
+    fn is_outdated(&self) -> bool {
+        false
+    }
+
+    /// Why it is outdated, if it is. The model is then emptied, so it is outdated no longer.
+    fn take_outdated(&mut self) -> Option<Cause> {
+        None
+    }
+
+    /// What an atomic operation leaves in a window that held `_old`. Unless the executor knows other
+    /// operations, the operand replaces it.
+    fn combine(&mut self, operand: &Payload, _old: &[Slice]) -> Payload {
+        operand.clone()
+    }
+}

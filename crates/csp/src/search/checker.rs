@@ -1,0 +1,104 @@
+//! What a search through a model's states is given, and what it gives back.
+
+use std::ops::ControlFlow;
+
+use crate::explain::Conclusion;
+use crate::rules::{Event, Log, Model, State};
+use crate::vocabulary::{Finding, Interrupt};
+
+/// Hears of each finding, together with the run that leads to it.
+pub trait Observer {
+    /// Breaks to end the search.
+    fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()>;
+
+    /// Hears of a run in which every rank finished.
+    fn finished(&mut self, _run: &Log) {}
+}
+
+pub trait Checker {
+    /// Searches every state of a model that is still empty.
+    fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage;
+
+    /// How a replayed run breaks a property that only this checker knows, if it does. `over` says
+    /// that no event can follow.
+    fn judge(&self, _events: &[Event], _over: bool) -> Option<Finding> {
+        None
+    }
+}
+
+/// How much of the state space a search saw. [`Model::incompleteness`] says what else it left out.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Coverage {
+    /// Whether the search ran out of states, rather than being ended.
+    pub exhausted: bool,
+    /// Whether all ranks finished in some run.
+    pub finished: bool,
+    /// Whether a rank aborted in some run.
+    pub aborted: bool,
+    /// What the user should know besides the findings.
+    pub notes: Vec<String>,
+}
+
+/// Why a search left off before its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SearchEnd {
+    Interrupted(Interrupt),
+    /// The observer has heard enough.
+    Satisfied,
+}
+
+impl From<Interrupt> for SearchEnd {
+    fn from(interrupt: Interrupt) -> Self {
+        SearchEnd::Interrupted(interrupt)
+    }
+}
+
+impl Log {
+    /// Hands the latest findings to the observer.
+    pub fn report(&mut self, observer: &mut dyn Observer) -> Result<(), SearchEnd> {
+        for finding in std::mem::take(&mut self.findings) {
+            if observer.found(finding, self).is_break() {
+                return Err(SearchEnd::Satisfied);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl State {
+    /// [Settles](State::settle) completely, and reports what is found on the way.
+    pub fn settle_reporting(
+        &mut self,
+        model: &mut Model<'_>,
+        log: &mut Log,
+        observer: &mut dyn Observer,
+        holds: &dyn Fn(&crate::vocabulary::Transfer) -> bool,
+    ) -> Result<(), SearchEnd> {
+        loop {
+            log.report(observer)?;
+            self.settle(model, log, holds)?;
+            if log.findings.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl Coverage {
+    /// Takes note of a state that has no forced move, and reports what is wrong with it.
+    pub fn conclude(
+        &mut self,
+        state: &State,
+        model: &Model<'_>,
+        log: &mut Log,
+        observer: &mut dyn Observer,
+    ) -> Result<(), SearchEnd> {
+        let conclusion = state.conclude(model, log);
+        self.finished |= conclusion == Conclusion::Finished;
+        self.aborted |= conclusion == Conclusion::Aborted;
+        if conclusion == Conclusion::Finished {
+            observer.finished(log);
+        }
+        log.report(observer)
+    }
+}

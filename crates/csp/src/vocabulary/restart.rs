@@ -1,0 +1,52 @@
+//! Why a search starts again.
+
+/// Why the rules cannot go on with the state at hand, which is then unusable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interrupt {
+    /// The search has to start again. The model's ledger holds the [`Cause`].
+    Restart,
+    /// The budget is used up, or the whole model is outdated.
+    Stopped,
+}
+
+/// The order to search again, because something that was assumed is now known to be wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Restart(pub Cause);
+
+/// What refuted an assumption. Each leaves a record that keeps the same assumption from being made
+/// again, so the restarts come to an end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Cause {
+    /// A rank decided on an opaque value, which is observed from now on.
+    OpaqueValueNeeded,
+    /// A call got a second, different result, which is tried as opaque from now on.
+    ResultsDiffer,
+    /// The search has outgrown a threshold, and brings in a reduction that pays only then.
+    LargeSearch,
+    /// A rank posted a kind of message that it was taken never to send.
+    UnexpectedSend,
+    /// A rank's automaton grew a send where send reachability had ruled it out.
+    ReachableSend,
+    /// A lock or an atomic operation that was taken to have no rival has one.
+    Contention,
+    /// Ranks that were taken to behave alike do not.
+    Asymmetry,
+    /// An export's own search changed the automata that it was writing.
+    AutomataChanged,
+    /// A rank decided on a result that the executor had deferred, such as a clock's reading.
+    DeferredResultNeeded,
+    /// A run cancelled a request from a call whose requests were taken never to be cancelled.
+    Cancellation,
+    /// A run read back what `printf` wrote, so printed values bear on what a rank does.
+    OutputRead,
+}
+
+/// How much a restart throws away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// The states that were visited. The edges that were executed stay.
+    Search,
+    /// The automata too, since the executor would now run the ranks differently.
+    Model,
+}

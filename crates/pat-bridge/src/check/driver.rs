@@ -1,0 +1,216 @@
+//! The search for deadlocks and faults: which strategy has the turn, and with which reductions.
+//!
+//! The depth-first search gives the proof. While it grows, the driver brings in the reductions that
+//! pay only in a large search, checks what has been assumed, and gives turns to the strategies that
+//! sample runs.
+
+use csp::{
+    Cause, Checker, Coverage, Interrupt, Log, Model, Observer, Retention, Scope, SearchEnd, State,
+    Transfer, drive,
+};
+
+use super::reduce::Symmetry;
+use super::search::{DepthFirst, LimitedDiscrepancy, Space, Status, Strategy};
+use super::tuning::{Reduction, Tuning};
+
+/// The checker for everything but temporal properties.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Safety {
+    tuning: Tuning,
+}
+
+/// What a search has seen.
+#[derive(Default)]
+pub(crate) struct Searched {
+    pub coverage: Coverage,
+    /// Whether a run can come back to a state.
+    pub cyclic: bool,
+}
+
+impl Checker for Safety {
+    fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage {
+        self.search(model, observer, usize::MAX, &|_| false).coverage
+    }
+}
+
+impl Safety {
+    pub fn new(tuning: Tuning) -> Self {
+        Self { tuning }
+    }
+
+    /// Searches a model, which may have grown before, up to so many states. The `visible` events
+    /// are taken in every order.
+    pub(crate) fn search(
+        &self,
+        model: &mut Model<'_>,
+        observer: &mut dyn Observer,
+        most_states: usize,
+        visible: &dyn Fn(&Transfer) -> bool,
+    ) -> Searched {
+        let (tuning, mut log, mut coverage) = (&self.tuning, Log::default(), Coverage::default());
+        let Ok(root) = first_choice(model, &mut log, observer, visible) else {
+            return Searched::default();
+        };
+        tuning.prepare(model);
+        let (root, mut schedule) = ((&root, log.mark()), Schedule::new(tuning, most_states));
+        let result = drive(model, Scope::Search, |model| {
+            let (log, coverage) = (&mut log, &mut coverage);
+            schedule.pass(&mut Space { model, observer, tuning, visible, root, log, coverage })
+        });
+        coverage.exhausted = result.is_ok();
+        let Cycles { cyclic, endless } = result.unwrap_or_default();
+        if endless {
+            model.note_incompleteness(
+                "some runs never end: the ranks go round a cycle that has no way out",
+            );
+        }
+        Searched { coverage, cyclic }
+    }
+}
+
+/// Up to the first choice there is one run, and a new model need keep nothing of it.
+fn first_choice(
+    model: &mut Model<'_>,
+    log: &mut Log,
+    observer: &mut dyn Observer,
+    visible: &dyn Fn(&Transfer) -> bool,
+) -> Result<State, SearchEnd> {
+    let mut root = State::initial(model, log)?;
+    if model.retention() == Retention::Nothing {
+        root.settle_reporting(model, log, observer, visible)?;
+    }
+    log.report(observer)?;
+    Ok(root)
+}
+
+/// The strategies that prove nothing, but find some faults sooner.
+fn samplers() -> [Box<dyn Strategy>; 1] {
+    [Box::new(LimitedDiscrepancy::default())]
+}
+
+#[derive(Default)]
+struct Cycles {
+    cyclic: bool,
+    endless: bool,
+}
+
+/// How far a search has outgrown the thresholds of its [`Tuning`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Size {
+    Small,
+    /// Symmetry and send reachability are on.
+    Large,
+    /// All results start opaque too.
+    Huge,
+}
+
+/// What outlasts a restart.
+struct Schedule {
+    symmetry: Symmetry,
+    milestones: Milestones,
+}
+
+/// The numbers of states at which the driver next steps in.
+struct Milestones {
+    size: Size,
+    review: usize,
+    sampling: usize,
+    end: usize,
+}
+
+impl Schedule {
+    fn new(tuning: &Tuning, end: usize) -> Self {
+        let (review, sampling) = (tuning.first_review, tuning.first_sampling);
+        let milestones = Milestones { size: Size::Small, review, sampling, end };
+        Self { symmetry: Symmetry::new(tuning), milestones }
+    }
+
+    /// One search from the root, to its end or to a restart.
+    fn pass(&mut self, space: &mut Space<'_, '_>) -> Result<Cycles, SearchEnd> {
+        let Self { symmetry, milestones } = self;
+        symmetry.reset();
+        let symmetric = milestones.size != Size::Small && space.tuning.uses(Reduction::Symmetry);
+        let mut search = DepthFirst::new(symmetric.then_some(symmetry), milestones.end);
+        while search.step(space)? == Status::Running {
+            milestones.escalate(space, search.states_left())?;
+            milestones.attend(space, &mut search)?;
+        }
+        prove_symmetry(space, &mut search)?;
+        Ok(Cycles { cyclic: search.cyclic, endless: search.endless })
+    }
+}
+
+impl Milestones {
+    /// Restarts a search that has outgrown a threshold, with more reductions.
+    fn escalate(&mut self, space: &mut Space<'_, '_>, states: usize) -> Result<(), Interrupt> {
+        let (model, tuning) = (&mut *space.model, space.tuning);
+        let threshold = tuning.large_search_threshold;
+        // Whoever records what runs do wants to see each of them as it is.
+        if model.usage().is_some() || !tuning.uses(Reduction::Merging) {
+            return Ok(());
+        }
+        match self.size {
+            Size::Small if states > threshold => {
+                self.size = Size::Large;
+                if tuning.uses(Reduction::SendReachability) {
+                    model.enable_send_reachability(tuning.send_reachability);
+                }
+            }
+            Size::Large
+                if tuning.uses(Reduction::Opacity)
+                    && states > threshold.saturating_mul(tuning.all_opaque_factor) =>
+            {
+                self.size = Size::Huge;
+                model.try_all_opaque();
+            }
+            _ => return Ok(()),
+        }
+        Err(model.restart(Cause::LargeSearch))
+    }
+
+    /// Does what is due between two steps of the exhaustive search.
+    fn attend(
+        &mut self,
+        space: &mut Space<'_, '_>,
+        search: &mut DepthFirst<'_>,
+    ) -> Result<(), SearchEnd> {
+        let (states, tuning) = (search.states_left(), space.tuning);
+        if space.model.incompleteness().is_some() {
+            let effort = tuning.effort_once_incomplete / space.model.ranks().len();
+            self.end = self.end.min(search.states_seen().saturating_add(effort));
+            search.most_states = self.end;
+        }
+        if states >= self.review {
+            self.review = 2 * self.review.max(1);
+            space.model.review_assumptions()?;
+            prove_symmetry(space, search)?;
+        }
+        if states >= self.sampling {
+            self.sampling = 2 * self.sampling.max(1);
+            for mut sampler in samplers() {
+                take_turn(space, &mut *sampler, states / tuning.sampling_ratio.max(1))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn prove_symmetry(space: &mut Space<'_, '_>, search: &mut DepthFirst<'_>) -> Result<(), Interrupt> {
+    search.symmetry.as_mut().map_or(Ok(()), |symmetry| symmetry.prove(space.model))
+}
+
+/// Lets a strategy take some steps, and then puts back the run of the one that it interrupted.
+fn take_turn(
+    space: &mut Space<'_, '_>,
+    strategy: &mut dyn Strategy,
+    steps: usize,
+) -> Result<(), SearchEnd> {
+    let interrupted = space.log.clone();
+    for _ in 0..steps {
+        if strategy.step(space)? == Status::Done {
+            break;
+        }
+    }
+    *space.log = interrupted;
+    Ok(())
+}

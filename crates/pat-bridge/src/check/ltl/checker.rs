@@ -1,0 +1,158 @@
+//! Checks a temporal property beside everything else.
+//!
+//! Two searches share one model: [`Safety`]'s, and that of the product. Either can be far longer
+//! than the other, so they take turns with a growing limit until one is done.
+
+use std::ops::ControlFlow;
+
+use csp::{Checker, Coverage, Event, Finding, Kind, Log, Model, Observer};
+
+use super::buchi::MOST_TRANSITIONS;
+use super::explain::{headline, violation};
+use super::formula::{Atom, Property};
+use super::product::{self, Options, Outcome};
+use crate::check::driver::Safety;
+use crate::check::tuning::{Reduction, Tuning};
+
+/// The checker for a property, and for all that [`Safety`] finds.
+#[derive(Clone, Copy, Debug)]
+pub struct Liveness<'p> {
+    property: &'p Property,
+    tuning: Tuning,
+}
+
+/// Passes findings on, and remembers what bears on the searches.
+struct Relay<'o> {
+    observer: &'o mut dyn Observer,
+    deadlock: bool,
+    satisfied: bool,
+}
+
+impl Observer for Relay<'_> {
+    fn finished(&mut self, run: &Log) {
+        self.observer.finished(run);
+    }
+
+    fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
+        self.deadlock |= finding.kind == Kind::Deadlock;
+        let flow = self.observer.found(finding, run);
+        self.satisfied |= flow.is_break();
+        flow
+    }
+}
+
+struct Deaf;
+
+impl Observer for Deaf {
+    fn found(&mut self, _: Finding, _: &Log) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl<'p> Liveness<'p> {
+    pub fn new(property: &'p Property, tuning: Tuning) -> Self {
+        Self { property, tuning }
+    }
+
+    /// A note on each atom that no run makes true. If not every run has been `seen`, a short search
+    /// must see them all first, or there is no note.
+    fn misspelt(&self, model: &mut Model<'_>, seen: bool) -> Vec<String> {
+        let unseen = |model: &Model<'_>| -> Vec<&Atom> {
+            let events = || model.usage().into_iter().flat_map(|usage| &usage.transfers);
+            self.property.atoms().filter(|atom| !events().any(|event| atom.holds(event))).collect()
+        };
+        let (safety, glance) = (Safety::new(self.tuning), self.tuning.first_glance);
+        // With a state at each match, the limit also ends a search of ranks that talk for ever.
+        let seen = seen
+            || !unseen(model).is_empty()
+                && safety
+                    .search(model, &mut Deaf, glance, &|event| event.matched)
+                    .coverage
+                    .exhausted;
+        let atoms =
+            if seen && model.incompleteness().is_none() { unseen(model) } else { Vec::new() };
+        let note = |atom| format!("no run makes `{atom}` true: check its ranks and its tag");
+        atoms.into_iter().map(note).collect()
+    }
+
+    /// Acts on an outcome, and returns whether it settles the matter of the property.
+    fn conclude(&self, outcome: Outcome, model: &mut Model<'_>, relay: &mut Relay<'_>) -> bool {
+        let property = self.property;
+        note_incompleteness(&outcome, model, property);
+        if let Outcome::Fails { run, .. } = &outcome {
+            // The relay remembers the answer.
+            let _ = relay.found(headline(property), run);
+        }
+        !matches!(outcome, Outcome::Unfinished | Outcome::Interrupted)
+    }
+}
+
+fn note_incompleteness(outcome: &Outcome, model: &mut Model<'_>, property: &Property) {
+    match outcome {
+        Outcome::Cycle => model.note_incompleteness(format!(
+            "`{property}` holds on every run that ends, but may fail on one that goes round a cycle \
+             for ever, and such a run cannot be replayed"
+        )),
+        Outcome::TooLarge => model.note_incompleteness(format!(
+            "the formula's automaton is over the limit of {MOST_TRANSITIONS} transitions from one \
+             state; check its parts one by one"
+        )),
+        _ => {}
+    }
+}
+
+impl Checker for Liveness<'_> {
+    fn check(&self, model: &mut Model<'_>, observer: &mut dyn Observer) -> Coverage {
+        let (property, tuning) = (self.property, self.tuning);
+        tuning.prepare(model);
+        model.record_usage();
+        let mut relay = Relay { observer, deadlock: false, satisfied: false };
+        let mut options = Options { tuning, waits_return: false, most_states: tuning.first_glance };
+        let mut decided = match product::search(model, property, options) {
+            // A deadlock may be why the run ends early, and would be the better thing to report.
+            Outcome::Fails { whatever_follows: false, .. } => false,
+            outcome => self.conclude(outcome, model, &mut relay),
+        };
+        let (mut coverage, mut searched) = (Coverage::default(), false);
+        let mut limit = tuning.first_turn;
+        let wanted =
+            |relay: &Relay<'_>, model: &Model<'_>| !relay.satisfied && model.check_budget().is_ok();
+        while !(searched && decided) && wanted(&relay, model) {
+            if !searched {
+                let most_states = if decided { usize::MAX } else { limit };
+                coverage =
+                    Safety::new(tuning).search(model, &mut relay, most_states, &|_| false).coverage;
+                searched = coverage.exhausted || decided;
+            }
+            if !decided && wanted(&relay, model) {
+                let ends_well = coverage.exhausted && !relay.deadlock && !coverage.aborted;
+                options.waits_return = ends_well && tuning.uses(Reduction::StubbornSets);
+                options.most_states = if searched { usize::MAX } else { limit };
+                let outcome = product::search(model, property, options);
+                decided = self.conclude(outcome, model, &mut relay);
+            }
+            limit = limit.saturating_mul(tuning.turn_growth.max(2));
+        }
+        coverage.notes.extend(self.misspelt(model, coverage.exhausted));
+        if coverage.aborted {
+            let note =
+                "for the property, the other ranks go on as far as they can after one aborts";
+            coverage.notes.push(note.to_owned());
+        }
+        coverage.exhausted &= decided && !relay.satisfied;
+        coverage
+    }
+
+    fn judge(&self, events: &[Event], over: bool) -> Option<Finding> {
+        violation(self.property, events, over)
+    }
+}
+
+/// Whether the property holds on a model that has been grown, unless that then is incomplete.
+pub(crate) fn holds(model: &mut Model<'_>, property: &Property) -> bool {
+    let options =
+        Options { tuning: Tuning::default(), waits_return: false, most_states: usize::MAX };
+    let outcome = product::search(model, property, options);
+    note_incompleteness(&outcome, model, property);
+    matches!(outcome, Outcome::Holds)
+}

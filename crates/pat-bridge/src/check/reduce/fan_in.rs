@@ -1,0 +1,189 @@
+//! Fan-ins: wildcard receives whose order cannot matter, which is a confluence reduction.
+//!
+//! Suppose that a rank's next k receives are alike and observe nothing, that it does nothing else
+//! until all are complete, and that at most k messages can reach them before then. Every run then
+//! matches each of those messages with one of the receives. Take a message that is here now, and
+//! move its match to the front: the matches that came before it each shift to the next receive,
+//! which is posted by then. Its sender is free sooner, which disables nothing, and the receiver
+//! cannot tell. So the run ends in the same state, and it is enough to take the messages that are
+//! here, in one order.
+//!
+//! Both counts come from a trial run on a copy of the state. The receiver takes every message,
+//! while every rank that could send it another runs as far as buffering lets it. The trial gives up
+//! if one of them meets a choice.
+
+use std::sync::Arc;
+
+use csp::automaton::{Call, Step, Until};
+use csp::operation::{Operation, Pattern};
+use csp::{Answer, Enabled, Interrupt, Log, Model, Move, Obstacle, Rank, Slot, Sought, State};
+
+use super::stubborn_set::Closure;
+use crate::check::tuning::Tuning;
+
+/// The moves that take the waiting messages of some fan-in, in order.
+pub fn one_order(
+    state: &State,
+    model: &mut Model<'_>,
+    moves: &[Enabled],
+    tuning: &Tuning,
+) -> Result<Option<Vec<Move>>, Interrupt> {
+    let mut receivers: Vec<Rank> = moves
+        .iter()
+        .filter_map(|enabled| match enabled.what {
+            Move::Match { rank, receive: 0, .. } => Some(rank),
+            _ => None,
+        })
+        .collect();
+    receivers.dedup();
+    receivers.retain(|rank| state.receives(*rank).all(|receive| model.is_blind(receive)));
+    for rank in receivers.into_iter().take(tuning.fan_in_receivers) {
+        let Some(first) = state.receives(rank).next().cloned() else { continue };
+        let mut trial =
+            Trial { start: state, state: state.clone(), model, log: Log::default(), rank, first };
+        if let Some(moves) = trial.run(tuning.fan_in_rounds)? {
+            return Ok(Some(moves));
+        }
+    }
+    Ok(None)
+}
+
+struct Trial<'a, 'm> {
+    start: &'a State,
+    state: State,
+    model: &'a mut Model<'m>,
+    log: Log,
+    rank: Rank,
+    /// The receive that all others have to be like.
+    first: Arc<Operation>,
+}
+
+impl Trial<'_, '_> {
+    fn run(&mut self, rounds: usize) -> Result<Option<Vec<Move>>, Interrupt> {
+        let pattern = self.state.pattern(self.rank, 0);
+        // It matters which receive gets a ready send, and when that was posted.
+        let ready = Sought { receiver: self.rank, pattern, ready: true };
+        if self.model.semantics().ready_sends && !self.model.senders(ready).is_empty()
+            || !self.state.receives(self.rank).all(|receive| self.is_alike(receive))
+            || !self.drain(pattern)?
+        {
+            return Ok(None);
+        }
+        let moves = std::mem::take(&mut self.log.moves);
+        // A sender that never stops would keep the trial going; the search proper can see cycles.
+        for _ in 0..rounds + 16 * self.model.ranks().len() {
+            self.state.settle_but(self.model, &mut self.log, &|_| false, Some(self.rank))?;
+            if !self.log.findings.is_empty()
+                || self.state.is_excluded()
+                || self.state.has_windows()
+                || self.state.has_cancellable_send(self.model)
+            {
+                break;
+            }
+            if self.next_sender(pattern).is_some() {
+                if !self.drain(pattern)? {
+                    break;
+                }
+                continue;
+            }
+            match self.enabling_moves(pattern) {
+                None => break,
+                Some(buffering) if buffering.is_empty() => return Ok(Some(moves)),
+                Some(buffering) => {
+                    for what in buffering {
+                        self.state.apply(self.model, what, &mut self.log)?;
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_alike(&self, operation: &Operation) -> bool {
+        self.model.is_blind(operation)
+            && !operation.cancellable
+            && operation.as_receive() == self.first.as_receive()
+    }
+
+    fn next_sender(&self, pattern: Pattern) -> Option<Rank> {
+        self.state.candidates(self.rank, pattern, 0).next().map(|candidate| candidate.sender)
+    }
+
+    /// Receives every message that is here. Returns whether the receiver kept to the conditions.
+    fn drain(&mut self, pattern: Pattern) -> Result<bool, Interrupt> {
+        let rank = self.rank;
+        while let Some(sender) = self.next_sender(pattern) {
+            while self.state.receives(rank).len() == 0 {
+                if !self.advance()? {
+                    return Ok(false);
+                }
+            }
+            let slot = self.state.receives(rank).next().map(|receive| receive.slot);
+            self.state.apply(
+                self.model,
+                Move::Match { rank, receive: 0, sender },
+                &mut self.log,
+            )?;
+            // The receiver is followed as far as it could get without this match.
+            while !self.waits_for(slot) {
+                if !self.advance()? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(self.log.findings.is_empty())
+    }
+
+    /// The operations that the receiver waits for, if it waits for all of them.
+    fn awaited(&self) -> Option<&[Slot]> {
+        match self.state.call(self.model, self.rank)? {
+            Call::Wait(wait) if wait.until == Until::All && !wait.polls => Some(&wait.slots),
+            _ => None,
+        }
+    }
+
+    /// Whether the receiver cannot go on without the receive in `latest`, or a later one.
+    fn waits_for(&self, latest: Option<Slot>) -> bool {
+        let unmatched =
+            |slot| self.state.active(self.rank, slot).is_some_and(|op| op.as_receive().is_some());
+        self.awaited().is_some_and(|slots| {
+            slots.iter().rev().any(|slot| Some(*slot) == latest || unmatched(*slot))
+        })
+    }
+
+    /// Lets the receiver return, if that depends on these receives alone and it then posts nothing
+    /// but more of them.
+    fn advance(&mut self) -> Result<bool, Interrupt> {
+        let rank = self.rank;
+        let other =
+            |slot| self.start.active(rank, slot).is_some_and(|op| op.as_receive().is_none());
+        let done = |slot: &Slot| !other(*slot) && self.state.active(rank, *slot).is_none();
+        if !self.awaited().is_some_and(|slots| slots.iter().all(done)) {
+            return Ok(false);
+        }
+        self.state.apply(self.model, Move::Return { rank, answer: Answer::All }, &mut self.log)?;
+        while let Some(step) = self.state.next_step(rank) {
+            if !matches!(step, Step::Post(operation) if self.is_alike(operation)) {
+                return Ok(false);
+            }
+            self.state.apply(self.model, Move::Step { rank }, &mut self.log)?;
+        }
+        Ok(true)
+    }
+
+    /// The buffering that could bring another message, or `None` if a choice could.
+    fn enabling_moves(&mut self, pattern: Pattern) -> Option<Vec<Move>> {
+        let sought = Sought::any(self.rank, pattern);
+        let senders = self.model.senders(sought);
+        let mut closure = Closure::new(&self.state, self.model);
+        closure.ignore(Obstacle::Rank(self.rank));
+        senders.into_iter().for_each(|sender| closure.expect(sender, sought));
+        let moves = closure.close(usize::MAX)?;
+        let buffers = |enabled: &Enabled| {
+            let returns = matches!(enabled.what, Move::Return { answer: Answer::All, .. });
+            let polls = self.state.call(self.model, enabled.what.rank()).is_some_and(Call::polls);
+            (returns && !polls).then_some(enabled.what)
+        };
+        moves.iter().map(buffers).collect()
+    }
+}

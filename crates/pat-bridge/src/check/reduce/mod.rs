@@ -1,0 +1,62 @@
+//! Choosing, of a settled state's moves, those that the search has to take.
+
+mod fan_in;
+mod stubborn_set;
+mod symmetry;
+mod windows;
+
+use csp::{Enabled, Interrupt, Model, Move, State, Transfer};
+
+pub use self::symmetry::Symmetry;
+use super::tuning::{Reduction, Tuning};
+
+/// The branches to take from a state that has `moves`. Each is a move, or a few in a row. The
+/// `visible` events keep every order that they can have.
+pub fn branches(
+    state: &State,
+    model: &mut Model<'_>,
+    moves: &[Enabled],
+    tuning: &Tuning,
+    visible: &dyn Fn(&Transfer) -> bool,
+) -> Result<Vec<Vec<Move>>, Interrupt> {
+    // Stubborn sets and fan-ins both need a message to stay where it is until it matches.
+    let reducible = moves.len() > 1 && !state.has_cancellable_send(model);
+    if tuning.uses(Reduction::StubbornSets) && state.is_busy_with_windows(model) {
+        return windows::branches(state, model, moves);
+    }
+    let mut chosen = None;
+    if reducible && tuning.uses(Reduction::StubbornSets) {
+        chosen = stubborn_set::smallest(state, model, moves, tuning, visible);
+    }
+    if reducible
+        && tuning.uses(Reduction::FanIns)
+        && !state.has_windows()
+        && chosen.as_ref().is_none_or(|set| set.len() > 1)
+        && let Some(matches) = fan_in::one_order(state, model, moves, tuning)?
+        && !could_show(state, &matches, visible)
+    {
+        return Ok(vec![matches]);
+    }
+    let chosen = chosen.unwrap_or_else(|| moves.iter().map(|enabled| enabled.what).collect());
+    Ok(chosen.into_iter().map(|what| vec![what]).collect())
+}
+
+/// Whether a sender that a fan-in's `moves` take from has a message whose match is visible.
+fn could_show(state: &State, moves: &[Move], visible: &dyn Fn(&Transfer) -> bool) -> bool {
+    let Some(receiver) = moves.first().map(|what| what.rank()) else { return false };
+    state.messages(receiver).any(|(sender, operation)| {
+        operation.as_send().is_some_and(|send| visible(&Transfer::of(sender, send, true)))
+            && moves
+                .iter()
+                .any(|what| matches!(what, Move::Match { sender: s, .. } if *s == sender))
+    })
+}
+
+/// The moves that no branch takes alone.
+pub fn deferred(moves: &[Enabled], branches: &[Vec<Move>]) -> Vec<Move> {
+    let mut taken: Vec<Move> =
+        branches.iter().filter(|branch| branch.len() == 1).map(|b| b[0]).collect();
+    taken.sort_unstable();
+    let moves = moves.iter().map(|enabled| enabled.what);
+    moves.filter(|what| taken.binary_search(what).is_err()).collect()
+}

@@ -1,0 +1,25 @@
+//! Strategies: the orders in which a model's states are visited. They see states and moves, never
+//! MPI calls.
+
+mod depth_first;
+mod limited_discrepancy;
+mod space;
+
+use csp::SearchEnd;
+
+pub use self::depth_first::DepthFirst;
+pub use self::limited_discrepancy::LimitedDiscrepancy;
+pub use self::space::{Space, may_end};
+
+/// A walk over the states below a [`Space`]'s root. A restart drops it, and begins a new one.
+pub trait Strategy {
+    /// Does a small piece of the work, which visits at most one state.
+    fn step(&mut self, space: &mut Space<'_, '_>) -> Result<Status, SearchEnd>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    /// It has no state left to visit.
+    Done,
+}

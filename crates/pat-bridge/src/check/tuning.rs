@@ -1,0 +1,155 @@
+//! Every bound of the search, and the switch of every reduction. None changes a verdict that is
+//! reached, only how soon.
+
+use csp::{Model, Retention, WalkBounds};
+
+macro_rules! reductions {
+    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+        /// A way to leave out states or executions that cannot change the verdict.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Reduction {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Reduction {
+            pub const ALL: &[Reduction] = &[$(Reduction::$variant,)*];
+
+            /// As `--no-reduction` spells it.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Reduction::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+reductions! {
+    /// Results stay opaque until a rank decides on them.
+    Opacity "opacity",
+    /// Equal rank states are one node.
+    Merging "merging",
+    /// Only the moves that bear on one choice are taken, optional buffering included.
+    StubbornSets "stubborn-sets",
+    /// Wildcards whose order cannot matter are taken in one order.
+    FanIns "fan-ins",
+    /// Of workers that behave alike, one stands for all. Needs merging.
+    Symmetry "symmetry",
+    /// What a rank can still send is read from its automaton. Needs merging.
+    SendReachability "send-reachability",
+}
+
+/// How a checker searches. Start from the default, and change fields or switch reductions off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// A bit for each [`Reduction`] that is off.
+    off: u64,
+    /// Once a search has this many states, it restarts with symmetry and send reachability, which
+    /// have a cost of their own.
+    pub large_search_threshold: usize,
+    /// Once a search has this many times `large_search_threshold` states, it restarts with the
+    /// result of every receive and collective opaque.
+    pub all_opaque_factor: usize,
+    /// Assumptions are checked after this many states, and again each time that they have doubled.
+    pub first_review: usize,
+    /// The strategies that only sample runs get a turn after this many states, and again each time
+    /// that they have doubled.
+    pub first_sampling: usize,
+    /// In its turn, such a strategy visits one state for this many of the exhaustive search's.
+    pub sampling_ratio: usize,
+    /// Once nothing can be proved, the search for a violation goes on for this many states, divided
+    /// by the number of ranks.
+    pub effort_once_incomplete: usize,
+    /// How many values of an input are executed side by side, whatever the number of threads.
+    pub cases_at_once: usize,
+    /// How many choices are tried as the seed of a stubborn set.
+    pub stubborn_seeds: usize,
+    /// How many ranks are tried as the receiver of a fan-in.
+    pub fan_in_receivers: usize,
+    /// How many rounds the trial run of a fan-in may take, plus 16 for each rank.
+    pub fan_in_rounds: usize,
+    /// After this many failed proofs, no symmetry is assumed any more.
+    pub symmetry_refutations: u32,
+    /// How many nodes a proof of symmetry may add, beyond two more for each node than there are ranks.
+    pub symmetry_nodes: usize,
+    pub send_reachability: WalkBounds,
+    /// The states that the search for a property may visit before any rank has to run to its end.
+    pub first_glance: usize,
+    /// The limit on states when the searches for faults and for a property first take turns.
+    pub first_turn: usize,
+    /// The factor by which that limit grows with each turn.
+    pub turn_growth: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            off: 0,
+            large_search_threshold: 256,
+            all_opaque_factor: 16,
+            first_review: 64,
+            first_sampling: 1 << 13,
+            sampling_ratio: 16,
+            effort_once_incomplete: 200_000,
+            cases_at_once: 16,
+            stubborn_seeds: 8,
+            fan_in_receivers: 4,
+            fan_in_rounds: 4096,
+            symmetry_refutations: 2,
+            symmetry_nodes: 1000,
+            send_reachability: WalkBounds::default(),
+            first_glance: 256,
+            first_turn: 4096,
+            turn_growth: 8,
+        }
+    }
+}
+
+impl Tuning {
+    /// With every reduction off.
+    pub fn unreduced() -> Self {
+        Reduction::ALL.iter().copied().fold(Self::default(), Self::without)
+    }
+
+    pub fn without(self, reduction: Reduction) -> Self {
+        Self { off: self.off | 1 << reduction as u32, ..self }
+    }
+
+    pub fn uses(&self, reduction: Reduction) -> bool {
+        self.off >> reduction as u32 & 1 == 0
+    }
+
+    /// Switches off a reduction by its name, or `all`. `threshold` makes every search count as
+    /// large from its start. The error lists the names.
+    pub fn switch_off(&mut self, name: &str) -> Result<(), String> {
+        let name = name.replace('_', "-");
+        // The first three are released spellings.
+        let name = match name.as_str() {
+            "source-sets" => Reduction::StubbornSets.name(),
+            "outlooks" => Reduction::SendReachability.name(),
+            "patience" => "threshold",
+            name => name,
+        };
+        match Reduction::ALL.iter().find(|reduction| reduction.name() == name) {
+            Some(reduction) => *self = self.without(*reduction),
+            None if name == "all" => self.off = Self::unreduced().off,
+            None if name == "threshold" => self.large_search_threshold = 0,
+            None => {
+                let names: Vec<&str> = Reduction::ALL.iter().map(|one| one.name()).collect();
+                return Err(format!("expected all, {} or threshold", names.join(", ")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the model ready for states to be copied.
+    pub(crate) fn prepare(&self, model: &mut Model<'_>) {
+        let merges = self.uses(Reduction::Merging);
+        model.retain(if merges { Retention::Automata } else { Retention::Snapshots });
+        if self.uses(Reduction::Opacity) {
+            model.enable_opacity();
+        }
+    }
+}
