@@ -23,6 +23,7 @@ mod manual;
 mod mpi;
 mod product;
 mod reductions;
+mod released;
 mod replay;
 mod reports;
 mod usage;
@@ -42,6 +43,7 @@ fn main() {
         manual::trials(),
         mpi::trials(),
         reductions::trials(),
+        released::trials(),
         replay::trials(),
         reports::trials(),
         usage::trials(),
