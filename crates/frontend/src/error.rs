@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::source::MAX_FILE_BYTES;
+/// A larger file gives [`Error::TooLarge`].
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
 
 const INSTALL: &str = "on Debian or Ubuntu, run `sudo apt install clang-19`; \
                        or set MPISV_CLANG to the path of clang 19";

@@ -4,9 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::Error;
-
-pub const MAX_FILE_BYTES: u64 = 256 << 20;
+use crate::error::{Error, MAX_FILE_BYTES};
 
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::handle::{Context, Node, Value};
-use crate::clang::BUILT_IN_DIRECTORY;
+use crate::options::BUILT_IN_DIRECTORY;
 use ir::program::{
     CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
 };

@@ -9,6 +9,7 @@ mod constant;
 mod debug_info;
 mod function;
 mod handle;
+mod reader;
 mod symbols;
 
 use std::path::{Path, PathBuf};
@@ -22,8 +23,9 @@ pub use self::constant::label_address;
 use self::debug_info::DebugInfo;
 pub use self::function::FunctionNotes;
 use self::handle::{Context, Module, Value};
+pub use self::reader::{panic_becomes_error, read};
 pub use self::symbols::{for_native_code, symbols};
-use crate::Error;
+use crate::error::Error;
 use crate::source::Recoded;
 use ir::program::{Function, FunctionId, Global, Program, SourceFile, address_of};
 

@@ -4,7 +4,7 @@ use llvm_sys::LLVMLinkage::*;
 
 use super::handle::{Context, Module};
 use super::{Unit, parse};
-use crate::Error;
+use crate::error::Error;
 
 #[derive(Default)]
 pub struct Symbols {

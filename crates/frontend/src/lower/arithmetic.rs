@@ -107,7 +107,7 @@ fn conversion(instruction: &Instruction) -> Option<Conversion> {
     })
 }
 
-/// With whether the operands change places.
+/// The comparison that a predicate lowers to, and whether its operands have to be swapped.
 fn integer_predicate(predicate: IntPredicate) -> (Predicate, bool) {
     use IntPredicate::*;
     let less = match predicate {

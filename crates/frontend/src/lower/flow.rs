@@ -15,7 +15,8 @@ impl<'a> Lowering<'a> {
         self.draft.blocks = vec![Vec::new(); count];
         self.draft.variadic = self.function.is_var_arg;
         self.draft.returns_twice = self.callees_that_return_twice();
-        // After a `longjmp`, registers and scopes would be those of another moment.
+        // A `longjmp` restores registers and scopes as they were at the `setjmp`, so a function that
+        // calls one keeps its variables in memory.
         if self.draft.returns_twice.is_empty() {
             self.place_locals();
         }
@@ -141,7 +142,7 @@ impl<'a> Lowering<'a> {
         Instr::Switch { ty: value.ty, value: value.reg, cases, otherwise }
     }
 
-    /// Adds a block, which `fill` fills and gives the last instruction of.
+    /// Adds a block. `fill` emits its body and returns its terminator.
     fn extra_block(&mut self, fill: impl FnOnce(&mut Self) -> Instr) -> u32 {
         let extra = self.draft.blocks.len() as u32;
         self.draft.blocks.push(Vec::new());

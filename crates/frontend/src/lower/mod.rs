@@ -15,13 +15,14 @@ use rustc_hash::FxHashMap;
 
 use self::layout::Layouts;
 use self::locals::Local;
+use crate::error::Error;
 use crate::llvm::{self, FunctionNotes, Linked};
+use crate::options::Options;
 use crate::tidy::Draft;
-use crate::{Error, Options};
 use ir::code::{Instr, Operand, Reg, Ty};
 use ir::program::{Position, Program};
 
-/// The error names, for the user, what cannot be lowered.
+/// The error is a phrase for the user that names what cannot be lowered.
 type Lowered<T> = Result<T, String>;
 
 /// The scalars of one LLVM value.
@@ -29,7 +30,7 @@ type Value = Vec<Operand>;
 
 pub fn lower(linked: Linked, options: &Options) -> Result<Program, Error> {
     let Linked { text, notes, mut program } = linked;
-    let module = llvm_ir::Module::from_ir_str(&text).map_err(Error::Unreadable)?;
+    let module = llvm::read(&text)?;
     let layouts = Layouts::new(&module.types);
     for (function, function_notes) in module.functions.iter().zip(&notes.functions) {
         options.check_cancelled()?;
@@ -71,7 +72,8 @@ struct Lowering<'a> {
     values: FxHashMap<&'a Name, Value>,
     /// The `alloca`s that are not simply allocated where they stand.
     locals: FxHashMap<&'a Name, Local>,
-    /// By bits, whether a pointer, and whether wide.
+    /// The register of each constant. The key is its bits, whether it is a pointer, and whether it
+    /// is wide.
     constants: FxHashMap<(u128, bool, bool), Reg>,
     /// What each result of `sext` was extended from, and to.
     extended: FxHashMap<Reg, (Operand, Ty)>,

@@ -59,7 +59,8 @@ impl Draft {
 
     pub fn finish(mut self) -> Body {
         dead_code::remove(&mut self);
-        // The edges from a `longjmp` back to its `setjmp` are unknown, so there nothing may share.
+        // The edges from a `longjmp` back to its `setjmp` are unknown, so such a function
+        // shares no registers.
         let share = self.returns_twice.is_empty();
         if share {
             registers::coalesce(&mut self);

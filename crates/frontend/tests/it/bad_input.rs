@@ -89,3 +89,17 @@ fn cancelling_ends_a_compile_that_would_not() {
     project.options.cancel = Some(Arc::new(move || polls.fetch_add(1, Ordering::Relaxed) > 5));
     assert!(matches!(project.try_load(&["a.c"]), Err(Error::Cancelled)));
 }
+
+#[test]
+#[should_panic(expected = "a bug in the lowering")]
+fn a_panic_while_lowering_is_not_blamed_on_the_input() {
+    let mut project = Project::new(&[("a.c", "int main(void) { return 0; }")]);
+    // With one input, only the lowering polls from another thread.
+    let caller = std::thread::current().id();
+    project.options.cancel = Some(Arc::new(move || {
+        assert!(std::thread::current().id() == caller, "a bug in the lowering");
+        assert!(!mpisv_frontend::panic_becomes_error());
+        false
+    }));
+    project.try_load(&["a.c"]).ok();
+}

@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, source};
+use crate::error::Error;
+use crate::source;
 
 /// Where to stop; the earliest that is asked for wins.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +33,7 @@ pub struct Arguments {
     pub output: Option<PathBuf>,
     pub operands: Vec<Operand>,
     pub compile_flags: Vec<OsString>,
-    /// `-MD` or `-MMD`, and the file and whether the target were named.
+    /// Whether `-MD` or `-MMD` asks for a dependency file, and whether its name and target are given.
     pub writes_rule: bool,
     pub rule_file: Option<PathBuf>,
     pub rule_has_target: bool,
@@ -114,7 +115,7 @@ const IGNORED: [&str; 11] = [
 /// mpisv stands in for these libraries.
 const MPI_LIBRARIES: [&str; 6] = ["mpi", "mpich", "pmpich", "mpl", "opa", "kleeRuntest"];
 
-/// Response files may name each other, but not for ever.
+/// Bounds the expansion of response files, which may name each other in a cycle.
 const MAX_NESTING: usize = 16;
 
 impl Arguments {

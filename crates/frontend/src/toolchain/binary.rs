@@ -1,6 +1,6 @@
 //! Finds the units in what `mpisvcc` and `ar` wrote.
 //!
-//! An object is an ordinary ELF file with a [record](crate::record) of its unit in one more section.
+//! An object is an ordinary ELF file with a [record](super::record) of its unit in one more section.
 //! The linker joins these sections, so a linked file holds exactly the units that were linked.
 
 use std::ffi::OsStr;
@@ -12,10 +12,11 @@ use object::read::elf::ElfFile64;
 use object::{Endianness, Object, ObjectKind, ObjectSection};
 use rustc_hash::FxHashSet;
 
-use crate::clang::Clang;
+use crate::error::Error;
 use crate::llvm::{self, Unit};
-use crate::record::{self, Unreadable};
-use crate::{Error, source};
+use crate::source;
+use crate::toolchain::clang::Clang;
+use crate::toolchain::record::{self, Unreadable};
 
 const SECTION: &str = ".mpisv";
 

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::clang::BUILT_IN_DIRECTORY;
+use crate::options::BUILT_IN_DIRECTORY;
 use crate::source;
 
 #[derive(Default, Serialize, Deserialize)]

@@ -6,11 +6,14 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Arguments, Stage};
 use super::{Printed, relay};
-use crate::clang::{BUILT_IN_DIRECTORY, Clang};
-use crate::compile::{self, EMIT_BITCODE};
-use crate::input::{self, Kind};
+use crate::error::{Error, MAX_FILE_BYTES};
 use crate::llvm::{self, Unit};
-use crate::{Error, binary, source};
+use crate::options::BUILT_IN_DIRECTORY;
+use crate::source;
+use crate::toolchain::binary;
+use crate::toolchain::clang::Clang;
+use crate::toolchain::compile::{self, EMIT_BITCODE};
+use crate::toolchain::input::{self, Kind};
 
 /// Returns what the linker should be given for the file. `c` says that it is C, whatever its name.
 pub fn file(
@@ -56,7 +59,7 @@ pub fn file(
 
 fn standard_input(clang: &Clang) -> Result<PathBuf, Error> {
     let mut bytes = Vec::new();
-    let mut stdin = std::io::stdin().take(source::MAX_FILE_BYTES + 1);
+    let mut stdin = std::io::stdin().take(MAX_FILE_BYTES + 1);
     stdin.read_to_end(&mut bytes).map_err(Error::io("standard input".as_ref()))?;
     clang.temporary("c", &bytes)
 }

@@ -11,9 +11,10 @@ mod translate;
 use std::ffi::OsString;
 
 use self::arguments::{Arguments, Stage};
-use crate::clang::{BUILT_IN_DIRECTORY, Clang, Output};
-use crate::input::in_parallel;
-use crate::{Error, Options};
+use crate::error::Error;
+use crate::options::{BUILT_IN_DIRECTORY, Options};
+use crate::toolchain::clang::{Clang, Output};
+use crate::toolchain::input::in_parallel;
 
 const HELP: &str = "\
 Usage: mpisvcc [CC OPTIONS] FILE...

@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::clang::Clang;
+use crate::error::Error;
 use crate::llvm::Unit;
-use crate::record::Unreadable;
-use crate::{Error, binary, compile, source};
+use crate::source;
+use crate::toolchain::clang::Clang;
+use crate::toolchain::record::Unreadable;
+use crate::toolchain::{binary, compile};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {

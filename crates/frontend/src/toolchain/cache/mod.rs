@@ -17,9 +17,11 @@ use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::Xxh3;
 
 pub use self::dependencies::Dependencies;
-use crate::clang::Clang;
 use crate::llvm::Unit;
-use crate::{Options, record, source};
+use crate::options::Options;
+use crate::source;
+use crate::toolchain::clang::Clang;
+use crate::toolchain::record;
 
 /// Entries are spread over this many directories, so that making room reads only one of them.
 const SHELVES: u128 = 64;

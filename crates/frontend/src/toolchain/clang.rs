@@ -10,10 +10,8 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use crate::{Error, Options};
-
-/// Where positions and `__FILE__` say that the built-in headers are.
-pub const BUILT_IN_DIRECTORY: &str = "/mpisv/include";
+use crate::error::Error;
+use crate::options::{BUILT_IN_DIRECTORY, Options};
 
 const CANDIDATES: [&str; 3] = ["clang-19", "/usr/lib/llvm-19/bin/clang", "clang"];
 
@@ -107,7 +105,8 @@ impl<'a> Clang<'a> {
         command.args(COMMON_FLAGS.split_whitespace()).stdin(Stdio::null());
         // `__DATE__` and `__TIME__` would make every compile, and so every report, differ.
         command.env("SOURCE_DATE_EPOCH", "0");
-        // Clang would name the working directory by it, and we do so without symbolic links.
+        // Clang would take the working directory's name from `PWD`, which may go through symbolic
+        // links. Our paths do not.
         command.env_remove("PWD");
         Ok(command)
     }

@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::cache::{Dependencies, Entry};
-use crate::clang::{Clang, Output};
+use crate::error::Error;
 use crate::llvm::Unit;
-use crate::{Error, source};
+use crate::source;
+use crate::toolchain::cache::{Dependencies, Entry};
+use crate::toolchain::clang::{Clang, Output};
 
 /// Asks clang for bitcode on its standard output.
 pub const EMIT_BITCODE: [&str; 4] = ["-c", "-emit-llvm", "-o", "-"];

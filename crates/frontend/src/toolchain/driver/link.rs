@@ -8,11 +8,13 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Arguments, Operand};
 use super::{Printed, relay};
-use crate::clang::Clang;
+use crate::error::Error;
 use crate::llvm::{self, Unit};
-use crate::{Error, binary, source};
+use crate::source;
+use crate::toolchain::binary;
+use crate::toolchain::clang::Clang;
 
-/// The symbols that `mpisv verify` supplies, or refuses by name when they are called, begin so.
+/// Prefixes of the symbols that `mpisv verify` supplies, or refuses by name when they are called.
 /// Any other undefined symbol fails the link, as `configure` expects.
 const SUPPLIED: [&str; 8] =
     ["MPI_", "PMPI_", "MPIX_", "mpisv_", "klee_", "__VERIFIER_", "__kmpc_", "omp_"];

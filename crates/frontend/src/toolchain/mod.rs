@@ -1,0 +1,9 @@
+//! Files in, translation units out: runs clang, reads objects and archives, and keeps a cache.
+
+mod binary;
+pub mod cache;
+pub mod clang;
+mod compile;
+pub mod driver;
+pub mod input;
+mod record;
