@@ -6,27 +6,22 @@
 //! which [`replay`] can repeat from its [`Witness`]. The environment that a program sees, libc and
 //! MPI, is written here in Rust and never reaches the host. How models are checked or printed is
 //! not this crate's concern.
+//!
+//! The folders are layers, and each imports only from those before it: `job`, `value`, `term`,
+//! `memory`, `machine`, `exec`, `env`, `engine`.
 
-mod arithmetic;
 mod engine;
 mod env;
-mod executor;
-mod fingerprint;
-mod history;
-mod image;
-mod interpreter;
+mod exec;
 mod job;
 mod machine;
 mod memory;
-mod relevance;
-mod report;
-mod settings;
-mod symbolic;
+mod term;
 mod value;
-mod world;
 
-pub use engine::{Engine, Setup, replay, verify, with_model};
+pub use engine::{
+    Confirmed, Engine, Replay, Report, Setup, Transcript, Verdict, Verification, Witness, replay,
+    verify, with_model,
+};
 pub use env::{HEADERS, mpi_calls};
-pub use job::{Filter, Job, JobError, MOST_RANKS};
-pub use report::{Confirmed, Input, Replay, Report, Transcript, Verdict, Verification, Witness};
-pub use settings::Settings;
+pub use job::{Filter, Input, Job, JobError, MOST_RANKS, Settings};

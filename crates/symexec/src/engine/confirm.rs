@@ -7,16 +7,17 @@ use csp::{Answer, Checker, Finding, Kind, Location, Log, Move, Observer, Severit
 use rustc_hash::FxHashMap;
 
 use super::replay;
-use crate::image::Image;
-use crate::report::{Confirmed, Replay, Transcript, Witness};
-use crate::world::World;
+use super::report::{Confirmed, Replay, Transcript, Witness};
+use crate::env::Env;
+use crate::exec::World;
+use crate::machine::Image;
 
 /// How many runs are tried for one finding before it is given up.
 const MOST_ATTEMPTS: u32 = 4;
 
 pub struct Collector<'w, 'j> {
     image: &'j Image<'j>,
-    world: &'w RefCell<World<'j>>,
+    world: &'w RefCell<World<'j, Env>>,
     checker: &'w dyn Checker,
     confirmed: Vec<Confirmed>,
     /// By identity, how often a finding has failed to be confirmed, or `None` once it is.
@@ -30,7 +31,7 @@ pub struct Collector<'w, 'j> {
 impl<'w, 'j> Collector<'w, 'j> {
     pub fn new(
         image: &'j Image<'j>,
-        world: &'w RefCell<World<'j>>,
+        world: &'w RefCell<World<'j, Env>>,
         checker: &'w dyn Checker,
     ) -> Self {
         Self {
@@ -58,8 +59,7 @@ impl<'w, 'j> Collector<'w, 'j> {
             .iter()
             .filter(|what| !matches!(what, Move::Return { answer: Answer::Value(_), .. }));
         let witness = Witness { inputs, moves: moves.copied().collect() };
-        let replay =
-            replay::run(self.image, world.job, world.settings, &witness, Some(self.checker));
+        let replay = replay::run(self.image, world, &witness, Some(self.checker));
         Ok((witness, replay))
     }
 

@@ -1,7 +1,9 @@
 //! The paper's algorithms, from a program to a report.
 
 mod confirm;
+mod executor;
 mod replay;
+mod report;
 mod symbolic;
 
 use std::cell::RefCell;
@@ -11,13 +13,12 @@ use csp::{Checker, Coverage, Location, Model, Severity};
 use ir::program::Program;
 
 use self::confirm::Collector;
-use crate::env;
-use crate::executor::Executor;
-use crate::image::{Image, Startup};
-use crate::job::{Job, JobError, MOST_RANKS};
-use crate::report::{Replay, Report, Verdict, Verification, Witness};
-use crate::settings::Settings;
-use crate::world::World;
+use self::executor::Executor;
+pub use self::report::{Confirmed, Replay, Report, Transcript, Verdict, Verification, Witness};
+use crate::env::{self, Env};
+use crate::exec::World;
+use crate::job::{Job, JobError, MOST_RANKS, Settings};
+use crate::machine::{Image, Startup};
 
 #[derive(Clone, Copy)]
 pub enum Engine<'a> {
@@ -48,11 +49,13 @@ impl<'a> Setup<'a> {
                 Engine::Symbolic => &symbolic::BlockingDriven,
                 Engine::Boosted(checker) => checker,
             };
-            let (coverage, gap, collector) = with_world(image, &world, |model| {
+            let (coverage, incompleteness, collector) = with_world(image, &world, |model| {
                 let mut collector = Collector::new(image, &world, checker);
                 (checker.check(model, &mut collector), model.gap().map(str::to_owned), collector)
             });
-            Verification { report: report(image, &world.borrow(), collector, coverage, gap) }
+            Verification {
+                report: report(image, &world.borrow(), collector, coverage, incompleteness),
+            }
         })
     }
 
@@ -62,7 +65,9 @@ impl<'a> Setup<'a> {
         witness: &Witness,
         checker: Option<&dyn Checker>,
     ) -> Result<Replay, JobError> {
-        self.with_image(|image| replay::run(image, self.job, self.settings, witness, checker))
+        self.with_image(|image| {
+            replay::run(image, &World::new(self.job, self.settings), witness, checker)
+        })
     }
 
     /// Lends out an empty model of the program, and another each time that one becomes outdated.
@@ -78,7 +83,7 @@ impl<'a> Setup<'a> {
         }
         env::check_arguments(self.job)?;
         let startup = Startup::new(self.program)?;
-        Ok(body(&Image::new(self.program, &startup)?))
+        Ok(body(&Image::new::<Env>(self.program, &startup)?))
     }
 }
 
@@ -108,7 +113,7 @@ pub fn with_model<T>(
 
 fn with_world<'j, T>(
     image: &'j Image<'j>,
-    world: &RefCell<World<'j>>,
+    world: &RefCell<World<'j, Env>>,
     mut body: impl FnMut(&mut Model<'_>) -> T,
 ) -> T {
     let job = world.borrow().job;
@@ -116,7 +121,7 @@ fn with_world<'j, T>(
     loop {
         let executor = &mut Executor { image, world };
         let result = body(&mut Model::new(executor, job.ranks, semantics, job.budget.clone()));
-        if !std::mem::take(&mut world.borrow_mut().outdated) || job.budget.stopped().is_some() {
+        if world.borrow_mut().take_outdated().is_none() || job.budget.stopped().is_some() {
             return result;
         }
     }
@@ -124,18 +129,18 @@ fn with_world<'j, T>(
 
 fn report(
     image: &Image<'_>,
-    world: &World<'_>,
+    world: &World<'_, Env>,
     mut collector: Collector<'_, '_>,
     coverage: Coverage,
-    gap: Option<String>,
+    incompleteness: Option<String>,
 ) -> Report {
     let sample = collector.sample.take();
     let (mut findings, unconfirmed) = collector.finish();
     findings.sort_by_key(|confirmed| confirmed.severity != Severity::Error);
     let stopped = world.job.budget.stopped().filter(|_| !coverage.exhausted).map(str::to_owned);
-    let gap = stopped.or(gap).or(unconfirmed);
-    let complete = coverage.exhausted && gap.is_none();
-    let reason = gap.or_else(|| match coverage {
+    let incompleteness = stopped.or(incompleteness).or(unconfirmed);
+    let complete = coverage.exhausted && incompleteness.is_none();
+    let reason = incompleteness.or_else(|| match coverage {
         Coverage { finished: true, exhausted: true, .. } => None,
         Coverage { exhausted: false, .. } => Some("the search ended early".to_owned()),
         Coverage { aborted: true, .. } => {
@@ -163,7 +168,7 @@ fn report(
 }
 
 /// The MPI calls that no run made. A macro may put several at one place, which then counts once.
-fn unreached(image: &Image<'_>, world: &World<'_>) -> Vec<(String, Location)> {
+fn unreached(image: &Image<'_>, world: &World<'_, Env>) -> Vec<(String, Location)> {
     let mut reached: BTreeMap<(Location, &str), bool> = BTreeMap::new();
     for (place, name) in image.external_calls().filter(|(_, name)| name.starts_with("MPI_")) {
         *reached.entry((image.location_of(place), name)).or_default() |=

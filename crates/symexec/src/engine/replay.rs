@@ -4,17 +4,18 @@ use std::cell::RefCell;
 
 use csp::{Checker, Interrupt, Log, Model, Retention, State};
 
+use super::report::{Replay, Transcript, Witness};
 use super::with_world;
-use crate::image::Image;
+use crate::env::Env;
+use crate::exec::{Replaying, World};
 use crate::job::Job;
-use crate::report::{Replay, Transcript, Witness};
-use crate::settings::Settings;
-use crate::world::{Replaying, World};
+use crate::machine::Image;
 
+/// Runs in a world of its own. It takes the job and the settings from `search`, and saves the
+/// same registers.
 pub fn run(
     image: &Image<'_>,
-    job: &Job,
-    settings: &Settings,
+    search: &World<'_, Env>,
     witness: &Witness,
     checker: Option<&dyn Checker>,
 ) -> Replay {
@@ -22,10 +23,12 @@ pub fn run(
     for input in &witness.inputs {
         replaying.inputs.entry(input.rank).or_default().push(input.clone());
     }
-    let job = Job { budget: job.budget.uncounted(), ..job.clone() };
-    let world = RefCell::new(World { replay: Some(replaying), ..World::new(&job, settings) });
+    let job = Job { budget: search.job.budget.uncounted(), ..search.job.clone() };
+    let mut world = World::new(&job, search.settings);
+    (world.replay, world.output_is_read) = (Some(replaying), search.output_is_read);
+    let world = RefCell::new(world);
     let mut log = Log { events: Some(Vec::new()), ..Log::default() };
-    let (ending, gap) = with_world(image, &world, |model| {
+    let (ending, incompleteness) = with_world(image, &world, |model| {
         (follow(model, witness, &mut log), model.gap().map(str::to_owned))
     });
     let ending = ending.unwrap_or_else(|_| {
@@ -38,7 +41,7 @@ pub fn run(
     Replay {
         findings,
         divergence: ending.err(),
-        gap,
+        gap: incompleteness,
         run: Transcript { events: events.into(), output },
     }
 }

@@ -5,8 +5,7 @@ use ir::code::{Conversion, Predicate, Ty};
 use ir::program::ScalarClass::{self, Bool, Char, Float, Signed, Unsigned};
 
 use super::{Argument, Call, Flow, Shim};
-use crate::history::Entry;
-use crate::interpreter::{Access, Declared, Result, Use};
+use crate::exec::{Access, Declared, Result, Use};
 use crate::value::{Value, mask};
 
 /// The most bytes that one call makes symbolic.
@@ -77,11 +76,10 @@ fn name_at(call: &mut Call, index: usize) -> Result<String> {
 
 /// A fresh input, or in a replay the next one of the witness.
 fn make(call: &mut Call, name: String, parts: &[Part], range: &str) -> Result<Vec<Value>> {
-    let (rank, index) = (call.rank(), call.machine.inputs.made);
-    call.machine.inputs.made += 1;
-    if let Some(replay) = &call.world.replay {
+    let (rank, index) = (call.rank(), call.count_input());
+    if call.is_replay() {
         // A rank may run on beyond the end of the witness, where any value will do.
-        let given = replay.inputs.get(&Some(rank)).and_then(|inputs| inputs.get(index));
+        let given = call.replayed_input(Some(rank), index);
         let mut bytes = given.map_or(&[][..], |input| &input.bytes).iter();
         let value = |part: &Part| {
             let bits = (0..part.width / 8)
@@ -93,15 +91,10 @@ fn make(call: &mut Call, name: String, parts: &[Part], range: &str) -> Result<Ve
         return Ok(parts.iter().map(value).collect());
     }
     let description = format!("{name}: {range} ({})", call.location());
-    call.world.inputs.insert(description);
-    let interpreter = &mut **call;
-    let (terms, inputs) = (&mut interpreter.world.terms, &mut interpreter.machine.inputs);
-    let parts: Vec<_> = parts
-        .iter()
-        .map(|p| (inputs.fresh(terms, rank, p.width, p.first, p.span), p.class))
-        .collect();
+    let parts: Vec<_> =
+        parts.iter().map(|p| (call.fresh_variable(p.width, p.first, p.span), p.class)).collect();
     let values = parts.iter().map(|(term, _)| Value::symbolic(*term)).collect();
-    call.effects.history.push(Entry::Made { rank: Some(rank), name, parts });
+    call.record_input(Some(rank), name, description, parts);
     Ok(values)
 }
 
@@ -173,15 +166,14 @@ fn scalar(call: &mut Call, name: String, part: Part) -> Result<Flow> {
         (Signed | Char, false) => Conversion::SignExtend,
         _ => return Flow::of(Argument::new(ty, value)),
     };
-    let value = call.world.terms.cast(conversion, ty, expected, value);
+    let value = call.terms().cast(conversion, ty, expected, value);
     Flow::of(call.typed(expected, value))
 }
 
 fn assume(call: &mut Call) -> Result<Flow> {
     let ty = call.arguments.first().map_or(Ty::Int(32), |argument| argument.ty);
     let (value, name) = (call.scalar(0), call.name());
-    let holds =
-        call.world.terms.test(Predicate::Ne, Ty::Int(ty.bits() as u8), value, Value::plain(0));
+    let holds = call.terms().test(Predicate::Ne, Ty::Int(ty.bits() as u8), value, Value::plain(0));
     let assumption = format!("the condition of `{name}` at {} holds", call.location());
     call.note_assumption(&assumption);
     call.assume(holds.value(), Use::Argument(name))?;

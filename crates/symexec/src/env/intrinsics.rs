@@ -5,10 +5,10 @@ use ir::code::BinaryOp::{self, Add, And, LShr, Mul, Or, Shl, Sub};
 use ir::code::{Conversion, Predicate, Ty};
 
 use super::{Argument, Call, Flow, Shim};
-use crate::arithmetic::Scalar;
-use crate::arithmetic::concrete::wide_mask;
-use crate::interpreter::Result;
+use crate::exec::Result;
+use crate::term::Scalar;
 use crate::value::Value;
+use crate::value::concrete::wide_mask;
 
 pub const SHIMS: &[Shim] = &[
     Shim::local("llvm.va_start", va_start),
@@ -45,8 +45,8 @@ const VA_LIST_BYTES: u64 = 24;
 
 /// Says that both register areas are used up, so that every argument is read from the stack area.
 fn va_start(call: &mut Call) -> Result<Flow> {
-    let (list, area) = (call.pointer(0)?, call.machine.frame().variadics);
-    call.check(list, VA_LIST_BYTES, crate::interpreter::Access::Write)?;
+    let (list, area) = (call.pointer(0)?, call.caller_variadics());
+    call.check(list, VA_LIST_BYTES, crate::exec::Access::Write)?;
     call.write(list, 48)?;
     call.write(list.plus(4), 304)?;
     call.write(list.plus(8), area)?;
@@ -71,7 +71,7 @@ fn number(value: u32) -> Scalar {
 fn pick(call: &mut Call, less: Predicate, index: usize) -> Result<Flow> {
     let (ty, a) = first(call);
     let both = [a, call.scalar(1)];
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     let holds = terms.test(less, ty, both[0], both[1]);
     let result = terms.choose(ty, holds, both[index], both[1 - index]);
     Flow::of(call.typed(ty, result))
@@ -79,7 +79,7 @@ fn pick(call: &mut Call, less: Predicate, index: usize) -> Result<Flow> {
 
 fn abs(call: &mut Call) -> Result<Flow> {
     let (ty, a) = first(call);
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     let (negative, negated) =
         (terms.test(Predicate::SLt, ty, a, number(0)), terms.compute(Sub, ty, number(0), a));
     let result = terms.choose(ty, negative, negated, a);
@@ -94,7 +94,7 @@ fn with_overflow(call: &mut Call, op: BinaryOp, widen: Conversion) -> Result<Flo
             call.unknown(format!("`{}` on more than 64 bits is not supported", call.name()))
         );
     }
-    let (terms, wide) = (&mut call.world.terms, Ty::Int(needed as u8));
+    let (terms, wide) = (call.terms(), Ty::Int(needed as u8));
     let (a, b) = (terms.cast(widen, ty, wide, a), terms.cast(widen, ty, wide, b));
     let exact = terms.compute(op, wide, a, b);
     let result = terms.cast(Conversion::Bits, wide, ty, exact);
@@ -105,15 +105,15 @@ fn with_overflow(call: &mut Call, op: BinaryOp, widen: Conversion) -> Result<Flo
 
 /// The `width` bits of a scalar from bit `low` upwards.
 fn field(call: &mut Call, ty: Ty, value: Scalar, low: u32, width: u32) -> Scalar {
-    let shifted = call.world.terms.compute(LShr, ty, value, number(low));
-    call.world.terms.compute(And, ty, shifted, Scalar::plain(wide_mask(width)))
+    let shifted = call.terms().compute(LShr, ty, value, number(low));
+    call.terms().compute(And, ty, shifted, Scalar::plain(wide_mask(width)))
 }
 
 fn population(call: &mut Call) -> Result<Flow> {
     let (ty, a) = first(call);
     let count = (0..ty.bits()).fold(number(0), |count, bit| {
         let bit = field(call, ty, a, bit, 1);
-        call.world.terms.compute(Add, ty, count, bit)
+        call.terms().compute(Add, ty, count, bit)
     });
     Flow::of(call.typed(ty, count))
 }
@@ -122,7 +122,7 @@ fn zeros(call: &mut Call, leading: bool) -> Result<Flow> {
     let (ty, a) = first(call);
     let count = (0..ty.bits()).rfold(number(ty.bits()), |further, skipped| {
         let bit = field(call, ty, a, if leading { ty.bits() - 1 - skipped } else { skipped }, 1);
-        call.world.terms.choose(ty, bit, number(skipped), further)
+        call.terms().choose(ty, bit, number(skipped), further)
     });
     Flow::of(call.typed(ty, count))
 }
@@ -132,15 +132,15 @@ fn reverse(call: &mut Call, width: u32) -> Result<Flow> {
     let (ty, a) = first(call);
     let reversed = (0..ty.bits()).step_by(width as usize).fold(number(0), |reversed, low| {
         let group = field(call, ty, a, low, width);
-        let moved = call.world.terms.compute(Shl, ty, group, number(ty.bits() - width - low));
-        call.world.terms.compute(Or, ty, reversed, moved)
+        let moved = call.terms().compute(Shl, ty, group, number(ty.bits() - width - low));
+        call.terms().compute(Or, ty, reversed, moved)
     });
     Flow::of(call.typed(ty, reversed))
 }
 
 fn funnel(call: &mut Call, left: bool) -> Result<Flow> {
     let ((ty, high), low, count) = (first(call), call.scalar(1), call.scalar(2));
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     let count = terms.compute(BinaryOp::URem, ty, count, number(ty.bits()));
     let rest = terms.compute(Sub, ty, number(ty.bits()), count);
     let (up, down) = if left { (count, rest) } else { (rest, count) };

@@ -14,12 +14,15 @@ mod startup;
 use std::sync::LazyLock;
 
 use ir::Header;
+use ir::program::{Body, FunctionId};
 use rustc_hash::FxHashMap;
 
-pub use self::call::{Argument, Call, Continuation, Flow};
+use self::call::{Call, Continuation, Flow};
 pub use self::mpi::{calls as mpi_calls, combine, semantics, update};
-pub use self::startup::{START, check_arguments};
-use crate::interpreter::Result;
+pub use self::startup::check_arguments;
+use crate::exec::{Dispatch, Interpreter, Result};
+use crate::machine::{Argument, Builtin, Image, Library, Suspended};
+use crate::value::fingerprint;
 
 /// The headers that need no MPI library.
 pub const HEADERS: &[Header] = &[
@@ -54,12 +57,14 @@ impl Shim {
 
 /// What the environment keeps for one rank. It is copied with the rank and is part of its
 /// fingerprint, so whatever is large stands behind an `Arc`, and addresses are `Pointer`s.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     libc: libc::State,
     mpi: mpi::State,
     clock: clock::Clock,
 }
+
+fingerprint!(struct State { libc, mpi, clock });
 
 /// What the environment keeps across all ranks and paths. Nothing that a rank does may depend on
 /// what another path has put here, except to give up.
@@ -72,19 +77,70 @@ pub struct Shared {
     first_reading: Option<csp::SiteId>,
 }
 
-static SHIMS: LazyLock<FxHashMap<&str, &Shim>> = LazyLock::new(|| {
+/// All tables as one. A [`Builtin`]'s index is its place here.
+static SHIMS: LazyLock<Vec<&Shim>> = LazyLock::new(|| {
     let own = [inputs::SHIMS, intrinsics::SHIMS, startup::SHIMS];
-    let tables = own.iter().chain(libc::TABLES).chain(mpi::TABLES);
-    tables.flat_map(|table| table.iter()).map(|shim| (shim.name, shim)).collect()
+    own.iter().chain(libc::TABLES).copied().flatten().chain(mpi::shims()).collect()
 });
 
-pub fn find(name: &str) -> Option<&'static Shim> {
+static BY_NAME: LazyLock<FxHashMap<&str, Builtin>> = LazyLock::new(|| {
+    let entry = |(index, shim): (u32, &&Shim)| (shim.name, Builtin { index, local: shim.local });
+    (0..).zip(SHIMS.iter()).map(entry).collect()
+});
+
+fn find(name: &str) -> Option<Builtin> {
     let alias = || libc::plain_name(name).unwrap_or_else(|| mpi::base_name(name));
-    SHIMS.get(name).or_else(|| SHIMS.get(alias())).copied()
+    BY_NAME.get(name).or_else(|| BY_NAME.get(alias())).copied()
+}
+
+fn shim(builtin: Builtin) -> &'static Shim {
+    SHIMS[builtin.index as usize]
+}
+
+/// The environment as the interpreter's library.
+#[derive(Clone, Debug)]
+pub struct Env;
+
+impl Library for Env {
+    type State = State;
+    type Continuation = Continuation;
+
+    fn find(name: &str) -> Option<Builtin> {
+        find(name)
+    }
+
+    fn only_prints(image: &Image<'_>, body: &Body, call: &ir::code::Call) -> bool {
+        libc::only_prints(image, body, call)
+    }
+}
+
+impl Dispatch for Env {
+    type Shared = Shared;
+
+    fn run<'a>(
+        interpreter: Interpreter<'a, '_, Self>,
+        callee: FunctionId,
+        builtin: Builtin,
+        arguments: &'a [Argument],
+        resumed: Option<&'a Suspended<Continuation>>,
+    ) -> Result<Flow> {
+        let shim = shim(builtin);
+        let step = resumed.map_or(shim.body, |resumed| resumed.continuation.step);
+        let call = &mut Call::new(interpreter, callee, arguments, resumed);
+        let result = (shim.around)(call, step);
+        if let Ok(Flow::Block(..)) = result {
+            call.publish_before_blocking();
+        }
+        result
+    }
+
+    fn explain_missing(name: &str) -> String {
+        explain_missing(name)
+    }
 }
 
 /// Why a call to a function that is not in any table cannot be followed.
-pub fn explain_missing(name: &str) -> String {
+fn explain_missing(name: &str) -> String {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     if starts(&["MPI_", "PMPI_"]) {
         format!("`{name}` is an MPI call that is not modelled")

@@ -4,16 +4,12 @@ use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 use ir::program::ScalarClass;
 
 use super::{Argument, Call, Flow, Shim, libc};
-use crate::arithmetic::Scalar;
-use crate::history::Entry;
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::job::{Job, JobError};
+use crate::machine::START;
 use crate::memory::Region;
-use crate::symbolic::{Terms, Variable};
+use crate::term::{Scalar, Terms, Variable};
 use crate::value::{Pointer, Value};
-
-/// The function that the startup code calls first. It returns the arguments of `main`.
-pub const START: &str = "mpisv.start";
 
 pub const SHIMS: &[Shim] = &[Shim::new(START, start)];
 
@@ -46,7 +42,7 @@ pub fn check_arguments(job: &Job) -> Result<(), JobError> {
 }
 
 fn start(call: &mut Call) -> Result<Flow> {
-    let arguments = &call.world.job.arguments;
+    let arguments = &call.job().arguments;
     let vector = call.allocate(Region::Library, 8 * (arguments.len() as u64 + 1), true)?;
     let mut symbolic = 0;
     for (index, argument) in arguments.iter().enumerate() {
@@ -76,8 +72,8 @@ fn symbolic_text(
     (low, high): (i64, i64),
 ) -> Vec<Value> {
     let longest = low.to_string().len().max(high.to_string().len());
-    if let Some(replay) = &call.world.replay {
-        let given = replay.inputs.get(&None).and_then(|inputs| inputs.get(serial));
+    if call.is_replay() {
+        let given = call.replayed_input(None, serial);
         let number =
             given.and_then(|input| input.bytes[..].try_into().ok()).map_or(low, i64::from_le_bytes);
         let text = number.clamp(low, high).to_string().into_bytes();
@@ -85,29 +81,25 @@ fn symbolic_text(
             .map(|i| Value::plain(text.get(i).copied().unwrap_or(0).into()))
             .collect();
     }
-    call.machine.inputs.present = true;
     let variable = Variable {
         owner: None,
         serial: serial as u32,
         first: low as u64,
         span: high.abs_diff(low),
     };
-    let term = call.world.terms.variable(variable, 64);
+    let term = call.terms().variable(variable, 64);
+    call.admit_terms();
     if call.rank().0 == 0 {
         let name = format!("argv[{index}]");
-        call.world.inputs.insert(format!("{name}: {low} to {high}"));
-        call.effects.history.push(Entry::Made {
-            rank: None,
-            name,
-            parts: vec![(term, ScalarClass::Signed)],
-        });
+        let description = format!("{name}: {low} to {high}");
+        call.record_input(None, name, description, vec![(term, ScalarClass::Signed)]);
     }
-    if call.world.env.arguments.len() == serial {
+    if call.shared().arguments.len() == serial {
         let number = Value::symbolic(term);
-        let text = decimal(&mut call.world.terms, number, longest, low < 0);
-        call.world.env.arguments.push(SymbolicArgument { number, text });
+        let text = decimal(call.terms(), number, longest, low < 0);
+        call.shared_mut().arguments.push(SymbolicArgument { number, text });
     }
-    call.world.env.arguments[serial].text.clone()
+    call.shared().arguments[serial].text.clone()
 }
 
 /// The first `length` bytes of a `long` in decimal, with zeros after its end.
@@ -147,7 +139,7 @@ impl Call<'_, '_> {
     /// If a string is exactly a symbolic argument, its value as a `long`. A function that reads a
     /// decimal number can then skip the digits, and with them a path for each value.
     pub fn symbolic_argument(&mut self, string: Pointer) -> Result<Option<Value>> {
-        for SymbolicArgument { number, text } in self.world.env.arguments.clone() {
+        for SymbolicArgument { number, text } in self.shared().arguments.clone() {
             if self.holds_text(string, &text)? {
                 return Ok(Some(number));
             }

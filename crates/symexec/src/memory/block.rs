@@ -1,13 +1,12 @@
 //! Bytes with their shadow: the contents of an object, or of a message.
 
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::symbolic::{TermId, Terms};
-use crate::value::{Mark, Pointer, Value};
+use crate::term::Terms;
+use crate::value::{Fingerprint, Mark, Pointer, Sink, TermId, Value, digest, fingerprint};
 
 /// What one byte of shadow says of its byte of data.
 pub mod tag {
@@ -26,13 +25,15 @@ pub mod tag {
 }
 
 /// The shadow of a byte that is symbolic, or only partly poisoned.
-#[derive(Clone, Copy, Debug, Default, Hash)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Cell {
     mark: Mark,
     poison: u8,
     /// A term, and which of its bytes this is.
     term: Option<(TermId, u8)>,
 }
+
+fingerprint!(struct Cell { mark, poison, term });
 
 impl Cell {
     fn whole(mark: Mark) -> Self {
@@ -322,20 +323,20 @@ impl Block {
     }
 }
 
-impl Hash for Block {
+impl Fingerprint for Block {
     /// An address is hashed as a [`Pointer`], and the palette's order does not count.
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_usize(self.len());
+    fn fingerprint<S: Sink>(&self, sink: &mut S) {
+        sink.write_usize(self.len());
         let mut start = 0;
         while start < self.len() {
             if let Some(pointer) = self.pointer_at(start) {
-                (0u8, pointer).hash(state);
+                (0u8, pointer).fingerprint(sink);
                 start += 8;
                 continue;
             }
             let end = self.end_of_run(start);
-            (1u8, end, self.cell(start)).hash(state);
-            state.write(&self.data[start..end]);
+            (1u8, end, self.cell(start)).fingerprint(sink);
+            sink.write(&self.data[start..end]);
             start = end;
         }
     }
@@ -356,5 +357,11 @@ impl Block {
         let skipped =
             start + STRIDE * self.tags[start..].chunks_exact(STRIDE).take_while(same).count();
         skipped + self.tags[skipped..].iter().take_while(|other| differs(other) == 0).count()
+    }
+}
+
+impl csp::Contents for Block {
+    fn digest(&self) -> u128 {
+        digest(self)
     }
 }

@@ -7,8 +7,7 @@ use csp::window::Footprint;
 
 use super::block::tag;
 use super::{Guard, Memory, Watch};
-use crate::image::Place;
-use crate::value::Pointer;
+use crate::value::{Fingerprint, Place, Pointer, Sink};
 
 /// The loads, or the stores, of one instruction.
 #[derive(Clone, Debug)]
@@ -20,9 +19,9 @@ pub struct Trace {
     pub ranges: Vec<Range<u64>>,
 }
 
-impl std::hash::Hash for Trace {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        (&self.location, self.writes, &self.ranges).hash(state);
+impl Fingerprint for Trace {
+    fn fingerprint<S: Sink>(&self, sink: &mut S) {
+        (&self.location, self.writes, &self.ranges).fingerprint(sink);
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod block;
 mod cache;
+mod canonical;
 mod journal;
 mod watch;
 
@@ -15,13 +16,12 @@ use rustc_hash::FxHashMap;
 
 pub use self::block::Block;
 pub use self::cache::Cache;
-use self::journal::Trace;
+pub use self::canonical::CanonicalDigest;
+use self::canonical::Summary;
+pub use self::journal::Trace;
 pub use self::journal::in_windows;
 pub use self::watch::{Guard, Watch};
-use crate::fingerprint::Summary;
-use crate::image::Place;
-use crate::symbolic::TermId;
-use crate::value::{Pointer, Value};
+use crate::value::{Place, Pointer, TermId, Value, fingerprint};
 
 /// The largest object, in bytes.
 pub const MOST_BYTES: u64 = 1 << 31;
@@ -33,7 +33,7 @@ const GENERATIONS: u16 = 1 << (31 - SLOT_BITS);
 /// How many dead objects a replay remembers.
 const MOST_GRAVES: usize = 1 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Region {
     Function,
     Constant,
@@ -45,6 +45,18 @@ pub enum Region {
     /// Owned by libc or MPI, and not the program's to free.
     Library,
 }
+
+fingerprint!(
+    enum Region {
+        Function,
+        Constant,
+        Global,
+        Undefined,
+        Stack,
+        Heap,
+        Library,
+    }
+);
 
 /// How an object came to be.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +122,7 @@ pub struct Memory {
 }
 
 impl Clone for Memory {
-    /// Call [`Memory::drop_cache`] first: a cache may hold leave to write to what is now shared.
+    /// Call [`Memory::drop_cache`] first: a cache may still allow writes to what the copy would share.
     fn clone(&self) -> Self {
         assert!(self.cache.is_none(), "memory is copied while its rank runs");
         Self {

@@ -1,12 +1,9 @@
-use std::hash::Hash;
-
-use csp::{Field, SiteId, digest};
+use csp::{Field, SiteId};
 use fastrand::Rng;
 
 use super::*;
-use crate::fingerprint::Fingerprint;
-use crate::symbolic::Terms;
-use crate::value::Mark;
+use crate::term::Terms;
+use crate::value::{Fingerprint, Mark, digest};
 
 const HEAP: Birth = Birth { region: Region::Heap, variable: None, place: None };
 
@@ -15,8 +12,8 @@ fn memory() -> Memory {
 }
 
 fn print(memory: &Memory, root: Pointer) -> u128 {
-    let mut print = Fingerprint::new(memory);
-    root.hash(&mut print);
+    let mut print = CanonicalDigest::new(memory);
+    root.fingerprint(&mut print);
     print.complete().0
 }
 
@@ -45,6 +42,24 @@ fn an_exposed_address_counts() {
         print(&memory, head)
     };
     assert_ne!(of(list(0, 1)), of(list(3, 1)));
+}
+
+#[test]
+fn only_pointers_and_terms_are_references() {
+    let (one, _, tail) = list(0, 1);
+    let (other, ..) = list(0, 2);
+    let term = TermId::unpack(7).unwrap();
+    fn of(memory: &Memory, state: impl Fingerprint) -> (u128, Vec<TermId>) {
+        let mut print = CanonicalDigest::new(memory);
+        state.fingerprint(&mut print);
+        print.complete()
+    }
+    // The two memories differ only behind `tail`.
+    assert_ne!(of(&one, tail), of(&other, tail));
+    assert_eq!(of(&one, i128::from(tail.0)), of(&other, i128::from(tail.0)));
+    assert_eq!(of(&one, term).1, [term]);
+    assert_eq!(of(&one, -7i128).1, []);
+    assert_ne!(of(&one, 1i128 << 64), of(&one, 2i128 << 64));
 }
 
 #[test]

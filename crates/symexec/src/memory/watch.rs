@@ -7,10 +7,10 @@ use csp::Site;
 
 use super::Memory;
 use super::block::tag;
-use crate::value::Pointer;
+use crate::value::{Pointer, fingerprint};
 
 /// What the program must not do to watched bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Guard {
     /// The operation reads them.
     Writes,
@@ -20,7 +20,15 @@ pub enum Guard {
     Window,
 }
 
-#[derive(Clone, Debug, Hash)]
+fingerprint!(
+    enum Guard {
+        Writes,
+        Everything,
+        Window,
+    }
+);
+
+#[derive(Clone, Debug)]
 pub struct Watch {
     /// The caller's name for the operation. One operation may have several watches.
     pub owner: u64,
@@ -32,6 +40,8 @@ pub struct Watch {
     /// Offsets within the object's bounds.
     pub ranges: Arc<[Range<usize>]>,
 }
+
+fingerprint!(struct Watch { owner, guard, site, object, ranges });
 
 impl Watch {
     fn overlaps(&self, object: Pointer, range: &Range<usize>) -> bool {
@@ -51,7 +61,7 @@ impl Memory {
     }
 
     /// Gives one owner's watches to another.
-    pub fn bequeath(&mut self, from: u64, to: u64) {
+    pub fn transfer_watches(&mut self, from: u64, to: u64) {
         self.watches
             .iter_mut()
             .filter(|watch| watch.owner == from)

@@ -3,7 +3,7 @@
 use csp::Kind;
 
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::{Missing, Region};
 use crate::value::Pointer;
 
@@ -46,11 +46,11 @@ fn malloc(call: &mut Call) -> Result<Flow> {
 
 /// The size of the heap block that begins at a pointer, which is about to be freed.
 fn block_size(call: &Call, pointer: Pointer) -> Result<u64> {
-    let finding = |deed: &str, label: &str| call.finding(Kind::InvalidFree, deed, label);
-    let finding = match call.machine.memory.object(pointer) {
+    let finding = |action: &str, label: &str| call.finding(Kind::InvalidFree, action, label);
+    let finding = match call.object(pointer) {
         Ok(object) if object.birth.region != Region::Heap => {
-            let deed = format!("frees {}, which is not on the heap", call.name_of(object.birth));
-            call.tell_birth(finding(&deed, "freed here"), object.birth)
+            let action = format!("frees {}, which is not on the heap", call.name_of(object.birth));
+            call.tell_birth(finding(&action, "freed here"), object.birth)
         }
         Ok(object) if pointer.offset() != 0 => {
             let label = format!("the pointer is at offset {} of the block", pointer.offset());

@@ -7,7 +7,7 @@ use ir::code::Ty;
 use super::errno::{Attempt, fail};
 use super::host::{self, Date};
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::value::{Marked, Pointer};
 
 const TM_BYTES: usize = 56;

@@ -2,10 +2,9 @@
 
 use ir::code::{BinaryOp, Predicate, Ty};
 
-use crate::arithmetic::Scalar;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::Result;
-use crate::symbolic::Terms;
+use crate::exec::Result;
+use crate::term::{Scalar, Terms};
 use crate::value::Value;
 
 const INT: Ty = Ty::Int(32);
@@ -44,7 +43,7 @@ pub const SHIMS: &[Shim] = &[
     Shim::local("isascii", |call| classify(call, (1, &[(0, 127)]))),
     Shim::local("toascii", |call| {
         let value = call.value(0);
-        let low = call.world.terms.compute(BinaryOp::And, INT, value, Value::plain(127));
+        let low = call.terms().compute(BinaryOp::And, INT, value, Value::plain(127));
         Flow::of(Argument::new(INT, low.value()))
     }),
     Shim::local("tolower", |call| convert(call, UPPER)),
@@ -83,7 +82,7 @@ fn within(terms: &mut Terms, ty: Ty, value: Value, first: u64, last: u64) -> Sca
 }
 
 fn classify(call: &mut Call, (bit, ranges): Class) -> Result<Flow> {
-    let (value, terms) = (call.value(0), &mut call.world.terms);
+    let (value, terms) = (call.value(0), call.terms());
     let result = ranges.iter().fold(Scalar::plain(0), |result, &(first, last)| {
         let inside = within(terms, INT, value, first.into(), last.into());
         terms.choose(INT, inside, Value::plain(bit.into()), result)
@@ -113,7 +112,7 @@ fn converted(terms: &mut Terms, value: Value, case: Class) -> Value {
 
 fn convert(call: &mut Call, case: Class) -> Result<Flow> {
     let value = call.value(0);
-    Flow::of(Argument::new(INT, converted(&mut call.world.terms, value, case)))
+    Flow::of(Argument::new(INT, converted(call.terms(), value, case)))
 }
 
 /// Returns a pointer to a pointer to the entry for zero, in a table from -128 to 255.
@@ -121,8 +120,7 @@ fn table(call: &mut Call, size: usize, entry: fn(&mut Terms, i32) -> u64) -> Res
     if let Some(variable) = call.find_static(call.name()) {
         return Flow::of(variable);
     }
-    let bytes =
-        |character| entry(&mut call.world.terms, character).to_le_bytes().into_iter().take(size);
+    let bytes = |character| entry(call.terms(), character).to_le_bytes().into_iter().take(size);
     let entries: Vec<u8> = (-128..256).flat_map(bytes).collect();
     let table = call.static_object(&format!("*{}", call.name()), || entries)?;
     let variable = call.static_object(call.name(), || vec![0; 8])?;

@@ -2,7 +2,7 @@
 
 use super::errno::{Attempt, fail};
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::Region;
 use crate::value::Pointer;
 

@@ -4,12 +4,12 @@ use ir::code::Ty;
 
 use super::{files, host};
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Result, Stop};
+use crate::exec::{Result, Stop};
 use crate::memory::Region;
-use crate::value::{Mark, Pointer, Value};
+use crate::value::{Mark, Pointer, Value, fingerprint};
 
 pub const SHIMS: &[Shim] = &[
-    Shim::local("__errno_location", |call| Flow::of(call.machine.env.libc.errno.variable)),
+    Shim::local("__errno_location", |call| Flow::of(call.libc().errno.variable)),
     Shim::new("strerror", |call| {
         let text = host::error_text(call.int(0)?);
         Flow::of(call.static_text(&text)?)
@@ -37,7 +37,7 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("perror", perror),
 ];
 
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     variable: Pointer,
     /// Whether anybody can see it. If not it stays zero, and keeps no states apart.
@@ -45,6 +45,8 @@ pub struct State {
     /// Whether the program can, and not just the reader of a replay's output.
     named: bool,
 }
+
+fingerprint!(struct State { variable, visible, named });
 
 /// Why a function that reports errors through `errno` has no result.
 pub enum Failure {
@@ -65,26 +67,26 @@ pub fn fail<T>(number: i32) -> Attempt<T> {
 }
 
 pub fn start(call: &mut Call) -> Result<()> {
-    let named = call.image.program.functions.iter().any(|f| f.name == "__errno_location");
-    let visible = named || call.world.replay.is_some();
-    call.machine.env.libc.errno =
+    let named = call.image().program.functions.iter().any(|f| f.name == "__errno_location");
+    let visible = named || call.is_replay();
+    call.libc_mut().errno =
         State { variable: call.allocate(Region::Library, 4, true)?, visible, named };
     Ok(())
 }
 
 impl Call<'_, '_> {
     pub(super) fn errno_is_named(&self) -> bool {
-        self.machine.env.libc.errno.named
+        self.libc().errno.named
     }
 
     /// `None` if it is not kept.
     pub(super) fn errno(&mut self) -> Result<Option<Value>> {
-        let State { variable, visible, .. } = self.machine.env.libc.errno;
+        let State { variable, visible, .. } = self.libc().errno;
         visible.then(|| self.load(variable, Ty::Int(32))).transpose()
     }
 
     pub(super) fn write_errno(&mut self, value: Value) -> Result<()> {
-        match self.machine.env.libc.errno {
+        match self.libc().errno {
             State { variable, visible: true, .. } => self.store(variable, Ty::Int(32), value),
             _ => Ok(()),
         }

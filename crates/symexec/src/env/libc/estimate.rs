@@ -5,17 +5,20 @@
 //! does need it, the search starts again with a new model, and there the call is exact.
 
 use csp::Field;
-use ir::code::{Instr, Ty};
+use ir::code::Ty;
 
 use crate::env::{Argument, Call};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::value::{Mark, Pointer, Value, mask};
 
 impl Call<'_, '_> {
     /// The mark for what this call defers, or `None` if it has to be exact.
     pub(super) fn defer(&mut self) -> Option<Mark> {
         let site = self.site().id;
-        let exact = self.world.replay.is_some() || *self.world.deferrals.entry(site).or_default();
+        if !self.is_replay() {
+            self.note_deferral(site);
+        }
+        let exact = self.is_replay() || self.is_needed(site);
         (!exact).then(|| Mark::opaque(site, Field::Payload))
     }
 
@@ -46,14 +49,6 @@ impl Call<'_, '_> {
     /// after uninitialized bits have been reported.
     pub(super) fn insist(&mut self, doubt: Mark) -> Result<()> {
         self.known(Value::poisoned(doubt, 1), 1).map(drop)
-    }
-
-    /// Whether the caller may look at what the function returns.
-    pub(super) fn result_is_used(&self) -> bool {
-        let frame = self.machine.frame();
-        let code = self.image.code(frame.function);
-        let Instr::Call(call) = &code.body.code[frame.pc as usize] else { return true };
-        call.results.iter().any(|result| code.live_before(frame.pc + 1).contains(&result.reg))
     }
 
     /// Stores a scalar that may be wide.

@@ -24,10 +24,11 @@ mod string;
 mod system;
 mod time;
 
+pub use self::format::only_prints;
 pub use self::names::{plain_name, refusal};
 use super::{Call, Shim};
-use crate::interpreter::Result;
-use crate::value::Pointer;
+use crate::exec::Result;
+use crate::value::{Pointer, fingerprint};
 
 pub const TABLES: &[&[Shim]] = &[
     allocation::SHIMS,
@@ -59,7 +60,7 @@ pub const TABLES: &[&[Shim]] = &[
     time::SHIMS,
 ];
 
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     errno: errno::State,
     files: files::State,
@@ -68,6 +69,8 @@ pub struct State {
     random: random::State,
     statics: statics::State,
 }
+
+fingerprint!(struct State { errno, files, options, process, random, statics });
 
 #[derive(Default)]
 pub struct Shared {

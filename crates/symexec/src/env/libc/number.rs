@@ -5,9 +5,9 @@ use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 use super::estimate::estimated;
 use super::format::{Input, Token};
 use super::host::Numeral;
-use crate::arithmetic::Scalar;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
+use crate::term::Scalar;
 use crate::value::{Mark, Pointer, Value};
 
 const INT: Ty = Ty::Int(32);
@@ -71,11 +71,11 @@ pub fn symbolic(
         Numeral::Integer { .. } => return Ok(None),
         Numeral::Float(_) => Conversion::SignedToFloat,
     };
-    if !call.machine.inputs.present {
+    if !call.may_hold_terms() {
         return Ok(None);
     }
     Ok(call.symbolic_argument(string)?.map(|number| {
-        let number = call.world.terms.cast(conversion, LONG, ty, number);
+        let number = call.terms().cast(conversion, LONG, ty, number);
         call.typed(ty, number)
     }))
 }
@@ -106,11 +106,11 @@ fn convert(call: &mut Call, numeral: Numeral, ty: Ty, end: Pointer) -> Result<Fl
 
 fn operand(call: &mut Call, index: usize, ty: Ty) -> Scalar {
     let value = call.value(index);
-    call.world.terms.cast(Conversion::Bits, LONG, ty, value)
+    call.terms().cast(Conversion::Bits, LONG, ty, value)
 }
 
 fn absolute(call: &mut Call, ty: Ty) -> Result<Flow> {
-    let (value, terms) = (operand(call, 0, ty), &mut call.world.terms);
+    let (value, terms) = (operand(call, 0, ty), call.terms());
     let negative = terms.test(Predicate::SLt, ty, value, Value::plain(0));
     let negated = terms.compute(BinaryOp::Sub, ty, Value::plain(0), value);
     Flow::of(Argument::new(ty, terms.choose(ty, negative, negated, value).value()))
@@ -122,7 +122,7 @@ fn divide(call: &mut Call, ty: Ty) -> Result<Flow> {
         let label = "the divisor is zero";
         return Err(call.finding(csp::Kind::DivisionByZero, "divides by zero", label).into());
     }
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     let parts = [BinaryOp::SDiv, BinaryOp::SRem].map(|op| terms.compute(op, ty, a, b));
     if ty == LONG {
         return Ok(Flow::Return(parts.map(|part| Argument::new(LONG, part.value())).into()));
@@ -134,7 +134,7 @@ fn divide(call: &mut Call, ty: Ty) -> Result<Flow> {
 }
 
 fn first_set(call: &mut Call, ty: Ty) -> Result<Flow> {
-    let (value, terms) = (operand(call, 0, ty), &mut call.world.terms);
+    let (value, terms) = (operand(call, 0, ty), call.terms());
     let position = (0..u64::from(ty.bits())).rfold(Scalar::plain(0), |higher, bit| {
         let masked = terms.compute(BinaryOp::And, ty, value, Value::plain(1 << bit));
         let clear = terms.test(Predicate::Eq, ty, masked, Value::plain(0));
@@ -144,7 +144,7 @@ fn first_set(call: &mut Call, ty: Ty) -> Result<Flow> {
 }
 
 fn swap(call: &mut Call, bytes: u64) -> Result<Flow> {
-    let (value, terms) = (operand(call, 0, INT), &mut call.world.terms);
+    let (value, terms) = (operand(call, 0, INT), call.terms());
     let swapped = (0..bytes).fold(Scalar::plain(0), |swapped, index| {
         let byte = terms.compute(BinaryOp::LShr, INT, value, Value::plain(8 * index));
         let byte = terms.compute(BinaryOp::And, INT, byte, Value::plain(255));

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::{files, format};
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
-use crate::value::Pointer;
+use crate::exec::Result;
+use crate::value::{Pointer, fingerprint};
 
 const UNRECOGNISED: i32 = b'?' as i32;
 const DONE: i32 = -1;
@@ -30,7 +30,7 @@ enum Style {
     LongOnly,
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 pub struct State {
     /// The letters that remain of the current argument.
     letters: Pointer,
@@ -39,6 +39,8 @@ pub struct State {
     /// What `optopt` is set to.
     culprit: i32,
 }
+
+fingerprint!(struct State { letters, skipped, culprit });
 
 pub fn start(call: &mut Call) -> Result<()> {
     call.define("optarg", Pointer::NULL)?;
@@ -84,7 +86,7 @@ fn next(call: &mut Call, style: Style) -> Result<Flow> {
     let given = call.read_int(optind)?;
     let index = if given == 0 { 1 } else { given };
     let fresh = State { letters: Pointer::NULL, skipped: index..index, culprit: 0 };
-    let state = call.machine.env.libc.options.clone().filter(|_| given != 0).unwrap_or(fresh);
+    let state = call.libc().options.clone().filter(|_| given != 0).unwrap_or(fresh);
     let quiet = letters.starts_with(b":");
     let mut scan =
         Scan { style, count, vector, letters, order, quiet, index, argument: Pointer::NULL, state };
@@ -93,7 +95,7 @@ fn next(call: &mut Call, style: Style) -> Result<Flow> {
     call.write(optind, scan.index)?;
     call.write(optarg, scan.argument)?;
     call.write(optopt, scan.state.culprit)?;
-    call.machine.env.libc.options = Some(scan.state);
+    call.libc_mut().options = Some(scan.state);
     Flow::of(result)
 }
 

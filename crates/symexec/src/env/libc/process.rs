@@ -4,7 +4,8 @@ use csp::Kind;
 use ir::program::FunctionId;
 
 use crate::env::{Call, Continuation, Flow, Shim, mpi};
-use crate::interpreter::Result;
+use crate::exec::Result;
+use crate::value::fingerprint;
 
 pub const SHIMS: &[Shim] = &[
     Shim::new("exit", exit),
@@ -13,7 +14,7 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("atexit", |call| {
         let handler = call.value(0);
         let handler = call.function(handler)?;
-        call.machine.env.libc.process.handlers.push(handler);
+        call.libc_mut().process.handlers.push(handler);
         Flow::of(0)
     }),
     Shim::new("abort", abort),
@@ -21,25 +22,27 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("__VERIFIER_error", abort),
     Shim::new("__assert_fail", |call| {
         let condition = String::from_utf8_lossy(&call.string(0)?).into_owned();
-        let deed = format!("fails the assertion `{condition}`");
-        Err(call.finding(Kind::Assertion, deed, "the condition is false here").into())
+        let action = format!("fails the assertion `{condition}`");
+        Err(call.finding(Kind::Assertion, action, "the condition is false here").into())
     }),
 ];
 
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     /// What `exit` still has to call, last first.
     handlers: Vec<FunctionId>,
 }
 
+fingerprint!(struct State { handlers });
+
 pub fn start(call: &mut Call) {
-    call.machine.env.libc.process.handlers =
-        call.image.program.destructors.iter().rev().copied().collect();
+    call.libc_mut().process.handlers =
+        call.image().program.destructors.iter().rev().copied().collect();
 }
 
 /// With the status in the first argument.
 pub fn exit(call: &mut Call) -> Result<Flow> {
-    match call.machine.env.libc.process.handlers.pop() {
+    match call.libc_mut().process.handlers.pop() {
         Some(handler) => Ok(Flow::Invoke(handler, Vec::new(), Continuation::new(exit))),
         None => exit_now(call),
     }

@@ -6,8 +6,8 @@ use ir::code::Ty;
 
 use super::estimate::estimated;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Access, Result, Stop};
-use crate::value::{Mark, Pointer, mask};
+use crate::exec::{Access, Result, Stop};
+use crate::value::{Mark, Pointer, fingerprint, mask};
 
 const INT: Ty = Ty::Int(32);
 const LONG: Ty = Ty::Int(64);
@@ -51,20 +51,24 @@ pub const SHIMS: &[Shim] = &[
 ];
 
 /// Each generator is made when it is first used.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     additive: Option<Arc<Additive>>,
     congruence: Option<Congruence>,
 }
 
+fingerprint!(struct State { additive, congruence });
+
 /// The generator of `rand`: each word is the sum of those 31 and 3 places before it.
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 struct Additive {
     words: [u32; 31],
     /// The word that is 3 places behind the next.
     rear: usize,
     doubt: Mark,
 }
+
+fingerprint!(struct Additive { words, rear, doubt });
 
 impl Additive {
     fn new(seed: u32, doubt: Mark) -> Self {
@@ -89,13 +93,15 @@ impl Additive {
 }
 
 /// The generator of `drand48`.
-#[derive(Clone, Copy, Debug, Hash)]
+#[derive(Clone, Copy, Debug)]
 struct Congruence {
     state: u64,
     factor: u64,
     addend: u64,
     doubt: Mark,
 }
+
+fingerprint!(struct Congruence { state, factor, addend, doubt });
 
 impl Default for Congruence {
     fn default() -> Self {
@@ -115,7 +121,7 @@ fn note(call: &mut Call) {
 
 /// Only a generator's first use touches the world, so that the others can run on any thread.
 fn note_first_use(call: &mut Call) -> Result<()> {
-    if call.world.detached {
+    if call.is_detached() {
         return Err(Stop::Rejoin);
     }
     note(call);
@@ -126,15 +132,15 @@ fn srand(call: &mut Call) -> Result<Flow> {
     let mut doubt = Mark::NONE;
     let seed = call.estimate(call.value(0), 32, &mut doubt)?;
     note(call);
-    call.machine.env.libc.random.additive = Some(Arc::new(Additive::new(seed as u32, doubt)));
+    call.libc_mut().random.additive = Some(Arc::new(Additive::new(seed as u32, doubt)));
     Flow::void()
 }
 
 fn rand(call: &mut Call, ty: Ty) -> Result<Flow> {
-    if call.machine.env.libc.random.additive.is_none() {
+    if call.libc().random.additive.is_none() {
         note_first_use(call)?;
     }
-    let additive = &mut call.machine.env.libc.random.additive;
+    let additive = &mut call.libc_mut().random.additive;
     let generator =
         Arc::make_mut(additive.get_or_insert_with(|| Arc::new(Additive::new(1, Mark::NONE))));
     Flow::of(estimated(ty, generator.next().into(), generator.doubt))
@@ -155,7 +161,7 @@ fn rand_r(call: &mut Call) -> Result<Flow> {
 /// Returns the generator that it replaces.
 fn seed48(call: &mut Call, generator: Congruence) -> Congruence {
     note(call);
-    call.machine.env.libc.random.congruence.replace(generator).unwrap_or_default()
+    call.libc_mut().random.congruence.replace(generator).unwrap_or_default()
 }
 
 fn read_shorts(call: &mut Call, from: Pointer, count: i64, doubt: &mut Mark) -> Result<u64> {
@@ -181,10 +187,10 @@ fn integer(state: u64, doubt: Mark) -> Argument {
 }
 
 fn own(call: &mut Call, output: Output) -> Result<Flow> {
-    if call.machine.env.libc.random.congruence.is_none() {
+    if call.libc().random.congruence.is_none() {
         note_first_use(call)?;
     }
-    let generator = call.machine.env.libc.random.congruence.get_or_insert_default();
+    let generator = call.libc_mut().random.congruence.get_or_insert_default();
     generator.state = generator.after(generator.state);
     Flow::of(output(generator.state, generator.doubt))
 }
@@ -193,7 +199,7 @@ fn given(call: &mut Call, output: Output) -> Result<Flow> {
     let (at, mut doubt) = (call.pointer(0)?, Mark::NONE);
     call.check(at, 6, Access::Write)?;
     let state = read_shorts(call, at, 3, &mut doubt)?;
-    let state = call.machine.env.libc.random.congruence.unwrap_or_default().after(state);
+    let state = call.libc().random.congruence.unwrap_or_default().after(state);
     call.write(at, estimated(Ty::Int(48), state.into(), doubt))?;
     Flow::of(output(state, doubt))
 }

@@ -2,9 +2,9 @@
 
 use ir::code::{BinaryOp, Predicate, Ty};
 
-use crate::arithmetic::Scalar;
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
+use crate::term::Scalar;
 use crate::value::{Pointer, Value};
 
 const BYTE: Ty = Ty::Int(8);
@@ -76,7 +76,7 @@ impl Call<'_, '_> {
         if let Some(byte) = byte.as_plain() {
             return Ok(set.contains(&(byte as u8)));
         }
-        let terms = &mut self.world.terms;
+        let terms = self.terms();
         let found = set.iter().fold(Scalar::plain(0), |found, member| {
             let same = terms.test(Predicate::Eq, BYTE, byte, Value::plain((*member).into()));
             terms.compute(BinaryOp::Or, Ty::Int(1), found, same)
@@ -90,8 +90,7 @@ impl Call<'_, '_> {
         let block = self.block(start);
         let run =
             |length: u64| block.plain(offset..block.len().min(offset + length.min(most) as usize));
-        let unwatched =
-            self.machine.memory.watches().iter().all(|watch| watch.object != start.base());
+        let unwatched = self.watches().iter().all(|watch| watch.object != start.base());
         Ok(run(64).or_else(|| run(8)).filter(|_| unwatched).unwrap_or_default())
     }
 
@@ -136,7 +135,7 @@ impl Call<'_, '_> {
     pub(super) fn read_known(&mut self, start: Pointer, length: u64) -> Result<Vec<u8>> {
         let block = self.read_block(start, length)?;
         let byte = |at| {
-            let byte = block.get(at, 1, &mut self.world.terms);
+            let byte = block.get(at, 1, self.terms());
             Ok(self.known(byte, 8)? as u8)
         };
         (0..block.len()).map(byte).collect()

@@ -5,7 +5,7 @@ use ir::code::{BinaryOp, Ty};
 use super::errno::{Attempt, fail};
 use super::process;
 use crate::env::{Argument, Call, Continuation, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::value::{Pointer, Value};
 
 const LONG: Ty = Ty::Int(64);
@@ -109,7 +109,7 @@ fn fill(call: &mut Call, byte: u64) -> Result<Flow> {
 fn change(call: &mut Call, op: BinaryOp, inversion: u64) -> Attempt<i32> {
     let (set, bit) = (call.pointer(0)?, number(call, 1)? - 1);
     let members = call.load(set, LONG)?;
-    let members = call.world.terms.compute(op, LONG, members, Value::plain(1 << bit ^ inversion));
+    let members = call.terms().compute(op, LONG, members, Value::plain(1 << bit ^ inversion));
     call.store(set, LONG, members.value())?;
     Ok(0)
 }

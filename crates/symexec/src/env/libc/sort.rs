@@ -4,7 +4,7 @@
 use ir::code::{Conversion, Predicate, Ty};
 
 use crate::env::{Argument, Call, Continuation, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::memory::Region;
 use crate::value::{Pointer, Value};
 
@@ -82,8 +82,8 @@ impl Array {
 /// Decides only how the comparison's result stands to zero.
 fn came_out(call: &mut Call, predicate: Predicate) -> Result<bool> {
     let (result, int) = (call.returned(), Ty::Int(32));
-    let result = call.world.terms.cast(Conversion::Bits, Ty::Int(64), int, result);
-    let holds = call.world.terms.test(predicate, int, result, Value::plain(0));
+    let result = call.terms().cast(Conversion::Bits, Ty::Int(64), int, result);
+    let holds = call.terms().test(predicate, int, result, Value::plain(0));
     Ok(call.known(holds.value(), 1)? == 1)
 }
 

@@ -6,21 +6,23 @@ use std::sync::Arc;
 use ir::program::address_of;
 
 use crate::env::{Argument, Call};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::{Block, Region};
-use crate::value::Pointer;
+use crate::value::{Pointer, fingerprint};
 
 /// By name. Each is made when it is first needed.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State(Arc<BTreeMap<Box<str>, Pointer>>);
+
+fingerprint!(struct State(pointers));
 
 impl Call<'_, '_> {
     fn remember(&mut self, name: &str, object: Pointer) {
-        Arc::make_mut(&mut self.machine.env.libc.statics.0).insert(name.into(), object);
+        Arc::make_mut(&mut self.libc_mut().statics.0).insert(name.into(), object);
     }
 
     pub(super) fn find_static(&self, name: &str) -> Option<Pointer> {
-        self.machine.env.libc.statics.0.get(name).copied()
+        self.libc().statics.0.get(name).copied()
     }
 
     /// The object of this name. A new one holds what `initial` gives.
@@ -46,9 +48,9 @@ impl Call<'_, '_> {
 
     /// Defines a global variable of the library, if the program declares it.
     pub(super) fn define(&mut self, symbol: &str, value: impl Into<Argument>) -> Result<()> {
-        let Some(variable) = self.image.undefined_global(symbol) else { return Ok(()) };
+        let Some(variable) = self.image().undefined_global(symbol) else { return Ok(()) };
         let value = value.into();
-        if let Some(object) = self.machine.memory.object_mut(variable) {
+        if let Some(object) = self.object_mut(variable) {
             object.birth.region = Region::Global;
             object.block = Block::zeroed(value.ty.bytes() as usize);
             self.remember(symbol, variable);
@@ -66,9 +68,9 @@ impl Call<'_, '_> {
         if let Some(variable) = self.find_static(symbol) {
             return Ok(variable);
         }
-        let (globals, initial) = (&self.image.program.globals, initial.into());
+        let (globals, initial) = (&self.image().program.globals, initial.into());
         if let Some(index) = globals.iter().position(|global| global.symbol == symbol) {
-            let variable = Pointer(address_of(1 + self.image.startup().0 + index as u32));
+            let variable = Pointer(address_of(1 + self.image().startup().0 + index as u32));
             self.remember(symbol, variable);
             return Ok(variable);
         }

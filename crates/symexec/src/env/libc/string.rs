@@ -4,10 +4,10 @@ use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::ctype;
 use super::search::UNBOUNDED;
-use crate::arithmetic::Scalar;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::memory::{Block, Region};
+use crate::term::Scalar;
 use crate::value::{Pointer, Value};
 
 const BYTE: Ty = Ty::Int(8);
@@ -148,7 +148,7 @@ fn duplicate(call: &mut Call, most: u64) -> Result<Flow> {
 }
 
 fn difference(call: &mut Call, a: Value, b: Value) -> Scalar {
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     let [a, b] = [a, b].map(|byte| terms.cast(Conversion::Bits, BYTE, INT, byte));
     terms.compute(BinaryOp::Sub, INT, a, b)
 }
@@ -166,12 +166,12 @@ fn memcmp(call: &mut Call) -> Result<Flow> {
         return Flow::of(unequal.map_or(0, |(a, b)| i32::from(*a) - i32::from(*b)));
     }
     for start in starts {
-        call.machine.memory.expose_stored(start, a.len(), false);
+        call.expose_stored(start, a.len(), false);
     }
     let mut result = Value::plain(0);
     for at in (0..a.len()).rev() {
-        let [x, y] = [&a, &b].map(|block| block.get(at, 1, &mut call.world.terms));
-        let (here, terms) = (difference(call, x, y), &mut call.world.terms);
+        let [x, y] = [&a, &b].map(|block| block.get(at, 1, call.terms()));
+        let (here, terms) = (difference(call, x, y), call.terms());
         let same = terms.test(Predicate::Eq, BYTE, x, y);
         result = call.select(INT, same.value(), result, here.value())?;
     }
@@ -191,9 +191,9 @@ fn compare(call: &mut Call, bounded: bool, ignores_case: bool) -> Result<Flow> {
         }
         let mut bytes = [call.load(a, BYTE)?, call.load(b, BYTE)?];
         if ignores_case {
-            bytes = bytes.map(|byte| ctype::lower(&mut call.world.terms, BYTE, byte));
+            bytes = bytes.map(|byte| ctype::lower(call.terms(), BYTE, byte));
         }
-        let same = call.world.terms.test(Predicate::Eq, BYTE, bytes[0], bytes[1]);
+        let same = call.terms().test(Predicate::Eq, BYTE, bytes[0], bytes[1]);
         if call.known(same.value(), 1)? == 0 {
             return Flow::of(Argument::new(INT, difference(call, bytes[0], bytes[1]).value()));
         } else if call.is_among(bytes[0], &[0])? {

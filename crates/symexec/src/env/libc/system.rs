@@ -4,7 +4,7 @@ use super::errno::fail;
 use super::files::MOST_DESCRIPTORS;
 use super::time::TICKS;
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 
 /// The user and the group that own everything.
 pub const USER: u32 = 1000;
@@ -24,7 +24,7 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("getgid", |call| fixed(call, USER as i32)),
     Shim::new("getegid", |call| fixed(call, USER as i32)),
     Shim::new("sched_getcpu", |call| fixed(call, call.rank().0 as i32)),
-    Shim::new("get_nprocs", |call| fixed(call, call.world.job.ranks as i32)),
+    Shim::new("get_nprocs", |call| fixed(call, call.job().ranks as i32)),
     Shim::local("getpagesize", |_| Flow::of(PAGE as i32)),
     Shim::new("gethostname", |call| {
         note(call);
@@ -66,7 +66,7 @@ fn sysconf(call: &mut Call) -> Result<Flow> {
     Flow::of(match call.int(0)? {
         libc::_SC_PAGESIZE => PAGE,
         libc::_SC_CLK_TCK => TICKS as i64,
-        libc::_SC_NPROCESSORS_CONF | libc::_SC_NPROCESSORS_ONLN => call.world.job.ranks.into(),
+        libc::_SC_NPROCESSORS_CONF | libc::_SC_NPROCESSORS_ONLN => call.job().ranks.into(),
         libc::_SC_PHYS_PAGES | libc::_SC_AVPHYS_PAGES => MEMORY / PAGE,
         libc::_SC_OPEN_MAX => MOST_DESCRIPTORS as i64,
         libc::_SC_HOST_NAME_MAX | libc::_SC_LEVEL1_DCACHE_LINESIZE => 64,

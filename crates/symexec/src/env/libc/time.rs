@@ -4,7 +4,7 @@ use ir::code::{BinaryOp, Conversion, Ty};
 
 use super::estimate::estimated;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::value::{Mark, Pointer, Value};
 
 /// The time at which every rank starts: 14 November 2023, 22:13:20 UTC.
@@ -71,8 +71,8 @@ pub const SHIMS: &[Shim] = &[
     }),
     Shim::local("difftime", |call| {
         let (later, earlier, long) = (call.value(0), call.value(1), Ty::Int(64));
-        let seconds = call.world.terms.compute(BinaryOp::Sub, long, later, earlier);
-        let seconds = call.world.terms.cast(Conversion::SignedToFloat, long, Ty::F64, seconds);
+        let seconds = call.terms().compute(BinaryOp::Sub, long, later, earlier);
+        let seconds = call.terms().cast(Conversion::SignedToFloat, long, Ty::F64, seconds);
         Flow::of(Argument::new(Ty::F64, seconds.value()))
     }),
     Shim::new("sleep", |call| sleep(call, &[(call.value(0), SECOND)])),

@@ -8,7 +8,7 @@ use ir::code::{Predicate, Ty};
 use super::constants::{ERR_ARG, ERR_COUNT, UNDEFINED};
 use super::error::success;
 use crate::env::{Argument, Call, Flow};
-use crate::interpreter::{Result, Stop};
+use crate::exec::{Result, Stop};
 use crate::value::{Pointer, Value};
 
 const LONG: Ty = Ty::Int(64);
@@ -39,7 +39,7 @@ impl Call<'_, '_> {
     /// A count argument. Its sign is decided first, since it may have too many values to try.
     pub(super) fn count(&mut self, index: usize) -> Result<u64> {
         let (value, ty) = (self.value(index), self.integer_type(index));
-        let negative = self.world.terms.test(Predicate::SLt, ty, value, Value::plain(0));
+        let negative = self.terms().test(Predicate::SLt, ty, value, Value::plain(0));
         if self.known(negative.value(), 1)? == 1 {
             let count = if ty == LONG { value.bits as i64 } else { (value.bits as i32).into() };
             return Err(self.negative_count(value.term().is_none().then_some(count)));

@@ -6,22 +6,24 @@ use std::sync::Arc;
 use csp::{Kind, Signature, Site};
 
 use super::constants::{ERR_BUFFER, IN_PLACE};
-use super::datatype::Datatype;
-use super::predefined::Basic;
+use super::datatypes::datatype::Datatype;
+use super::datatypes::predefined::Basic;
 use crate::env::Call;
-use crate::interpreter::{Access, Result, Stop};
+use crate::exec::{Access, Result, Stop};
 use crate::memory::{Block, Guard, MOST_BYTES, Watch};
-use crate::value::{Mark, Pointer, Value};
+use crate::value::{Mark, Pointer, Value, fingerprint};
 
 /// The most separate stretches of memory in a buffer.
 const MOST_PIECES: u64 = 1 << 25;
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 pub struct Buffer {
     pub start: Pointer,
     pub count: u64,
     pub datatype: Arc<Datatype>,
 }
+
+fingerprint!(struct Buffer { start, count, datatype });
 
 /// A displacement that is the difference of two addresses leads to another object.
 pub fn displace(start: Pointer, bytes: i64) -> Pointer {
@@ -233,28 +235,22 @@ impl Call<'_, '_> {
     /// Guards a buffer for a pending operation, as far as it lies within its objects.
     pub(super) fn watch(&mut self, buffer: &Buffer, owner: u64, guard: Guard, site: &Arc<Site>) {
         let inside = |(start, length): (Pointer, u64)| {
-            let size = self.machine.memory.object(start).ok()?.block.len();
+            let size = self.object(start).ok()?.block.len();
             let offset = usize::try_from(start.offset()).ok().filter(|offset| *offset < size)?;
             Some((start.base(), offset..size.min(offset.saturating_add(length as usize))))
         };
         let pieces: Vec<(Pointer, Range<usize>)> = buffer.pieces().map_while(inside).collect();
         for run in pieces.chunk_by(|a, b| a.0 == b.0) {
             let ranges = run.iter().map(|(_, range)| range.clone()).collect();
-            self.machine.memory.watch(Watch {
-                owner,
-                guard,
-                site: site.clone(),
-                object: run[0].0,
-                ranges,
-            });
+            self.add_watch(Watch { owner, guard, site: site.clone(), object: run[0].0, ranges });
         }
     }
 
     /// Reports a call that would receive into some bytes twice, through `what`.
     pub(super) fn report_double_write(&mut self, what: &str) -> Result<()> {
-        let deed = format!("receives into {what} in `{}`", self.name());
+        let action = format!("receives into {what} in `{}`", self.name());
         self.report(Kind::InvalidArgument, |this| {
-            this.finding(Kind::InvalidArgument, deed, "some bytes would be written twice")
+            this.finding(Kind::InvalidArgument, action, "some bytes would be written twice")
                 .note("the standard requires the places that one call receives into to be disjoint")
                 .help("check the counts, the displacements and the extent of the datatype")
         })
@@ -262,9 +258,9 @@ impl Call<'_, '_> {
 
     /// Reports a call whose input and output share memory.
     pub(super) fn report_aliasing(&mut self, help: &str) -> Result<()> {
-        let deed = format!("passes overlapping send and receive buffers to `{}`", self.name());
+        let action = format!("passes overlapping send and receive buffers to `{}`", self.name());
         self.report(Kind::BufferRace, |this| {
-            this.finding(Kind::BufferRace, deed, "the call would overwrite what it is sending")
+            this.finding(Kind::BufferRace, action, "the call would overwrite what it is sending")
                 .note("the standard requires the two buffers to be disjoint")
                 .help(help)
         })

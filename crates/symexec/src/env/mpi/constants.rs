@@ -153,7 +153,8 @@ pub const GREATEST_TAG: i32 = (1 << 23) - 1;
 
 #[cfg(test)]
 mod tests {
-    use super::super::{operator, predefined};
+    use crate::env::mpi::collectives::operator;
+    use crate::env::mpi::datatypes::predefined;
 
     /// The number in the definition of a macro of `mpi.h`.
     fn defined(name: &str) -> Option<i64> {

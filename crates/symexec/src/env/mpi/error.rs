@@ -6,14 +6,14 @@ use csp::Kind;
 use ir::program::FunctionId;
 
 use super::constants::{COMM_SELF, COMM_WORLD, SUCCESS};
-use super::lifecycle;
+use super::initialization;
 use crate::env::{Call, Continuation, Flow, Function, Shim};
-use crate::interpreter::{Result, Stop};
+use crate::exec::{Result, Stop};
 use crate::memory::Region;
-use crate::value::Pointer;
+use crate::value::{Pointer, fingerprint};
 
 /// What becomes of an invalid argument.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Handler {
     /// It is a finding, and ends the run.
     #[default]
@@ -25,6 +25,8 @@ pub enum Handler {
     /// The function is told of the error on `object`, and the call then returns its class.
     User { function: FunctionId, handle: Pointer, object: Pointer },
 }
+
+fingerprint!(enum Handler { Fatal, Abort, Return, User { function, handle, object } });
 
 impl Handler {
     pub fn is_fatal(self) -> bool {
@@ -55,7 +57,7 @@ pub fn success() -> Result<Flow> {
 }
 
 fn guarded(call: &mut Call, body: Function) -> Result<Flow> {
-    lifecycle::require_running(call)?;
+    initialization::require_running(call)?;
     handled(call, body)
 }
 
@@ -84,7 +86,7 @@ pub fn raise(call: &mut Call, code: i32, result: i32) -> Result<Flow> {
 /// That of the object that the call is about. Without one, MPI 3 takes that of `MPI_COMM_WORLD`
 /// and MPI 4 that of `MPI_COMM_SELF`, so whichever the program has set counts.
 pub fn handler(call: &Call) -> Handler {
-    let of = |handle| Some(call.machine.env.mpi.communicators.get(handle)?.handler.on(handle));
+    let of = |handle| Some(call.mpi().communicators.get(handle)?.handler.on(handle));
     let set = || [COMM_WORLD, COMM_SELF].into_iter().filter_map(of).find(|it| !it.is_fatal());
     call.handler.or_else(set).unwrap_or_default()
 }
@@ -93,9 +95,9 @@ impl Call<'_, '_> {
     /// Raises an MPI error of a class: the call was given `what`, and the standard asks for `rule`.
     pub(super) fn invalid(&mut self, class: i32, what: impl Display, rule: impl Display) -> Stop {
         self.raised = Some(class);
-        let deed = format!("passes {what} to `{}`", self.name());
+        let action = format!("passes {what} to `{}`", self.name());
         let label = format!("called with {what}");
-        let finding = self.finding(Kind::InvalidArgument, deed, label.trim_end_matches(','));
+        let finding = self.finding(Kind::InvalidArgument, action, label.trim_end_matches(','));
         finding.note(format!("the standard requires {rule}")).into()
     }
 }

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use csp::{Finding, Kind, Site};
 
 use crate::env::{Call, Flow};
-use crate::interpreter::{Result, Stop};
-use crate::value::Pointer;
+use crate::exec::{Result, Stop};
+use crate::value::{Pointer, fingerprint};
 
 /// A sort of MPI object.
 pub trait Resource: Clone {
@@ -33,18 +33,22 @@ pub fn is_predefined(handle: Pointer) -> bool {
     handle.0 < 1 << 16
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 struct Entry<T> {
     object: Arc<T>,
     /// The call that made it. A predefined object has none.
     site: Option<Arc<Site>>,
 }
 
-#[derive(Clone, Debug, Hash)]
+fingerprint!(struct Entry<T> { object, site });
+
+#[derive(Clone, Debug)]
 pub struct Table<T> {
     entries: Arc<BTreeMap<u64, Entry<T>>>,
     made: u64,
 }
+
+fingerprint!(struct Table<T> { entries, made });
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
@@ -106,7 +110,7 @@ impl<T: Resource> Table<T> {
 /// Warns that the object made at a site is still there.
 pub fn report_leak(call: &mut Call, site: &Site, noun: &str, free: &str) -> Result<()> {
     call.report(Kind::ResourceLeak, |this| {
-        let (rank, object) = (this.machine.rank, with_article(noun));
+        let (rank, object) = (this.rank(), with_article(noun));
         Finding::survivable(Kind::ResourceLeak, format!("rank {rank} never frees {object}"))
             .at(rank, &site.location, format!("`{}` makes it here", site.function))
             .see(rank, &this.location(), "it is still there at this point")
@@ -125,7 +129,7 @@ impl Call<'_, '_> {
         handle: Pointer,
         table: fn(&super::State) -> &Table<T>,
     ) -> Result<Arc<T>> {
-        let table = table(&self.machine.env.mpi);
+        let table = table(self.mpi());
         match table.get(handle) {
             Some(object) => Ok(object.clone()),
             None => Err(self.bad_handle::<T>(table.describe(handle))),
@@ -141,7 +145,7 @@ impl Call<'_, '_> {
     ) -> Result<Flow> {
         self.address_argument(index)?;
         let site = self.site();
-        let handle = table(&mut self.machine.env.mpi).insert(object, site);
+        let handle = table(self.mpi_mut()).insert(object, site);
         self.answer(index, handle)
     }
 

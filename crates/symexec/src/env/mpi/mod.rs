@@ -1,102 +1,68 @@
-//! MPI, one file for each chapter or mechanism. These functions check their arguments, move data
-//! between buffers and payloads, and post operations. What matches what is decided in `csp`.
+//! MPI, with a folder for each chapter of the standard, and what all chapters share beside them.
+//!
+//! These functions check their arguments, move data between buffers and payloads, and post
+//! operations. What matches what is decided in `csp`.
 
-mod allocation;
 mod argument;
-mod attribute;
 mod buffer;
-mod buffered;
-mod cartesian;
-mod collective;
-mod communicator;
-mod completion;
+mod collectives;
+mod communicators;
 mod constants;
-mod constructor;
-mod datatype;
-mod declared;
-mod distributed_graph;
+mod datatypes;
+mod environment;
 mod error;
-mod exchange;
-mod fold;
-mod graph;
-mod group;
 mod handle;
-mod handler;
 mod info;
-mod inquiry;
-mod intercommunicator;
-mod lifecycle;
-mod neighbourhood;
-mod operator;
-mod p2p;
-mod pack;
-mod predefined;
-mod probe;
-mod reduction;
+mod initialization;
+mod one_sided;
+mod point_to_point;
 mod request;
-mod rma;
-mod split;
 mod status;
-mod topology;
-mod type_array;
-mod type_constructor;
-mod type_map;
-mod type_query;
+mod topologies;
 
 use std::sync::Arc;
 
 use csp::{Buffering, Semantics};
 use ir::program::Program;
 
+use self::collectives::{fold, operator};
+use self::communicators::{attribute, communicator, constructor, group};
+use self::datatypes::{datatype, predefined};
+use self::environment::{allocation, handler};
 pub use self::error::Handler;
 use self::handle::Table;
-pub use self::lifecycle::end_process;
-pub use self::rma::{combine, update};
+pub use self::initialization::end_process;
+pub use self::one_sided::{combine, update};
+use self::point_to_point::{buffered, probe};
 use super::Shim;
+use crate::value::fingerprint;
 
 /// The header with the constants. Its error classes come first.
 pub const CONSTANTS: &str = include_str!("../../../include/mpi_constants.h");
 
-pub const TABLES: &[&[Shim]] = &[
-    allocation::SHIMS,
-    attribute::SHIMS,
-    buffered::SHIMS,
-    cartesian::SHIMS,
-    collective::SHIMS,
-    communicator::SHIMS,
-    completion::SHIMS,
-    constructor::SHIMS,
-    distributed_graph::SHIMS,
-    graph::SHIMS,
-    group::SHIMS,
-    handler::SHIMS,
-    info::SHIMS,
-    inquiry::SHIMS,
-    intercommunicator::SHIMS,
-    lifecycle::SHIMS,
-    neighbourhood::SHIMS,
-    operator::SHIMS,
-    p2p::SHIMS,
-    pack::SHIMS,
-    probe::SHIMS,
-    reduction::SHIMS,
-    rma::ACCESS,
-    rma::ACTIVE,
-    rma::PASSIVE,
-    rma::PROPERTIES,
-    rma::WINDOW,
-    split::SHIMS,
-    status::SHIMS,
-    topology::SHIMS,
-    type_array::SHIMS,
-    type_constructor::SHIMS,
-    type_query::SHIMS,
+/// In the order of the standard.
+const CHAPTERS: &[&[&[Shim]]] = &[
+    point_to_point::TABLES,
+    &[status::SHIMS],
+    datatypes::TABLES,
+    collectives::TABLES,
+    communicators::TABLES,
+    topologies::TABLES,
+    environment::TABLES,
+    &[info::SHIMS],
+    &[initialization::SHIMS],
+    one_sided::TABLES,
 ];
 
+/// Every MPI function that is modelled.
+pub fn shims() -> impl Iterator<Item = &'static Shim> {
+    CHAPTERS.iter().copied().flatten().copied().flatten()
+}
+
 /// One rank's MPI objects.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
-    phase: lifecycle::Phase,
+    phase: initialization::Phase,
     requests: request::Requests,
     communicators: Table<communicator::Communicator>,
     groups: Table<group::Group>,
@@ -110,11 +76,31 @@ pub struct State {
     descendants: constructor::Descendants,
     added_errors: Arc<Vec<handler::AddedError>>,
     allocations: allocation::Allocations,
-    windows: Table<rma::Window>,
+    windows: Table<one_sided::Window>,
     attached: Option<buffered::Attached>,
     /// Reductions that still have to call a user's function. The last goes on next.
     folds: Vec<fold::Fold>,
 }
+
+fingerprint!(struct State {
+    phase,
+    requests,
+    communicators,
+    groups,
+    datatypes,
+    operators,
+    messages,
+    infos,
+    handlers,
+    keys,
+    caches,
+    descendants,
+    added_errors,
+    allocations,
+    windows,
+    attached,
+    folds,
+});
 
 #[derive(Default)]
 pub struct Shared {
@@ -127,7 +113,7 @@ pub struct Shared {
 
 /// The names of the MPI functions that are modelled, without their large-count forms.
 pub fn calls() -> impl Iterator<Item = &'static str> {
-    TABLES.iter().flat_map(|table| table.iter().map(|shim| shim.name))
+    shims().map(|shim| shim.name)
 }
 
 /// The row that serves a name of the profiling interface, or a large-count form.

@@ -10,20 +10,20 @@ use csp::operation::{Action, Operation};
 use csp::{Field, Finding, Kind, Site, Slot};
 
 use super::buffer::Buffer;
+use super::collectives::exchange::Arrival;
+use super::collectives::fold::fold_and_return;
 use super::constants::{ERR_REQUEST, ERR_TRUNCATE, REQUEST_NULL, SUCCESS};
 use super::error::Handler;
-use super::exchange::Arrival;
-use super::fold::fold_and_return;
 use super::handle::first_handle;
-use super::p2p::Transfer;
-use super::rma::Completing;
+use super::one_sided::Completing;
+use super::point_to_point::send_receive::Transfer;
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow};
-use crate::interpreter::Result;
+use crate::exec::{Outdated, Result};
 use crate::memory::Block;
-use crate::value::{Mark, Pointer};
+use crate::value::{Mark, Pointer, fingerprint};
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 pub enum Progress {
     /// A persistent request that is not started.
     Inactive,
@@ -33,8 +33,16 @@ pub enum Progress {
     Complete(Status),
 }
 
+fingerprint!(
+    enum Progress {
+        Inactive,
+        Posted(purpose),
+        Complete(status),
+    }
+);
+
 /// What is left to do when an operation completes.
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 pub enum Purpose {
     Send,
     Receive(Buffer, Handler),
@@ -46,7 +54,18 @@ pub enum Purpose {
     Forwarded,
 }
 
-#[derive(Clone, Debug, Hash)]
+fingerprint!(
+    enum Purpose {
+        Send,
+        Receive(buffer, handler),
+        Collective(arrival),
+        Window(completing),
+        Known(status),
+        Forwarded,
+    }
+);
+
+#[derive(Clone, Debug)]
 pub struct Request {
     /// The call that made it.
     pub site: Arc<Site>,
@@ -59,9 +78,13 @@ pub struct Request {
     pub cancelling: bool,
 }
 
+fingerprint!(struct Request { site, progress, persistent, companion, cancelling });
+
 /// By slot. The last is not `None`.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct Requests(Vec<Option<Arc<Request>>>);
+
+fingerprint!(struct Requests(requests));
 
 impl Requests {
     pub fn get(&self, slot: Slot) -> Option<&Arc<Request>> {
@@ -125,7 +148,7 @@ impl Requests {
 
 impl Call<'_, '_> {
     pub(super) fn requests(&mut self) -> &mut Requests {
-        &mut self.machine.env.mpi.requests
+        &mut self.mpi_mut().requests
     }
 
     /// The request behind a handle, or `None` for `MPI_REQUEST_NULL`.
@@ -157,8 +180,7 @@ impl Call<'_, '_> {
     /// other run, and so allows for it everywhere.
     fn is_cancellable(&mut self, slot: Slot) -> bool {
         let site = self.requests().get(slot).map(|request| request.site.id);
-        self.world.replay.is_some()
-            || site.is_some_and(|site| self.world.env.mpi.cancelled.contains(&site))
+        self.is_replay() || site.is_some_and(|site| self.shared().mpi.cancelled.contains(&site))
     }
 
     /// Marks a posted request for cancellation. The first from its call outdates the model, in which
@@ -166,17 +188,17 @@ impl Call<'_, '_> {
     pub(super) fn cancel(&mut self, slot: Slot) {
         if !self.is_cancellable(slot) {
             let site = self.requests().get(slot).map(|request| request.site.id);
-            self.world.env.mpi.cancelled.extend(site);
-            self.world.outdated = true;
+            self.shared_mut().mpi.cancelled.extend(site);
+            self.outdate(Outdated::RequestCancelled);
         }
         self.requests().update(slot, |request| request.cancelling = true);
-        self.effects.steps.push(Step::Cancel(slot));
+        self.push_step(Step::Cancel(slot));
     }
 
     /// Tells the model of a request that is complete without it, so that a wait may choose it.
     pub(super) fn announce(&mut self, slot: Slot) {
         if let Progress::Complete(status) = *self.requests().progress(slot) {
-            self.effects.steps.push(Step::Complete(slot));
+            self.push_step(Step::Complete(slot));
             self.requests().set_progress(slot, Progress::Posted(Purpose::Known(status)));
         }
     }
@@ -187,12 +209,7 @@ impl Call<'_, '_> {
         let cancellable =
             visible && !matches!(action, Action::Collective(_)) && self.is_cancellable(slot);
         self.publish_accesses();
-        self.effects.steps.push(Step::Post(Arc::new(Operation {
-            slot,
-            site,
-            cancellable,
-            action,
-        })));
+        self.push_step(Step::Post(Arc::new(Operation { slot, site, cancellable, action })));
         self.requests().set_progress(slot, Progress::Posted(purpose));
     }
 
@@ -205,9 +222,7 @@ impl Call<'_, '_> {
         }
         let mut slots: Vec<Slot> = completions.iter().map(|(slot, _)| *slot).collect();
         slots.sort_unstable();
-        self.machine
-            .memory
-            .unwatch(|owner| slots.binary_search(&Slot(owner as u32)).is_ok() && owner >> 32 == 0);
+        self.unwatch(|owner| slots.binary_search(&Slot(owner as u32)).is_ok() && owner >> 32 == 0);
         for (slot, completion) in completions {
             let status = match (self.requests().progress(*slot).clone(), completion) {
                 (_, Completion::Cancelled) => {
@@ -240,8 +255,8 @@ impl Call<'_, '_> {
 
     /// Notes that the rank has heard from another.
     pub(super) fn note_progress(&mut self) {
-        self.machine.memory.unwatch(|owner| owner == FREED_SENDS);
-        if let Some(attached) = &mut self.machine.env.mpi.attached {
+        self.unwatch(|owner| owner == FREED_SENDS);
+        if let Some(attached) = &mut self.mpi_mut().attached {
             attached.used = 0;
         }
     }
@@ -287,7 +302,7 @@ impl Call<'_, '_> {
 
     /// Ends a blocking call once its requests are complete. The last of them gives the status.
     pub(super) fn block_on(&mut self, slots: &[Slot], status: Option<Pointer>) -> Result<Flow> {
-        let posted = slots.iter().flat_map(|slot| self.machine.env.mpi.requests.posted(*slot));
+        let posted = slots.iter().flat_map(|slot| self.mpi().requests.posted(*slot));
         let wait =
             Wait { slots: posted.collect(), site: self.site(), until: Until::All, polls: false };
         if wait.slots.is_empty() {
@@ -325,7 +340,7 @@ fn end_blocking(call: &mut Call, slots: &[Slot], place: Option<Pointer>) -> Resu
 /// Warns of the requests that are left at `MPI_Finalize`.
 pub fn report_leaks(call: &mut Call) -> Result<()> {
     for request in call.requests().0.clone().into_iter().flatten() {
-        let (deed, help) = match request.progress {
+        let (action, help) = match request.progress {
             Progress::Inactive => (
                 "never frees a persistent request",
                 "call `MPI_Request_free` when it is no longer needed",
@@ -333,8 +348,8 @@ pub fn report_leaks(call: &mut Call) -> Result<()> {
             _ => ("never completes a request", "call `MPI_Wait` on it"),
         };
         call.report(Kind::RequestLeak, |this| {
-            let (rank, site) = (this.machine.rank, &request.site);
-            Finding::survivable(Kind::RequestLeak, format!("rank {rank} {deed}"))
+            let (rank, site) = (this.rank(), &request.site);
+            Finding::survivable(Kind::RequestLeak, format!("rank {rank} {action}"))
                 .at(rank, &site.location, format!("`{}` makes it here", site.function))
                 .see(rank, &this.location(), "it is still there at this point")
                 .note("the standard requires every request to be completed or freed before `MPI_Finalize`")

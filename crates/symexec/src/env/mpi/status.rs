@@ -9,8 +9,8 @@ use super::constants::{
 };
 use super::error::{Handler, function, success};
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::Result;
-use crate::value::{Mark, Pointer, Value};
+use crate::exec::Result;
+use crate::value::{Mark, Pointer, Value, fingerprint};
 
 pub const SHIMS: &[Shim] = &[
     function("MPI_Get_count", get_count),
@@ -39,7 +39,7 @@ const CANCELLED: i64 = 12;
 const BYTES: i64 = 16;
 const SIZE: i64 = 24;
 
-#[derive(Clone, Copy, Debug, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Status {
     source: Value,
     tag: Value,
@@ -50,6 +50,8 @@ pub struct Status {
     /// Who is to be told of the error.
     pub handler: Option<Handler>,
 }
+
+fingerprint!(struct Status { source, tag, bytes, cancelled, error, handler });
 
 impl Status {
     /// Of a null request.
@@ -139,7 +141,7 @@ fn get_count(call: &mut Call) -> Result<Flow> {
     if size == 0 {
         return call.answer_count(2, 0);
     }
-    let (terms, size) = (&mut call.world.terms, Value::plain(size));
+    let (terms, size) = (call.terms(), Value::plain(size));
     let (whole, rest) = (
         terms.compute(BinaryOp::UDiv, LONG, bytes, size),
         terms.compute(BinaryOp::URem, LONG, bytes, size),

@@ -1,10 +1,10 @@
 //! The bytes of a file, with their shadow. Copying and hashing take constant time, and writing takes
 //! time for what is written.
 
-use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 use crate::memory::Block;
+use crate::value::{Fingerprint, Sink, digest};
 
 const PAGE: usize = 4096;
 
@@ -35,9 +35,9 @@ impl Contents {
 
     /// What a page adds to the digest.
     fn share(&self, index: usize) -> u128 {
-        self.pages.get(index).map_or(0, |page| {
-            csp::digest(&(index, page.digest.get_or_init(|| csp::digest(&page.bytes))))
-        })
+        self.pages
+            .get(index)
+            .map_or(0, |page| digest(&(index, page.digest.get_or_init(|| digest(&page.bytes)))))
     }
 
     fn turn_to(&mut self, index: usize) {
@@ -93,9 +93,9 @@ impl Contents {
     }
 }
 
-impl Hash for Contents {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.length, self.settled.wrapping_add(self.share(self.current))).hash(state);
+impl Fingerprint for Contents {
+    fn fingerprint<S: Sink>(&self, sink: &mut S) {
+        (self.length, self.settled.wrapping_add(self.share(self.current))).fingerprint(sink);
     }
 }
 
@@ -115,10 +115,10 @@ mod tests {
     fn the_digest_depends_on_the_bytes_and_not_on_the_order_of_writing() {
         let forwards = written(&[(0, 1, 5000), (20_000, 2, 10)]);
         let backwards = written(&[(20_000, 2, 10), (100, 9, 4900), (0, 1, 5000)]);
-        assert_eq!(csp::digest(&forwards), csp::digest(&backwards));
-        assert_eq!(csp::digest(&forwards), csp::digest(&backwards.resized(20_010)));
+        assert_eq!(digest(&forwards), digest(&backwards));
+        assert_eq!(digest(&forwards), digest(&backwards.resized(20_010)));
         let other = written(&[(0, 1, 5000), (9000, 1, 1), (20_000, 2, 10)]);
-        assert_ne!(csp::digest(&forwards), csp::digest(&other));
+        assert_ne!(digest(&forwards), digest(&other));
         assert_eq!(other.read(4999, 3).plain(0..3), Some(&[1, 0, 0][..]));
     }
 }

@@ -6,7 +6,7 @@ use super::path::{self, Links};
 use super::transfer::text_at;
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 
 /// The random part of a temporary file's name.
 const TEMPLATE: &[u8] = b"XXXXXX";

@@ -14,9 +14,9 @@ use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::system::USER;
 use crate::env::libc::time::EPOCH;
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::Region;
-use crate::value::{Mark, Pointer};
+use crate::value::{Mark, Pointer, digest};
 
 pub const SHIMS: &[Shim] = &[
     Shim::new("access", |call| {
@@ -89,7 +89,7 @@ fn stat(call: &mut Call, links: Links) -> Attempt<i32> {
 
 /// Fills the `struct stat` in the second argument.
 fn describe(call: &mut Call, target: Target) -> Attempt<i32> {
-    let (to, identity) = (call.pointer(1)?, csp::digest(&target) as u64 >> 1);
+    let (to, identity) = (call.pointer(1)?, digest(&target) as u64 >> 1);
     let (mode, size) = match target {
         Target::File(key) => (libc::S_IFREG | 0o644, open::observe(call, &key, None)?.len()),
         Target::Directory => (libc::S_IFDIR | 0o755, 4096),
@@ -142,7 +142,7 @@ fn unlink(call: &mut Call, key: &Key) -> Attempt<()> {
     if !Open::all_of(call, key).is_empty() {
         relocate(call, key, &nameless_key(call))?;
     }
-    let on_disk = call.world.env.libc.files.disk.node(key) != Node::Missing;
+    let on_disk = call.shared_mut().libc.files.disk.node(key) != Node::Missing;
     call.files_mut().overlay.set(key, on_disk.then_some(Entry::Removed));
     Ok(())
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Key;
 use super::contents::Contents;
-use crate::Job;
+use crate::job::Job;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Node {

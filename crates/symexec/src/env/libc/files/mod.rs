@@ -23,7 +23,8 @@ pub use self::descriptor::writable_argument;
 pub use self::open::MOST_DESCRIPTORS;
 pub use self::stream::{Standard, Stream, complain};
 use crate::env::{Call, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
+use crate::value::fingerprint;
 
 pub const STREAMS: &[Shim] = stdio::SHIMS;
 pub const TRANSFERS: &[Shim] = transfer::SHIMS;
@@ -34,7 +35,7 @@ pub const DIRECTORIES: &[Shim] = directory::SHIMS;
 /// relative one.
 type Key = Arc<Path>;
 
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     overlay: overlay::Overlay,
     table: Arc<open::Table>,
@@ -42,6 +43,8 @@ pub struct State {
     /// Where relative paths start, after a `chdir`.
     directory: Option<Key>,
 }
+
+fingerprint!(struct State { overlay, table, streams, directory });
 
 #[derive(Default)]
 pub struct Shared {
@@ -51,11 +54,11 @@ pub struct Shared {
 
 impl Call<'_, '_> {
     fn files(&self) -> &State {
-        &self.machine.env.libc.files
+        &self.libc().files
     }
 
     fn files_mut(&mut self) -> &mut State {
-        &mut self.machine.env.libc.files
+        &mut self.libc_mut().files
     }
 }
 

@@ -14,13 +14,13 @@ use super::sharing::{self, Deed};
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::format::Text;
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::Block;
-use crate::value::{Mark, Value};
+use crate::value::{Mark, Value, fingerprint};
 
 pub const MOST_DESCRIPTORS: usize = 1024;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     /// Standard input, which only rank 0 has.
     Input,
@@ -32,8 +32,19 @@ pub enum Target {
     File(Key),
 }
 
+fingerprint!(
+    enum Target {
+        Input,
+        Console,
+        Null,
+        Zero,
+        Directory,
+        File(key),
+    }
+);
+
 /// What the buffer of a real `FILE` would hold, of which others know nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Buffer {
     Empty,
     Output,
@@ -42,7 +53,16 @@ pub enum Buffer {
     Stale,
 }
 
-#[derive(Clone, Debug, Hash)]
+fingerprint!(
+    enum Buffer {
+        Empty,
+        Output,
+        Input,
+        Stale,
+    }
+);
+
+#[derive(Clone, Debug)]
 pub struct Description {
     pub target: Target,
     pub readable: bool,
@@ -55,15 +75,29 @@ pub struct Description {
     pub buffer: Buffer,
 }
 
-#[derive(Clone, Debug, Default, Hash)]
+fingerprint!(struct Description {
+    target,
+    readable,
+    writable,
+    appends,
+    position,
+    deferral,
+    buffer,
+});
+
+#[derive(Clone, Debug, Default)]
 pub struct Table {
     descriptions: Vec<Option<Description>>,
     descriptors: Vec<Option<Open>>,
 }
 
+fingerprint!(struct Table { descriptions, descriptors });
+
 /// An open file. Several descriptors may name it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Open(usize);
+
+fingerprint!(struct Open(index));
 
 fn table<'c>(call: &'c mut Call) -> &'c mut Table {
     Arc::make_mut(&mut call.files_mut().table)
@@ -251,7 +285,7 @@ impl Open {
     /// Whether [`Open::write`] looks at its text.
     pub fn keeps_text(self, call: &Call) -> bool {
         match &self.get(call).target {
-            Target::Console => call.world.replay.is_some(),
+            Target::Console => call.is_replay(),
             Target::File(key) => self.doubt(call, key) == Mark::NONE,
             _ => false,
         }
@@ -259,9 +293,9 @@ impl Open {
 
     pub fn write(self, call: &mut Call, text: &Text) -> Attempt<()> {
         match self.get(call).target.clone() {
-            Target::Console if call.world.replay.is_some() => {
+            Target::Console if call.is_replay() => {
                 let bytes = text.guess(call);
-                call.effects.output.extend(bytes);
+                call.show_output(bytes);
                 Ok(())
             }
             Target::File(key) => self.write_file(call, &key, text),
@@ -318,7 +352,7 @@ impl Open {
                 call.note_assumption(
                     "standard input holds what `--stdin` gives, and only rank 0 has it",
                 );
-                let rest = &call.world.job.stdin[self.get(call).position.bits as usize..];
+                let rest = &call.job().stdin[self.get(call).position.bits as usize..];
                 Ok(rest[..rest.len().min(most as usize)].to_vec().into())
             }
             Target::Zero => Ok(Block::zeroed(most.min(MOST_BYTES) as usize)),

@@ -1,14 +1,12 @@
 //! What one rank has changed of the file system.
 
-use std::hash::{Hash, Hasher};
 use std::path::Path;
 
 use super::Key;
 use super::contents::Contents;
-use crate::symbolic::TermId;
-use crate::value::Mark;
+use crate::value::{Fingerprint, Mark, Sink, TermId, digest, fingerprint};
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 pub enum Entry {
     File(Contents),
     /// A file whose contents are not kept, because they depend on what carries this mark.
@@ -16,6 +14,15 @@ pub enum Entry {
     Directory,
     Removed,
 }
+
+fingerprint!(
+    enum Entry {
+        File(contents),
+        Vague(mark),
+        Directory,
+        Removed,
+    }
+);
 
 #[derive(Clone, Debug, Default)]
 pub struct Overlay {
@@ -35,7 +42,7 @@ impl Overlay {
 
     /// What an entry adds to the digest.
     fn share(&self, key: Option<&Key>) -> u128 {
-        key.and_then(|key| self.entries.get_key_value(key)).map_or(0, |entry| csp::digest(&entry))
+        key.and_then(|key| self.entries.get_key_value(key)).map_or(0, |entry| digest(&entry))
     }
 
     /// Replaces an entry, or with `None` forgets it. Returns the old one.
@@ -64,10 +71,10 @@ impl Overlay {
     }
 }
 
-impl Hash for Overlay {
-    fn hash<H: Hasher>(&self, state: &mut H) {
+impl Fingerprint for Overlay {
+    fn fingerprint<S: Sink>(&self, sink: &mut S) {
         (self.settled.wrapping_add(self.share(self.current.as_ref())), self.terms.len())
-            .hash(state);
-        self.terms.iter().for_each(|term| term.hash(state));
+            .fingerprint(sink);
+        self.terms.iter().for_each(|term| term.fingerprint(sink));
     }
 }

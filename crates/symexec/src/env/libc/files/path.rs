@@ -12,7 +12,7 @@ use super::overlay::Entry;
 use super::sharing::{self, Deed};
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, Failure, fail};
-use crate::interpreter::{Result, Stop};
+use crate::exec::{Result, Stop};
 use crate::value::Mark;
 
 const MOST_NAME_BYTES: usize = 255;
@@ -45,8 +45,8 @@ pub fn device(path: &Path) -> Option<Target> {
 }
 
 fn starting_directory(call: &mut Call) -> Key {
-    let job = call.world.job;
-    call.world.env.libc.files.disk.directory(job)
+    let job = call.job();
+    call.shared_mut().libc.files.disk.directory(job)
 }
 
 pub fn working_directory(call: &mut Call) -> Key {
@@ -69,7 +69,7 @@ fn tidy(path: &Path) -> PathBuf {
 /// The map with the longest match decides.
 fn mapped(call: &mut Call, path: PathBuf) -> PathBuf {
     let (directory, plain) = (starting_directory(call), tidy(&path));
-    let matches = call.world.job.maps.iter().filter_map(|(from, to)| {
+    let matches = call.job().maps.iter().filter_map(|(from, to)| {
         Some((plain.strip_prefix(tidy(&directory.join(from))).ok()?, std::path::absolute(to).ok()?))
     });
     matches.min_by_key(|(rest, _)| rest.as_os_str().len()).map_or(path, |(rest, to)| to.join(rest))
@@ -102,7 +102,7 @@ pub fn resolve(call: &mut Call, given: &[u8], links: Links) -> Attempt<Key> {
         key.push(component);
         if device(&key).is_none()
             && call.files().overlay.get(&key).is_none()
-            && let Node::Link(target) = call.world.env.libc.files.disk.node(&key)
+            && let Node::Link(target) = call.shared_mut().libc.files.disk.node(&key)
         {
             let follows = links == Links::Follow || components.peek().is_some();
             key = target.filter(|_| follows).ok_or_else(|| {
@@ -138,7 +138,7 @@ pub fn peek(call: &mut Call, key: &Key) -> Result<Found> {
         None if device(key).is_some() => return Ok(Found::Device),
         None => {}
     }
-    let (job, disk) = (call.world.job, &mut call.world.env.libc.files.disk);
+    let (job, disk) = (call.job(), &mut call.shared_mut().libc.files.disk);
     let problem = match disk.node(key) {
         Node::Missing => return Ok(Found::Missing),
         Node::Directory => return Ok(Found::Directory),
@@ -166,7 +166,7 @@ pub fn stored(call: &mut Call, key: &Key) -> Attempt<Result<Contents, Mark>> {
         Some(Entry::Vague(doubt)) => return Ok(Err(*doubt)),
         _ => {}
     }
-    let disk = &mut call.world.env.libc.files.disk;
+    let disk = &mut call.shared_mut().libc.files.disk;
     if matches!(disk.node(key), Node::File(length) if length > MOST_BYTES) {
         return Err(too_large(call, key).into());
     }

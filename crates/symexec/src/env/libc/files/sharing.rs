@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Key;
 use crate::env::Call;
-use crate::interpreter::Result;
+use crate::exec::Result;
 
 /// Each look stands beside the change that would spoil it.
 #[derive(Clone, Copy)]
@@ -27,11 +27,11 @@ pub enum Deed {
 pub struct Uses(FxHashMap<Key, [[Option<Rank>; 2]; 6]>);
 
 pub fn note(call: &mut Call, file: &Key, deed: Deed) -> Result<()> {
-    if file.is_relative() || call.world.job.ranks == 1 {
+    if file.is_relative() || call.job().ranks == 1 {
         return Ok(());
     }
     let rank = call.rank();
-    let uses = call.world.env.libc.files.uses.0.entry(file.clone()).or_default();
+    let uses = call.shared_mut().libc.files.uses.0.entry(file.clone()).or_default();
     if let Some(free) = uses[deed as usize].iter_mut().find(|own| own.is_none_or(|own| own == rank))
     {
         *free = Some(rank);

@@ -9,7 +9,7 @@ use super::path::{self, Links};
 use super::stream::{Buffered, Stream};
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::value::{Pointer, Value};
 
 const LONG: Ty = Ty::Int(64);
@@ -185,11 +185,9 @@ fn tell(call: &mut Call) -> Attempt<Argument> {
         LONG,
         match stream.get(call).pushed.len() as u64 {
             0 => position,
-            unread => call
-                .world
-                .terms
-                .compute(BinaryOp::Sub, LONG, position, Value::plain(unread))
-                .value(),
+            unread => {
+                call.terms().compute(BinaryOp::Sub, LONG, position, Value::plain(unread)).value()
+            }
         },
     ))
 }

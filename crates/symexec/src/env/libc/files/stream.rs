@@ -8,9 +8,9 @@ use super::open::{Buffer, Open, Target};
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::format::Text;
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::{Block, Missing, Region};
-use crate::value::Pointer;
+use crate::value::{Pointer, fingerprint};
 
 /// In the order of their descriptors.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub enum Standard {
 
 const STANDARD_NAMES: [&str; 3] = ["stdin", "stdout", "stderr"];
 
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default)]
 pub struct Buffered {
     pub handle: Pointer,
     pub descriptor: i32,
@@ -34,6 +34,17 @@ pub struct Buffered {
     /// What `ungetc` gave back, next byte last.
     pub pushed: Vec<u8>,
 }
+
+fingerprint!(struct Buffered {
+    handle,
+    descriptor,
+    readable,
+    writable,
+    unbuffered,
+    at_end,
+    failed,
+    pushed,
+});
 
 /// An index into the rank's streams, good until one is closed. The standard ones come first.
 #[derive(Clone, Copy)]
@@ -92,7 +103,7 @@ impl Stream {
             return Ok(Stream(index));
         }
         let name = call.name();
-        let finding = match call.machine.memory.object(handle) {
+        let finding = match call.object(handle) {
             Err(Missing::Null) => call.finding(
                 Kind::NullDereference,
                 format!("passes a null `FILE` to `{name}`"),

@@ -8,7 +8,7 @@ use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::format::{Input, Text};
 use crate::env::libc::search::UNBOUNDED;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::memory::Block;
 use crate::value::{Pointer, Value};
 
@@ -62,13 +62,13 @@ pub fn text_at(call: &mut Call, start: Pointer, length: u64, wanted: bool) -> Re
         return Ok(Text::default());
     }
     // A fingerprint does not follow the addresses in a file.
-    call.machine.memory.expose_stored(start, length as usize, false);
+    call.expose_stored(start, length as usize, false);
     Ok(call.read_block(start, length)?.into())
 }
 
 fn unsigned(call: &mut Call, character: Value) -> Argument {
-    let byte = call.world.terms.cast(Conversion::Bits, Ty::Int(32), Ty::Int(8), character);
-    let int = call.world.terms.cast(Conversion::Bits, Ty::Int(8), Ty::Int(32), byte);
+    let byte = call.terms().cast(Conversion::Bits, Ty::Int(32), Ty::Int(8), character);
+    let int = call.terms().cast(Conversion::Bits, Ty::Int(8), Ty::Int(32), byte);
     Argument::new(Ty::Int(32), int.value())
 }
 
@@ -117,7 +117,7 @@ fn get_character(call: &mut Call, stream: Stream) -> Result<Flow> {
         return Flow::of(libc::EOF);
     }
     stream.consume(call, 1);
-    let byte = next.get(0, 1, &mut call.world.terms);
+    let byte = next.get(0, 1, call.terms());
     Flow::of(unsigned(call, byte))
 }
 

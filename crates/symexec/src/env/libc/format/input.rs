@@ -5,7 +5,7 @@ use ir::code::Ty;
 use crate::env::Call;
 use crate::env::libc::ctype::SPACES;
 use crate::env::libc::files::Stream;
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::memory::Block;
 use crate::value::{Pointer, Value};
 
@@ -61,7 +61,7 @@ impl Input {
                     stream.consume(call, std::mem::take(used) as u64);
                     *window = stream.peek(call, WINDOW)?;
                 }
-                Ok((!window.is_empty()).then(|| window.get(*used, 1, &mut call.world.terms)))
+                Ok((!window.is_empty()).then(|| window.get(*used, 1, call.terms())))
             }
         }
     }

@@ -4,7 +4,7 @@ use super::render::render;
 use super::variadic::Variadic::{self, Direct, List};
 use crate::env::libc::{files, host, process};
 use crate::env::{Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
 use crate::value::Value;
 
 pub const SHIMS: &[Shim] = &[
@@ -31,9 +31,9 @@ fn warn(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
 }
 
 fn say(call: &mut Call, format: usize, variadic: Variadic, cause: Option<Value>) -> Result<()> {
-    let mut parts = Vec::from_iter(call.world.job.arguments.first().cloned());
+    let mut parts = Vec::from_iter(call.job().arguments.first().cloned());
     if !call.pointer(format)?.is_null() {
-        let shown = call.world.replay.is_some();
+        let shown = call.is_replay();
         parts.push(render(call, format, variadic, shown)?.guess(call));
     }
     parts.extend(cause.map(|cause| host::error_text(cause.bits as i32)));

@@ -4,12 +4,14 @@ mod directive;
 mod input;
 mod message;
 mod print;
+mod relevance;
 mod render;
 mod scan;
 mod token;
 mod variadic;
 
 pub use self::input::Input;
+pub use self::relevance::only_prints;
 pub use self::render::{Text, shown};
 pub use self::token::Token;
 use crate::env::Shim;

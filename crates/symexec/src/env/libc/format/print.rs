@@ -1,7 +1,5 @@
 //! The `printf` family. A function's row says where its format is.
 
-use std::sync::atomic::Ordering;
-
 use ir::code::Ty;
 
 use super::render::{Text, render};
@@ -9,7 +7,7 @@ use super::variadic::Variadic::{self, Direct, List};
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::files::{self, Standard, Stream};
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::memory::Region;
 use crate::value::{Mark, Marked, Pointer, Value};
 
@@ -49,9 +47,8 @@ fn answer(call: &mut Call, print: impl FnOnce(&mut Call) -> Attempt<Text>) -> Re
 
 fn to_output(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
     let stream = Stream::standard(call, Standard::Output)?;
-    // Saved states have left out the values that are only printed.
-    if call.world.replay.is_none() && matches!(stream.keeps_text(call), Ok(true)) {
-        call.world.outdated |= !call.image.output_is_read.swap(true, Ordering::Relaxed);
+    if !call.is_replay() && matches!(stream.keeps_text(call), Ok(true)) {
+        call.note_output_is_read();
     }
     print(call, stream, format, variadic)
 }
@@ -107,7 +104,7 @@ fn store(call: &mut Call, to: Pointer, room: usize, text: &Text) -> Result<()> {
     let reach = text.longest.min(room);
     let exact = text.doubt == Mark::NONE || text.certain >= room;
     let harmless = call.bounds(to, reach as u64 + 1, Access::Write).is_ok()
-        && call.machine.memory.conflict(to, reach + 1, true).is_none();
+        && call.conflict(to, reach + 1, true).is_none();
     if exact || !harmless {
         call.insist(if exact { Mark::NONE } else { text.doubt })?;
         return call.write_terminated(to, &text.bytes.slice(0..text.bytes.len().min(room)));

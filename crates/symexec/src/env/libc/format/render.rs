@@ -5,13 +5,13 @@ use ir::code::Ty;
 
 use super::directive::{Amount, Piece, Print, is_float, parse_print};
 use super::variadic::Variadic;
-use crate::arithmetic::concrete::{signed, wide_mask};
 use crate::env::libc::estimate::estimated;
 use crate::env::libc::host;
 use crate::env::libc::search::UNBOUNDED;
 use crate::env::{Argument, Call};
-use crate::interpreter::{Access, Result, Stop, Use};
+use crate::exec::{Access, Result, Stop, Use};
 use crate::memory::Block;
+use crate::value::concrete::{signed, wide_mask};
 use crate::value::{Mark, Pointer, Value};
 
 /// The greatest width or precision of a field, and length of a text.
@@ -89,7 +89,7 @@ impl Text {
             } else if !run.is_empty() {
                 bound += run.len() as u64;
                 continue;
-            } else if call.machine.memory.conflict(next, 1, false).is_some() {
+            } else if call.conflict(next, 1, false).is_some() {
                 return Self::decided(call, start, most);
             }
             let byte = call.load(next, Ty::Int(8))?;
@@ -130,13 +130,13 @@ impl Text {
 }
 
 fn guess(call: &mut Call, bytes: &Block) -> Vec<u8> {
-    let byte = |at| bytes.get(at, 1, &mut call.world.terms).bits as u8;
+    let byte = |at| bytes.get(at, 1, call.terms()).bits as u8;
     bytes.plain(0..bytes.len()).map_or_else(|| (0..bytes.len()).map(byte).collect(), <[u8]>::to_vec)
 }
 
 /// A string as a message shows it.
 pub fn shown(call: &mut Call, string: Pointer) -> Result<Vec<u8>> {
-    let wanted = call.world.replay.is_some();
+    let wanted = call.is_replay();
     Ok(Text::of_string(call, string, UNBOUNDED, wanted)?.guess(call))
 }
 
@@ -273,7 +273,7 @@ fn number(call: &mut Call, print: &Print, amounts: [i32; 2], operand: Argument) 
         _ => print.length.integer(),
     };
     if ty == Ty::Ptr {
-        call.machine.memory.expose(Pointer(operand.value.bits));
+        call.expose(Pointer(operand.value.bits));
     }
     let format = |bits: u128| {
         let bits = if b"di".contains(&conversion) { signed(bits, ty.bits()) as u128 } else { bits };

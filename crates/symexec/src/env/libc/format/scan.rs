@@ -12,7 +12,7 @@ use crate::env::libc::host::Numeral;
 use crate::env::libc::number;
 use crate::env::libc::search::UNBOUNDED;
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::{Result, Use};
+use crate::exec::{Result, Use};
 use crate::memory::Region;
 use crate::value::Mark;
 

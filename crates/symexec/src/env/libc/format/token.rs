@@ -3,7 +3,7 @@
 use super::Input;
 use crate::env::Call;
 use crate::env::libc::host::{Numeral, Parsed, parse_number};
-use crate::interpreter::Result;
+use crate::exec::Result;
 
 /// The bytes that have been consumed as part of one number.
 pub struct Token<'i> {

@@ -3,7 +3,7 @@
 use ir::code::Ty;
 
 use crate::env::{Argument, Call};
-use crate::interpreter::{Access, Result};
+use crate::exec::{Access, Result};
 use crate::value::Pointer;
 
 /// glibc's `NL_ARGMAX`.
@@ -57,7 +57,7 @@ fn direct(call: &mut Call, first: usize, types: &[Ty]) -> Vec<Argument> {
     let next = |&ty: &Ty| {
         let Some(given) = queues[class(ty)].next() else { return missing(call, ty) };
         if given.ty == Ty::Ptr && ty != Ty::Ptr {
-            call.machine.memory.expose(Pointer(given.value.bits));
+            call.expose(Pointer(given.value.bits));
         }
         Argument { ty, ..*given }
     };

@@ -4,11 +4,12 @@ use ir::code::BinaryOp::{And, Or, Xor};
 use ir::code::{Conversion, Predicate, Ty};
 
 use super::signature::Effect;
-use crate::arithmetic::{FloatFunction, Scalar};
 use crate::env::libc::estimate::estimated;
 use crate::env::libc::host::{Numeral, parse_number};
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::interpreter::Result;
+use crate::exec::Result;
+use crate::term::Scalar;
+use crate::value::concrete::FloatFunction;
 use crate::value::{Mark, Value};
 
 const BIT: Ty = Ty::Int(1);
@@ -21,7 +22,7 @@ pub const SHIMS: &[Shim] = &[
     Shim::local("llvm.fneg", |call| {
         let (ty, bits, sign) = layout(call);
         let value = call.scalar(0);
-        let negated = call.world.terms.compute(Xor, bits, value, Scalar::plain(sign));
+        let negated = call.terms().compute(Xor, bits, value, Scalar::plain(sign));
         Flow::of(call.typed(ty, negated))
     }),
     Shim::local("copysign", copysign),
@@ -55,7 +56,7 @@ fn layout(call: &Call) -> (Ty, Ty, u128) {
 
 fn magnitude(call: &mut Call) -> Scalar {
     let ((_, bits, sign), value) = (layout(call), call.scalar(0));
-    call.world.terms.compute(And, bits, value, Scalar::plain(sign - 1))
+    call.terms().compute(And, bits, value, Scalar::plain(sign - 1))
 }
 
 fn fabs(call: &mut Call) -> Result<Flow> {
@@ -65,15 +66,15 @@ fn fabs(call: &mut Call) -> Result<Flow> {
 
 fn copysign(call: &mut Call) -> Result<Flow> {
     let ((ty, bits, sign), magnitude, other) = (layout(call), magnitude(call), call.scalar(1));
-    let sign = call.world.terms.compute(And, bits, other, Scalar::plain(sign));
-    let result = call.world.terms.compute(Or, bits, magnitude, sign);
+    let sign = call.terms().compute(And, bits, other, Scalar::plain(sign));
+    let result = call.terms().compute(Or, bits, magnitude, sign);
     Flow::of(call.typed(ty, result))
 }
 
 /// The second operand if it stands in this `order` to the first, or if the first is no number.
 fn extreme(call: &mut Call, order: u8) -> Result<Flow> {
     let (ty, a, b) = (precision(call), call.scalar(0), call.scalar(1));
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     let beats = terms.test(Predicate::Float(order), ty, b, a);
     let missing = terms.test(Predicate::Float(Predicate::UNORDERED), ty, a, a);
     let second = terms.compute(Or, BIT, beats, missing);
@@ -92,7 +93,7 @@ fn is_of_class(call: &mut Call) -> Result<Flow> {
     let starts = [0, 1, normal, infinite, infinite + 1, infinite + quiet];
     let flags = [[6, 5], [7, 4], [8, 3], [9, 2], [0, 0], [1, 1]];
     let (value, mut result) = (call.scalar(0), Scalar::plain(0));
-    let terms = &mut call.world.terms;
+    let terms = call.terms();
     for (side, offset) in [0, sign].into_iter().enumerate() {
         for (start, flag) in starts.into_iter().zip(flags) {
             let reached = terms.test(Predicate::ULe, bits, Scalar::plain(offset + start), value);
@@ -125,18 +126,15 @@ pub fn evaluate(call: &mut Call, stem: &str, ty: Ty, effect: Effect) -> Result<O
         _ => return Ok(None),
     };
     if let (Effect::Errno, Some(old)) = (effect, call.errno()?) {
-        let terms = &mut call.world.terms;
+        let terms = call.terms();
         let negative = terms.test(Predicate::Float(Predicate::LESS), ty, operand, Value::plain(0));
         let new = terms.choose(Ty::Int(32), negative, Value::int(libc::EDOM), old);
         call.write_errno(new.value())?;
     }
-    let result = call.world.terms.evaluate(function, ty, operand);
+    let result = call.terms().evaluate(function, ty, operand);
     Ok(Some(if stem.starts_with('l') {
         let long = Ty::Int(64);
-        Argument::new(
-            long,
-            call.world.terms.cast(Conversion::FloatToSigned, ty, long, result).value(),
-        )
+        Argument::new(long, call.terms().cast(Conversion::FloatToSigned, ty, long, result).value())
     } else {
         Argument::new(ty, result.value())
     }))

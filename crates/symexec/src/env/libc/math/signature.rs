@@ -11,7 +11,7 @@ use super::exact;
 use crate::env::libc::estimate::estimated;
 use crate::env::libc::host::{self, Function, function};
 use crate::env::{Argument, Call, Flow};
-use crate::interpreter::{Access, Result, Stop};
+use crate::exec::{Access, Result, Stop};
 use crate::value::{Mark, Pointer};
 
 const INT: Ty = Ty::Int(32);

@@ -1,0 +1,260 @@
+//! The interpreter as the model's [`csp::Executor`].
+
+use std::sync::Mutex;
+
+use csp::automaton::{Call, Completion, Ending, Outcome};
+use csp::window::Slice;
+use csp::{Alternatives, Facts, Payload, Rank, Resumption, Run, Snapshot};
+
+use crate::env::{self, Env};
+use crate::exec::{Effects, Interpreter, MOST_VALUES, Outdated, Stop, World};
+use crate::machine::{Image, Machine};
+use crate::memory::Block;
+use crate::term::Constraint;
+
+/// A rank that is still running after this many instructions is worth another thread.
+const SHORT_RUN: u64 = 50_000;
+/// How many instructions run between two looks at the budget.
+const SLICE: u64 = 1_000_000;
+/// How many values are still tried of a term that has too many. One of them may show a fault.
+const SAMPLED_VALUES: usize = 16;
+
+/// A rank between two blocking calls.
+struct Task {
+    machine: Box<Machine<Env>>,
+    effects: Effects,
+    stop: Option<Stop>,
+}
+
+/// The world stands in a cell so that its owner can look at it between the model's calls.
+pub struct Executor<'w, 'j> {
+    pub image: &'j Image<'j>,
+    pub world: &'w std::cell::RefCell<World<'j, Env>>,
+}
+
+fn machine_of(snapshot: &Snapshot) -> &Machine<Env> {
+    snapshot.downcast_ref().expect("snapshots are machines")
+}
+
+impl Task {
+    fn new(machine: Box<Machine<Env>>) -> Self {
+        Self { machine, effects: Effects::default(), stop: None }
+    }
+
+    fn interpreter<'a, 'j>(
+        &'a mut self,
+        image: &'j Image<'j>,
+        world: &'a mut World<'j, Env>,
+    ) -> Interpreter<'a, 'j, Env> {
+        Interpreter { image, world, machine: &mut self.machine, effects: &mut self.effects }
+    }
+}
+
+impl Executor<'_, '_> {
+    /// Runs the tasks until each has stopped. Whatever touches the world happens on this thread,
+    /// in an order that does not depend on the number of threads.
+    fn complete(&mut self, mut tasks: Vec<Task>) -> Vec<Run> {
+        let (image, world) = (self.image, &mut *self.world.borrow_mut());
+        let (job, settings, mut first_round) = (world.job, world.settings, true);
+        while job.budget.stopped().is_none() {
+            for task in tasks
+                .iter_mut()
+                .filter(|task| task.stop.is_none() && job.budget.stopped().is_none())
+            {
+                task.stop = task.interpreter(image, world).run(SHORT_RUN).err();
+                task.machine.memory.drop_cache();
+            }
+            // A fault ends the search, so a long loop on another rank must not hold it up.
+            let failed = !job.keep_going
+                && tasks.iter().any(|task| matches!(task.stop, Some(Stop::Fault(_))));
+            if failed || tasks.iter().all(|task| task.stop.is_some()) {
+                break;
+            }
+            if std::mem::take(&mut first_round) {
+                // Only a rank without terms can run on another thread. Decisions may have fixed
+                // all its inputs by now, and taking a fingerprint detects that.
+                for task in tasks
+                    .iter_mut()
+                    .filter(|task| task.stop.is_none() && task.machine.inputs.may_hold_terms())
+                {
+                    let keep = world.keep();
+                    task.machine.fingerprint(image, &mut world.terms, keep);
+                    task.machine.unpack(image);
+                }
+            }
+            let long: Vec<&mut Task> = tasks
+                .iter_mut()
+                .filter(|task| task.stop.is_none() && !task.machine.inputs.may_hold_terms())
+                .collect();
+            let helpers = job.threads.min(long.len()).saturating_sub(1);
+            let waiting = Mutex::new(long.into_iter());
+            let work = || {
+                let mut world = World::new(job, settings);
+                world.detached = true;
+                while let Some(task) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
+                    // Whatever stops the rank here will stop it again, where it can be dealt with.
+                    while job.budget.stopped().is_none()
+                        && task.interpreter(image, &mut world).run(SLICE).is_ok()
+                    {
+                    }
+                    task.machine.memory.drop_cache();
+                }
+            };
+            std::thread::scope(|scope| {
+                (0..helpers).for_each(|_| drop(scope.spawn(work)));
+                work();
+            });
+        }
+        tasks.into_iter().map(|task| conclude(task, world)).collect()
+    }
+}
+
+fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env>) -> Run {
+    let Effects { steps, mut findings, published, history, output, guessed } = effects;
+    let call = match stop {
+        Some(Stop::Blocked(call)) => *call,
+        Some(Stop::Decide(term)) => {
+            machine.deciding = Some(term);
+            Call::Decide
+        }
+        Some(Stop::Fault(finding)) => {
+            findings.push(*finding);
+            Call::End(Ending::Failed)
+        }
+        Some(Stop::Rejoin) | None => Call::End(Ending::Unknown("the rank was stopped".to_owned())),
+    };
+    if let Call::Promote(origin) = call
+        && let Some(needed) = world.deferrals.get_mut(&origin.site)
+    {
+        *needed = true;
+        world.outdate(Outdated::DeferredResultNeeded);
+    }
+    if guessed {
+        world
+            .assumptions
+            .insert("uninitialized memory reads as zero where a rank decides on it".to_owned());
+    }
+    if let Some(replay) = world.replay.as_mut().filter(|_| !output.is_empty()) {
+        replay.output.push((machine.rank, output));
+    }
+    let returns = !matches!(call, Call::End(_) | Call::Promote(_));
+    let (facts, history) = (world.facts.intern(published), world.histories.record(history));
+    Run { steps, findings, facts, history, call, snapshot: returns.then_some(machine as Snapshot) }
+}
+
+impl csp::Executor for Executor<'_, '_> {
+    fn start(&mut self, ranks: &[Rank]) -> Vec<Run> {
+        let image = self.image;
+        let start = |rank: &Rank| {
+            let world = &mut *self.world.borrow_mut();
+            let mut task = Task::new(Box::new(Machine::new(*rank, image.initial_memory.clone())));
+            if world.replay.is_some() {
+                task.machine.memory.keep_graves();
+            }
+            task.stop = task.interpreter(image, world).enter(image.startup(), &[]).err();
+            task
+        };
+        let tasks = ranks.iter().map(start).collect();
+        self.complete(tasks)
+    }
+
+    fn resume(&mut self, ranks: Vec<Resumption<'_>>) -> Vec<Run> {
+        let resume = |Resumption { snapshot, mut outcome }| {
+            let world = &mut *self.world.borrow_mut();
+            let mut task = Task::new(snapshot.downcast().expect("snapshots are machines"));
+            task.machine.unpack(self.image);
+            if !world.terms.is_empty() && brings_terms(outcome) {
+                task.machine.inputs.admit(&world.terms);
+            }
+            if let Outcome::Updated(updates, rest) = outcome {
+                env::update(&mut task.machine.memory, updates);
+                outcome = rest;
+            }
+            if let (Some(term), Outcome::Value(value)) = (task.machine.deciding.take(), outcome) {
+                task.interpreter(self.image, world).constrain(Constraint { term, value: *value });
+            } else if let Some(suspended) = &mut task.machine.frame_mut().suspended {
+                suspended.outcome = Some(outcome.clone());
+            }
+            task
+        };
+        let tasks = ranks.into_iter().map(resume).collect();
+        self.complete(tasks)
+    }
+
+    fn copy(&mut self, snapshot: &Snapshot) -> Snapshot {
+        Box::new(machine_of(snapshot).clone())
+    }
+
+    fn fingerprint(&mut self, snapshot: &mut Snapshot) -> u128 {
+        let machine: &mut Machine<Env> = snapshot.downcast_mut().expect("snapshots are machines");
+        let world = &mut *self.world.borrow_mut();
+        let keep = world.keep();
+        machine.fingerprint(self.image, &mut world.terms, keep)
+    }
+
+    fn alternatives(&mut self, snapshot: &Snapshot, facts: Facts) -> Alternatives {
+        let (machine, world) = (machine_of(snapshot), &mut *self.world.borrow_mut());
+        let Some(term) = machine.deciding else { return Alternatives::default() };
+        let constraints = [&machine.inputs.constraints, world.facts.get(facts)].concat();
+        let place = || {
+            format!(
+                "(rank {}, {})",
+                machine.rank,
+                self.image.location_of(machine.place(self.image))
+            )
+        };
+        match world.solver.values(&mut world.terms, &constraints, term, MOST_VALUES) {
+            Ok(values) if values.more => Alternatives {
+                values: values.found[..SAMPLED_VALUES].to_vec(),
+                gap: Some(format!(
+                    "a size, address or argument that depends on an input can take more than \
+                     {MOST_VALUES} values {}; narrow the input with `mpisv_assume`",
+                    place()
+                )),
+            },
+            Ok(values) => Alternatives { values: values.found.to_vec(), gap: None },
+            Err(reason) => {
+                Alternatives { values: Vec::new(), gap: Some(format!("{reason} {}", place())) }
+            }
+        }
+    }
+
+    fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
+        env::combine(&mut self.world.borrow_mut().terms, operand, old)
+    }
+
+    fn is_outdated(&self) -> bool {
+        self.world.borrow().is_outdated()
+    }
+
+    fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {
+        let table = &mut self.world.borrow_mut().facts;
+        table.intern([table.get(a), table.get(b)].concat())
+    }
+}
+
+/// Whether an outcome's payloads may hold terms.
+fn brings_terms(outcome: &Outcome) -> bool {
+    let symbolic = |payload: &Payload| {
+        payload.get::<Block>().is_none_or(|block| block.terms().next().is_some())
+    };
+    match outcome {
+        Outcome::Updated(..) => true,
+        Outcome::Completed(completions) => {
+            completions.iter().any(|(_, completion)| match completion {
+                Completion::Received(delivery) => delivery.payload.as_ref().is_some_and(symbolic),
+                Completion::Synchronized(results) => {
+                    results.iter().flatten().any(|slice| symbolic(&slice.payload))
+                }
+                Completion::Gathered(_, Some(given)) => {
+                    given.parts.iter().any(|(_, payload)| symbolic(payload))
+                }
+                _ => false,
+            })
+        }
+        Outcome::Claimed(_, message) => {
+            message.as_send().is_some_and(|send| symbolic(&send.payload))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,80 @@
+//! What a verification or a replay comes to.
+
+use std::sync::Arc;
+
+use csp::{Event, Finding, Location, Move, Rank, Severity};
+use serde::{Deserialize, Serialize};
+
+use crate::job::Input;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Verified,
+    Violation,
+    Unknown,
+}
+
+/// All that a verification comes to.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Verification {
+    pub report: Report,
+}
+
+#[derive(Debug)]
+pub struct Report {
+    pub verdict: Verdict,
+    /// Whether the whole space was covered.
+    pub complete: bool,
+    /// Why the verdict is `unknown`.
+    pub reason: Option<String>,
+    /// Errors first.
+    pub findings: Vec<Confirmed>,
+    /// One run to the end, if the job asks for it and there is no finding to show a run.
+    pub sample: Option<Transcript>,
+    /// What the verdict rests on.
+    pub assumptions: Vec<String>,
+    /// The inputs that the verdict covers, one for each place that makes them, as in
+    /// "x from 0 to 9 (main.c:12)".
+    pub inputs: Vec<String>,
+    /// The MPI calls in the source that no run reached, if the whole space was covered.
+    pub unreached: Vec<(String, Location)>,
+    pub notes: Vec<String>,
+}
+
+/// A finding that a concrete run has shown.
+#[derive(Debug)]
+pub struct Confirmed {
+    pub finding: Finding,
+    pub severity: Severity,
+    pub witness: Witness,
+    pub run: Transcript,
+}
+
+/// All that a run depends on besides the program and its [`Job`](crate::job::Job).
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Witness {
+    /// Each rank's are in the order in which it makes them.
+    pub inputs: Vec<Input>,
+    pub moves: Vec<Move>,
+}
+
+/// What happened in a concrete run.
+#[derive(Clone, Debug, Default)]
+pub struct Transcript {
+    pub events: Arc<[Event]>,
+    /// What the ranks wrote to their standard output and error, in order.
+    pub output: Vec<(Rank, Vec<u8>)>,
+}
+
+#[derive(Debug)]
+pub struct Replay {
+    /// Unfiltered, in the order met.
+    pub findings: Vec<Finding>,
+    /// Where the run left the witness, if it did.
+    pub divergence: Option<String>,
+    /// Why some rank was not followed to where the witness leaves it.
+    pub gap: Option<String>,
+    pub run: Transcript,
+}

@@ -1,0 +1,42 @@
+//! What a shim does that shows outside its rank.
+
+use csp::SiteId;
+use csp::automaton::Step;
+
+use super::Call;
+use crate::exec::Outdated;
+
+impl Call<'_, '_> {
+    /// Hands a step to the model, which gets it when the rank next blocks.
+    pub fn push_step(&mut self, step: Step) {
+        self.interpreter.effects.steps.push(step);
+    }
+
+    /// Adds to what a replay shows of the rank's standard output and error.
+    pub fn show_output(&mut self, bytes: impl IntoIterator<Item = u8>) {
+        self.interpreter.effects.output.extend(bytes);
+    }
+
+    /// Whether a decision has needed a result that the call at `site` deferred.
+    pub fn is_needed(&self, site: SiteId) -> bool {
+        self.interpreter.world.deferrals.get(&site) == Some(&true)
+    }
+
+    /// Notes that the call at `site` gives opaque results until a decision needs one.
+    pub fn note_deferral(&mut self, site: SiteId) {
+        self.interpreter.world.deferrals.entry(site).or_default();
+    }
+
+    /// Asks for the search to start again with an empty model.
+    pub fn outdate(&mut self, reason: Outdated) {
+        self.interpreter.world.outdate(reason);
+    }
+
+    /// Notes that the rank can read back what it prints. Saved states must then keep the values
+    /// that are only printed, which those so far have not.
+    pub fn note_output_is_read(&mut self) {
+        if !std::mem::replace(&mut self.interpreter.world.output_is_read, true) {
+            self.outdate(Outdated::OutputRead);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! What a shim can tell the user.
+
+use std::fmt::Display;
+
+use csp::{Finding, Kind, Location};
+
+use super::Call;
+use crate::exec::{Result, Stop};
+use crate::memory::Birth;
+use crate::value::Pointer;
+
+impl Call<'_, '_> {
+    forward! {
+        fn location(self: &Self) -> Location;
+        fn finding(self: &Self, kind: Kind, action: impl Display, label: impl Into<String>) -> Finding;
+        fn unknown(self: &Self, reason: impl Display) -> Stop;
+        fn note_assumption(self: &mut Self, assumption: &str) -> ();
+        fn name_of(self: &Self, birth: Birth) -> String;
+        fn tell_birth(self: &Self, finding: Finding, birth: Birth) -> Finding;
+        fn tell_death(self: &Self, finding: Finding, pointer: Pointer) -> Finding;
+    }
+
+    /// Reports a non-fatal finding, and goes on unless the search will end for it anyway. `make`
+    /// is called only if the job's filter lets the kind through.
+    pub fn report(&mut self, kind: Kind, make: impl FnOnce(&Self) -> Finding) -> Result<()> {
+        let Some(severity) = self.interpreter.severity_to_report(kind)? else { return Ok(()) };
+        self.interpreter.record(make(self), severity)
+    }
+}

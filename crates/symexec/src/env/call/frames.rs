@@ -1,0 +1,66 @@
+//! What a shim can know of the frames that called it.
+
+use ir::code::{Instr, Pc, Ty};
+
+use super::Call;
+use crate::exec::Result;
+use crate::memory::Region;
+use crate::value::Pointer;
+
+impl Call<'_, '_> {
+    /// The type of the first result that the caller takes.
+    pub fn result_type(&self) -> Option<Ty> {
+        let frame = self.interpreter.machine.frame();
+        let Instr::Call(call) = &self.image().code(frame.function).body.code[frame.pc as usize]
+        else {
+            return None;
+        };
+        call.results.first().map(|result| result.ty)
+    }
+
+    /// Whether the caller may look at what the function returns.
+    pub fn result_is_used(&self) -> bool {
+        let frame = self.interpreter.machine.frame();
+        let code = self.image().code(frame.function);
+        let Instr::Call(call) = &code.body.code[frame.pc as usize] else { return true };
+        call.results.iter().any(|result| code.live_before(frame.pc + 1).contains(&result.reg))
+    }
+
+    /// The caller's variadic arguments, laid out as on the stack.
+    pub fn caller_variadics(&self) -> Pointer {
+        self.interpreter.machine.frame().variadics
+    }
+
+    /// An empty stack object of the caller that stands for this call, and the number of the rank's
+    /// stack objects with it.
+    pub fn mark_jump_target(&mut self) -> Result<(Pointer, usize)> {
+        let machine = &*self.interpreter.machine;
+        let here = machine.place(self.image());
+        let made_here = |own: &&Pointer| {
+            machine.memory.object(**own).is_ok_and(|object| object.birth.place == Some(here))
+        };
+        let token = match machine.stack[machine.frame().first_object..].iter().find(made_here) {
+            Some(token) => *token,
+            None => self.interpreter.push_object(None, 0)?,
+        };
+        Ok((token, self.interpreter.machine.stack.len()))
+    }
+
+    /// For what [`Call::mark_jump_target`] gave: the frames to keep, the call to return from, and
+    /// the stack objects to keep. `None` if that frame is gone.
+    pub fn jump_target(&self, token: Pointer, objects: usize) -> Option<(usize, Pc, usize)> {
+        let machine = &*self.interpreter.machine;
+        let birth = machine.memory.object(token).ok()?.birth;
+        let place =
+            birth.place.filter(|_| birth.region == Region::Stack && birth.variable.is_none())?;
+        let index = machine.stack.iter().rposition(|own| *own == token)?;
+        let depth = machine.frames.partition_point(|frame| frame.first_object <= index);
+        let code = self.image().code(machine.frames[depth - 1].function);
+        let pc = place
+            .0
+            .checked_sub(code.place(0).0)
+            .filter(|pc| (*pc as usize) < code.body.code.len())?;
+        let limit = machine.frames.get(depth).map_or(usize::MAX, |callee| callee.first_object);
+        Some((depth, pc, objects.min(limit).max(index + 1)))
+    }
+}

@@ -1,0 +1,68 @@
+//! What a shim runs under, and what it keeps between calls.
+
+use super::Call;
+use crate::env::clock::Clock;
+use crate::env::{Shared, libc, mpi};
+use crate::job::{Job, Settings};
+use crate::machine::Image;
+
+impl<'j> Call<'_, 'j> {
+    pub fn job(&self) -> &'j Job {
+        self.interpreter.world.job
+    }
+
+    #[expect(dead_code, reason = "no setting bears on a shim yet")]
+    pub fn settings(&self) -> &'j Settings {
+        self.interpreter.world.settings
+    }
+
+    /// The program, which never changes.
+    pub fn image(&self) -> &'j Image<'j> {
+        self.interpreter.image
+    }
+
+    /// Whether this is a concrete run that follows a witness.
+    pub fn is_replay(&self) -> bool {
+        self.interpreter.world.replay.is_some()
+    }
+
+    /// Whether the rank runs on another thread, where only local shims run and nothing is shared.
+    pub fn is_detached(&self) -> bool {
+        self.interpreter.world.detached
+    }
+
+    /// The C library's state on this rank. Its fields are private to that area.
+    #[inline]
+    pub fn libc(&self) -> &libc::State {
+        &self.interpreter.machine.library.libc
+    }
+
+    #[inline]
+    pub fn libc_mut(&mut self) -> &mut libc::State {
+        &mut self.interpreter.machine.library.libc
+    }
+
+    /// MPI's state on this rank. Its fields are private to that area.
+    #[inline]
+    pub fn mpi(&self) -> &mpi::State {
+        &self.interpreter.machine.library.mpi
+    }
+
+    #[inline]
+    pub fn mpi_mut(&mut self) -> &mut mpi::State {
+        &mut self.interpreter.machine.library.mpi
+    }
+
+    pub fn clock_mut(&mut self) -> &mut Clock {
+        &mut self.interpreter.machine.library.clock
+    }
+
+    /// What the areas keep across all ranks and paths.
+    pub fn shared(&self) -> &Shared {
+        &self.interpreter.world.library
+    }
+
+    pub fn shared_mut(&mut self) -> &mut Shared {
+        &mut self.interpreter.world.library
+    }
+}

@@ -1,0 +1,15 @@
+//! Chapter 5 of MPI 4.1: datatypes.
+
+pub mod datatype;
+pub mod declared;
+pub mod pack;
+pub mod predefined;
+pub mod type_array;
+pub mod type_constructor;
+pub mod type_map;
+pub mod type_query;
+
+use crate::env::Shim;
+
+pub const TABLES: &[&[Shim]] =
+    &[pack::SHIMS, type_array::SHIMS, type_constructor::SHIMS, type_query::SHIMS];

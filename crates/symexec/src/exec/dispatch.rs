@@ -1,0 +1,54 @@
+//! The one way from the interpreter into a library, and the library's answer.
+
+use csp::automaton;
+use ir::code::Pc;
+use ir::program::FunctionId;
+use smallvec::SmallVec;
+
+use super::{Interpreter, Result};
+use crate::machine::{Argument, Builtin, Library, Suspended};
+
+/// A [`Library`] whose functions can be run.
+pub trait Dispatch: Library {
+    /// What it keeps across all ranks and paths.
+    type Shared: Default;
+
+    /// Runs the first step of a function, or the next one if it is `resumed`.
+    fn run<'a>(
+        interpreter: Interpreter<'a, '_, Self>,
+        callee: FunctionId,
+        builtin: Builtin,
+        arguments: &'a [Argument],
+        resumed: Option<&'a Suspended<Self::Continuation>>,
+    ) -> Result<Flow<Self::Continuation>>;
+
+    /// Why a call to a function that [`Library::find`] does not know cannot be followed.
+    fn explain_missing(name: &str) -> String;
+}
+
+/// How a function of the library goes on. `C` is its next step.
+pub enum Flow<C> {
+    Return(SmallVec<[Argument; 2]>),
+    /// The next step gets the outcome.
+    Block(automaton::Call, C),
+    /// Calls a function. The next step gets what that returns.
+    Invoke(FunctionId, Vec<Argument>, C),
+    /// Keeps `depth` frames and so many stack `objects`, and returns from the call at `pc`.
+    Unwind {
+        depth: usize,
+        pc: Pc,
+        objects: usize,
+        value: Argument,
+    },
+}
+
+impl<C> Flow<C> {
+    pub fn void() -> Result<Self> {
+        Ok(Flow::Return(SmallVec::new()))
+    }
+
+    /// Returns an `int`, a `long`, a `size_t`, a `double`, a pointer or any [`Argument`].
+    pub fn of(value: impl Into<Argument>) -> Result<Self> {
+        Ok(Flow::Return([value.into()].into_iter().collect()))
+    }
+}

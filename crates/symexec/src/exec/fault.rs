@@ -1,0 +1,118 @@
+//! Where a rank stands in the source, and the findings that it makes there.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use csp::automaton::{Call, Ending};
+use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId};
+use ir::program::{FunctionId, Position};
+use smallvec::SmallVec;
+
+use super::{Dispatch, Interpreter, Result, Stop};
+use crate::machine::Frame;
+
+/// How many of the innermost calls a stack shows, and tell one site from another.
+const MOST_CALLERS: usize = 16;
+
+impl<L: Dispatch> Interpreter<'_, '_, L> {
+    fn position(&self, frame: &Frame<L>) -> Position {
+        self.image.code(frame.function).body.positions[frame.pc as usize]
+    }
+
+    /// The frames that stand in the user's own source, innermost first.
+    fn user_frames(&self) -> impl Iterator<Item = &Frame<L>> {
+        let frames = &self.machine.frames;
+        let visible = |frame: &&Frame<L>| {
+            !self.image.program.files[self.position(frame).file as usize].system
+        };
+        // The startup code is shown, as the end of `main`, only once `main` has returned.
+        frames[usize::from(frames.len() > 1)..].iter().rev().filter(visible)
+    }
+
+    pub fn location(&self) -> Location {
+        self.image
+            .location(self.position(self.user_frames().next().unwrap_or(self.machine.frame())))
+    }
+
+    fn stack(&self) -> Vec<Caller> {
+        let caller = |frame: &Frame<L>| Caller {
+            function: self.image.name(frame.function).to_owned(),
+            location: self.image.location(self.position(frame)),
+        };
+        self.user_frames().take(MOST_CALLERS).map(caller).collect()
+    }
+
+    /// The current call to `callee`.
+    pub fn site(&mut self, callee: FunctionId) -> Arc<Site> {
+        let frames = self.machine.frames.iter().rev().take(MOST_CALLERS);
+        let mut path: SmallVec<[u32; 8]> =
+            frames.map(|frame| self.image.code(frame.function).place(frame.pc).0).collect();
+        path.push(callee.0);
+        if let Some(site) = self.world.sites.get(&path[..]) {
+            return site.clone();
+        }
+        let (id, function) =
+            (SiteId(self.world.sites.len() as u32), self.image.name(callee).into());
+        let site = Arc::new(Site { id, function, location: self.location(), stack: self.stack() });
+        self.world.sites.insert(path[..].into(), site.clone());
+        site
+    }
+
+    /// A fatal finding here. The message is "rank N " and then `action`.
+    pub fn finding(&self, kind: Kind, action: impl Display, label: impl Into<String>) -> Finding {
+        let rank = self.machine.rank;
+        let finding =
+            Finding::new(kind, format!("rank {rank} {action}")).at(rank, &self.location(), label);
+        Finding { stack: self.stack(), ..finding }
+    }
+
+    /// Reports a non-fatal finding, and goes on unless the search will end for it anyway. `make`
+    /// is called only if the job's filter lets the kind through.
+    pub fn report(&mut self, kind: Kind, make: impl FnOnce(&Self) -> Finding) -> Result<()> {
+        let Some(severity) = self.severity_to_report(kind)? else { return Ok(()) };
+        self.record(make(self), severity)
+    }
+
+    /// The first half of [`Interpreter::report`]. `None` if the job filters this kind out.
+    pub fn severity_to_report(&self, kind: Kind) -> Result<Option<Severity>> {
+        match self.world.job.filter.severity_of(kind, false) {
+            Some(_) if self.world.detached => Err(Stop::Rejoin),
+            severity => Ok(severity),
+        }
+    }
+
+    /// The second half of [`Interpreter::report`].
+    pub fn record(&mut self, finding: Finding, severity: Severity) -> Result<()> {
+        let (kind, finding) = (finding.kind, Finding { fatal: false, ..finding });
+        if severity == Severity::Error && !self.world.job.keep_going {
+            return Err(finding.into());
+        }
+        let identity = finding.identity();
+        if !self
+            .effects
+            .findings
+            .iter()
+            .any(|earlier| earlier.kind == kind && earlier.identity() == identity)
+        {
+            self.effects.findings.push(finding);
+        }
+        Ok(())
+    }
+
+    /// The rank does something here that cannot be followed exactly.
+    pub fn unknown(&self, reason: impl Display) -> Stop {
+        Call::End(Ending::Unknown(format!(
+            "{reason} (rank {}, {})",
+            self.machine.rank,
+            self.location()
+        )))
+        .into()
+    }
+
+    /// Adds to what the verdict rests on.
+    pub fn note_assumption(&mut self, assumption: &str) {
+        if !self.world.assumptions.contains(assumption) {
+            self.world.assumptions.insert(assumption.to_owned());
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Runs one rank until it has to stop.
+//!
+//! An instruction that stops for a decision has changed nothing, and runs again once the decision
+//! is made.
+
+mod access;
+mod address;
+mod call;
+mod decide;
+mod dispatch;
+mod external;
+mod fast;
+mod fault;
+mod history;
+mod lifetime;
+mod object_facts;
+mod step;
+mod window;
+mod world;
+
+use csp::Finding;
+use csp::automaton::{self, Step};
+
+pub use self::access::Access;
+pub use self::decide::{MOST_VALUES, Use};
+pub use self::dispatch::{Dispatch, Flow};
+pub use self::history::Entry;
+pub use self::object_facts::Declared;
+pub use self::world::{Outdated, Replaying, World};
+use crate::machine::{Image, Machine};
+use crate::term::Constraint;
+use crate::value::TermId;
+
+/// Why a rank cannot run on for now.
+#[derive(Debug)]
+pub enum Stop {
+    /// It waits, needs something observed, or has ended.
+    Blocked(Box<automaton::Call>),
+    /// It needs the value of this term.
+    Decide(TermId),
+    /// It met a fault that ends the run.
+    Fault(Box<Finding>),
+    /// It runs detached, and the instruction needs the real world.
+    Rejoin,
+}
+
+impl From<automaton::Call> for Stop {
+    fn from(call: automaton::Call) -> Self {
+        Stop::Blocked(Box::new(call))
+    }
+}
+
+impl From<Finding> for Stop {
+    fn from(finding: Finding) -> Self {
+        Stop::Fault(Box::new(finding))
+    }
+}
+
+pub type Result<T, E = Stop> = std::result::Result<T, E>;
+
+/// What a rank has done since it last blocked, as far as others can tell.
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    pub steps: Vec<Step>,
+    pub findings: Vec<Finding>,
+    pub published: Vec<Constraint>,
+    pub history: Vec<Entry>,
+    /// For a replay, what it printed.
+    pub output: Vec<u8>,
+    /// Whether it decided on uninitialized bits, and went on as if they were zero.
+    pub guessed: bool,
+}
+
+pub struct Interpreter<'a, 'j, L: Dispatch> {
+    pub image: &'j Image<'j>,
+    pub world: &'a mut World<'j, L>,
+    pub machine: &'a mut Machine<L>,
+    pub effects: &'a mut Effects,
+}
+
+impl<L: Dispatch> Interpreter<'_, '_, L> {
+    /// Runs about `fuel` instructions. `Ok` means that the rank could run on.
+    pub fn run(&mut self, fuel: u64) -> Result<()> {
+        let mut done = 0;
+        let result = loop {
+            let frame = self.machine.frame();
+            if frame.suspended.is_none()
+                && self.world.settings.fast_loop
+                && let Ok(ops) = &self.image.code(frame.function).prepared().ops
+            {
+                done += fast::run(ops, self.machine, fuel - done);
+            }
+            if done >= fuel {
+                break Ok(());
+            }
+            match self.step() {
+                Ok(()) => done += 1,
+                Err(stop) => break Err(stop),
+            }
+        };
+        self.world.job.budget.count_instructions(done);
+        result
+    }
+}

@@ -1,0 +1,103 @@
+//! What outlives any one run of a rank: the tables that all ranks and all paths share.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use csp::{Rank, Site, SiteId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Dispatch;
+use super::history::Histories;
+use crate::job::{Input, Job, Settings};
+use crate::machine::Keep;
+use crate::term::{FactTable, Solver, Terms};
+use crate::value::Place;
+
+pub struct World<'j, L: Dispatch> {
+    pub job: &'j Job,
+    pub settings: &'j Settings,
+    pub terms: Terms,
+    pub solver: Solver,
+    pub facts: FactTable,
+    pub histories: Histories,
+    /// By the places of the calls that led there, and then the callee.
+    pub sites: FxHashMap<Box<[u32]>, Arc<Site>>,
+    /// The calls to external functions that some run has made.
+    pub reached: FxHashSet<Place>,
+    /// What the verdict rests on, in the user's words.
+    pub assumptions: BTreeSet<String>,
+    /// The inputs that have been made, in the user's words.
+    pub inputs: BTreeSet<String>,
+    /// The calls that have deferred a result, and whether a decision has needed it since.
+    pub deferrals: FxHashMap<SiteId, bool>,
+    /// Whether some run has read back what it printed, so that printed values are relevant.
+    pub output_is_read: bool,
+    /// The first reason why the current model has to be built again.
+    outdated: Option<Outdated>,
+    pub library: L::Shared,
+    /// Present in a replay, where all inputs are concrete.
+    pub replay: Option<Replaying>,
+    /// Whether this is a scratch world for a rank on another thread. An instruction that would
+    /// change the world then stops, and runs again with the real one.
+    pub detached: bool,
+}
+
+/// An assumption of the executor that a run has refuted. The model holds runs that relied on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outdated {
+    /// A decision needs a result that was deferred, such as a clock's reading.
+    DeferredResultNeeded,
+    /// A run can read back what it prints, and saved states have left printed values out.
+    OutputRead,
+    /// A run cancels a request of a call whose requests were taken to be bound to match.
+    RequestCancelled,
+}
+
+#[derive(Default)]
+pub struct Replaying {
+    /// By the rank that makes them, in order.
+    pub inputs: FxHashMap<Option<Rank>, Vec<Input>>,
+    pub output: Vec<(Rank, Vec<u8>)>,
+}
+
+impl<'j, L: Dispatch> World<'j, L> {
+    pub fn new(job: &'j Job, settings: &'j Settings) -> Self {
+        Self {
+            job,
+            settings,
+            terms: Terms::default(),
+            solver: Solver::new(job.budget.clone()),
+            facts: FactTable::default(),
+            histories: Histories::default(),
+            sites: FxHashMap::default(),
+            reached: FxHashSet::default(),
+            assumptions: BTreeSet::new(),
+            inputs: BTreeSet::new(),
+            deferrals: FxHashMap::default(),
+            output_is_read: false,
+            outdated: None,
+            library: L::Shared::default(),
+            replay: None,
+            detached: false,
+        }
+    }
+
+    /// Asks for the search to start again with an empty model.
+    pub fn outdate(&mut self, reason: Outdated) {
+        self.outdated.get_or_insert(reason);
+    }
+
+    pub fn is_outdated(&self) -> bool {
+        self.outdated.is_some()
+    }
+
+    /// For whoever builds the next model.
+    pub fn take_outdated(&mut self) -> Option<Outdated> {
+        self.outdated.take()
+    }
+
+    /// Which registers a saved state has to keep.
+    pub fn keep(&self) -> Keep {
+        if self.output_is_read { Keep::Live } else { Keep::Relevant }
+    }
+}

@@ -1,0 +1,15 @@
+//! The concrete value of one input.
+
+use csp::Rank;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Input {
+    /// `None` for a program argument, which all ranks share.
+    pub rank: Option<Rank>,
+    pub name: String,
+    /// As they lie in memory.
+    pub bytes: Vec<u8>,
+    /// As C would write the value.
+    pub shown: String,
+}

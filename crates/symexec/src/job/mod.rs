@@ -1,0 +1,114 @@
+//! What to verify a program under.
+
+mod input;
+mod settings;
+
+use std::fmt;
+use std::path::PathBuf;
+
+use csp::{Budget, Buffering, Finding, Kind, Severity};
+
+pub use self::input::Input;
+pub use self::settings::Settings;
+
+/// The most ranks that a job can have.
+pub const MOST_RANKS: u32 = 16_384;
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// From 1 to [`MOST_RANKS`].
+    pub ranks: u32,
+    pub buffering: Buffering,
+    /// The whole of `argv`, the program's name included. `sym:LOW..HIGH` is an input.
+    pub arguments: Vec<Vec<u8>>,
+    /// What rank 0 reads from its standard input.
+    pub stdin: Vec<u8>,
+    /// The program's relative paths start here, and it may read what lies below.
+    pub directory: PathBuf,
+    /// A path that the program opens, or a folder of them, and what stands in for it.
+    pub maps: Vec<(PathBuf, PathBuf)>,
+    pub filter: Filter,
+    /// Whether to go on after the first error.
+    pub keep_going: bool,
+    /// Whether the report is to hold a sample run.
+    pub sample: bool,
+    /// How many ranks may run at once. The report does not depend on it.
+    pub threads: usize,
+    pub budget: Budget,
+}
+
+impl Job {
+    /// A job with the default for everything else.
+    pub fn new(ranks: u32) -> Self {
+        Self {
+            ranks,
+            buffering: Buffering::default(),
+            arguments: vec![b"a.out".to_vec()],
+            stdin: Vec::new(),
+            directory: PathBuf::from("."),
+            maps: Vec::new(),
+            filter: Filter::default(),
+            keep_going: false,
+            sample: false,
+            threads: 1,
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// Which findings count, and how much.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    pub only: Option<Vec<Kind>>,
+    pub allow: Vec<Kind>,
+    /// Goes before the other two.
+    pub deny: Vec<Kind>,
+}
+
+impl Filter {
+    /// `None` if the finding is not to be reported.
+    pub fn severity(&self, finding: &Finding) -> Option<Severity> {
+        self.severity_of(finding.kind, finding.fatal)
+    }
+
+    pub(crate) fn severity_of(&self, kind: Kind, fatal: bool) -> Option<Severity> {
+        let chosen = self.only.as_ref().is_none_or(|only| only.contains(&kind));
+        if self.deny.contains(&kind) || fatal && kind.severity() == Severity::Error {
+            Some(Severity::Error)
+        } else {
+            (chosen && !self.allow.contains(&kind)).then_some(kind.severity())
+        }
+    }
+}
+
+/// Why a program cannot be run at all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum JobError {
+    NoMain,
+    Ranks(u32),
+    HugeGlobal(String),
+    /// A program argument that begins with `sym:` and is no range.
+    Argument(String),
+}
+
+impl fmt::Display for JobError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            JobError::NoMain => write!(f, "the program defines no `main` function"),
+            JobError::Ranks(ranks) => {
+                write!(f, "{ranks} ranks are outside the limit of 1 to {MOST_RANKS}")
+            }
+            JobError::HugeGlobal(name) => {
+                write!(f, "the global `{name}` is over the limit of 2 GiB for one object")
+            }
+            JobError::Argument(text) => {
+                write!(
+                    f,
+                    "the argument `{text}` is not of the form sym:LOW..HIGH, with integers LOW <= HIGH"
+                )
+            }
+        }
+    }
+}
+
+impl std::error::Error for JobError {}

@@ -1,0 +1,15 @@
+//! How a job is executed.
+
+/// Options of execution that a [`Job`](super::Job) does not hold. Start from the default.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Whether plain, concrete code runs in the fast loop. The report does not depend on it.
+    pub fast_loop: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { fast_loop: true }
+    }
+}

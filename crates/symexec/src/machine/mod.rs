@@ -1,0 +1,185 @@
+//! The whole state of one rank, and the image of the program that all ranks share.
+
+mod argument;
+mod encode;
+mod image;
+mod library;
+pub mod op;
+mod relevance;
+mod startup;
+
+use csp::Rank;
+use csp::automaton::Outcome;
+use ir::code::{Instr, Pc, Reg};
+use ir::program::FunctionId;
+
+pub use self::argument::Argument;
+pub use self::encode::{Malformed, Ops};
+pub use self::image::{Image, Target};
+pub use self::library::{Builtin, Library};
+pub use self::relevance::Keep;
+pub use self::startup::{START, Startup};
+use crate::memory::{CanonicalDigest, Memory};
+use crate::term::{Inputs, Terms};
+use crate::value::{Fingerprint, Place, Pointer, TermId, Value, digest, fingerprint};
+
+#[derive(Clone, Debug)]
+pub struct Frame<L: Library> {
+    pub function: FunctionId,
+    /// The instruction that runs next, or the call that has not returned.
+    pub pc: Pc,
+    /// Where its registers begin.
+    pub base: usize,
+    /// Where its objects begin in [`Machine::stack`].
+    pub first_object: usize,
+    /// The variadic arguments, laid out as on the stack.
+    pub variadics: Pointer,
+    /// The external function at `pc`, if that has begun.
+    pub suspended: Option<Box<Suspended<L::Continuation>>>,
+}
+
+/// An external function that is blocked, or has called back into the program.
+#[derive(Clone, Debug)]
+pub struct Suspended<C> {
+    pub callee: FunctionId,
+    pub arguments: Vec<Argument>,
+    pub continuation: C,
+    /// What it was blocked for, once that has come.
+    pub outcome: Option<Outcome>,
+    /// What the function that it called returned.
+    pub returned: Option<Argument>,
+}
+
+fingerprint!(struct Suspended<C> { callee, arguments, continuation, outcome, returned });
+
+#[derive(Clone, Debug)]
+pub struct Machine<L: Library> {
+    pub rank: Rank,
+    pub frames: Vec<Frame<L>>,
+    /// Of all frames. While `packed`, only those that it names, one after the other.
+    pub registers: Vec<Value>,
+    packed: Option<Keep>,
+    /// The stack objects of all frames, oldest first. One that ended out of turn is null.
+    pub stack: Vec<Pointer>,
+    pub memory: Memory,
+    pub inputs: Inputs,
+    /// The term whose value the rank is blocked for.
+    pub deciding: Option<TermId>,
+    pub library: L::State,
+}
+
+impl<L: Library> Machine<L> {
+    /// A rank without a frame.
+    pub fn new(rank: Rank, memory: Memory) -> Self {
+        Self {
+            rank,
+            frames: Vec::new(),
+            registers: Vec::new(),
+            packed: None,
+            stack: Vec::new(),
+            memory,
+            inputs: Inputs::default(),
+            deciding: None,
+            library: L::State::default(),
+        }
+    }
+
+    #[inline]
+    pub fn frame(&self) -> &Frame<L> {
+        self.frames.last().expect("a running rank has a frame")
+    }
+
+    #[inline]
+    pub fn frame_mut(&mut self) -> &mut Frame<L> {
+        self.frames.last_mut().expect("a running rank has a frame")
+    }
+
+    pub fn place(&self, image: &Image<'_>) -> Place {
+        image.code(self.frame().function).place(self.frame().pc)
+    }
+
+    /// Makes room for a function's registers at `base`, and loads its constants.
+    pub fn prepare_registers(&mut self, image: &Image<'_>, function: FunctionId, base: usize) {
+        let code = image.code(function);
+        let (constants, end) = (&code.prepared().constants, base + code.body.pointers.len());
+        if self.registers.len() < end {
+            self.registers.resize(end, Value::default());
+        }
+        self.registers[base..base + constants.len()].copy_from_slice(constants);
+    }
+
+    /// Each kept register's index, and whether it holds a pointer.
+    fn kept(&self, image: &Image<'_>, keep: Keep) -> Vec<(usize, bool)> {
+        let mut live = Vec::new();
+        for (depth, frame) in self.frames.iter().enumerate() {
+            let code = image.code(frame.function);
+            let calling = depth + 1 < self.frames.len() || frame.suspended.is_some();
+            let (pc, results) = match &code.body.code[frame.pc as usize] {
+                Instr::Call(call) if calling => (frame.pc + 1, &call.results[..]),
+                _ => (frame.pc, &[][..]),
+            };
+            let awaited = |reg: &&Reg| {
+                results.iter().any(|r| r.reg == **reg || r.ty.is_wide() && r.reg.0 + 1 == reg.0)
+            };
+            let registers = code.kept_before(image, pc, keep).iter().filter(|reg| !awaited(reg));
+            live.extend(
+                registers
+                    .map(|reg| (frame.base + reg.0 as usize, code.body.pointers[reg.0 as usize])),
+            );
+        }
+        live
+    }
+
+    pub fn unpack(&mut self, image: &Image<'_>) {
+        if let Some(keep) = self.packed.take() {
+            let values = std::mem::take(&mut self.registers);
+            for depth in 0..self.frames.len() {
+                self.prepare_registers(image, self.frames[depth].function, self.frames[depth].base);
+            }
+            for ((index, _), value) in self.kept(image, keep).into_iter().zip(values) {
+                self.registers[index] = value;
+            }
+        }
+    }
+
+    /// Drops what is dead, and returns a digest of the rest.
+    pub fn fingerprint(&mut self, image: &Image<'_>, terms: &mut Terms, keep: Keep) -> u128 {
+        let live = self.kept(image, self.packed.unwrap_or(keep));
+        if self.packed.is_none() {
+            self.packed = Some(keep);
+            self.registers = live.iter().map(|(index, _)| self.registers[*index]).collect();
+        }
+        let mut print = CanonicalDigest::new(&self.memory);
+        (self.rank, self.deciding, &self.stack, self.frames.len()).fingerprint(&mut print);
+        for frame in &self.frames {
+            (frame.function, frame.pc, frame.first_object, frame.variadics, &frame.suspended)
+                .fingerprint(&mut print);
+        }
+        for ((_, pointer), value) in live.iter().zip(&self.registers) {
+            if *pointer {
+                value.fingerprint_as_pointer(&mut print)
+            } else {
+                value.fingerprint(&mut print)
+            }
+        }
+        self.library.fingerprint(&mut print);
+        let (state, held) = print.complete();
+        self.inputs.retain(terms, self.rank, &held);
+        // The terms in a message that has not been stored yet were not seen.
+        if self.frame().suspended.as_ref().is_some_and(|s| s.outcome.is_some()) {
+            self.inputs.admit(terms);
+        }
+        digest(&(state, &self.inputs))
+    }
+
+    /// Rewrites the terms in registers and memory. `change` gives a term or a constant.
+    pub fn map_terms(&mut self, change: &mut impl FnMut(TermId) -> Value) {
+        for register in &mut self.registers {
+            if let Some(term) = register.term() {
+                let new = change(term);
+                *register = Value::new(new.bits, new.term(), register.poison(), register.mark());
+            }
+        }
+        self.memory.map_terms(change);
+    }
+}

@@ -1,0 +1,67 @@
+//! Which live registers can still bear on what a rank does.
+//!
+//! A counter or a sum that is only ever added to and printed would keep states apart that do exactly
+//! the same. A register is irrelevant if every value computed from it is printed or dropped,
+//! and nothing on the way can trap. A saved state leaves it out, unless a run reads that output.
+
+use ir::code::{BinaryOp, Instr, Pc, Reg};
+use ir::program::Body;
+use rustc_hash::FxHashSet;
+
+use super::Image;
+
+/// Which registers a saved state keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    Relevant,
+    /// Also those that are only printed.
+    Live,
+}
+
+/// The live registers before `pc` that are not irrelevant.
+pub fn relevant_before(image: &Image<'_>, body: &Body, pc: Pc) -> Box<[Reg]> {
+    let kept = |reg: &Reg| {
+        body.pointers[reg.0 as usize]
+            || !body.returns_twice.is_empty()
+            || matters(image, body, pc, *reg)
+    };
+    body.live_before(pc).into_iter().filter(kept).collect()
+}
+
+fn matters(image: &Image<'_>, body: &Body, pc: Pc, reg: Reg) -> bool {
+    let (mut seen, mut waiting) = (FxHashSet::default(), vec![(pc, reg)]);
+    while let Some((pc, reg)) = waiting.pop() {
+        if !seen.insert((pc, reg)) {
+            continue;
+        }
+        let instr = &body.code[pc as usize];
+        let (mut reads, mut writes) = (false, false);
+        instr.each_read(|read| reads |= read == reg);
+        instr.each_written(|written| writes |= written == reg);
+        if !writes {
+            waiting.extend(
+                instr.targets().unwrap_or_else(|| vec![pc + 1]).into_iter().map(|next| (next, reg)),
+            );
+        }
+        match instr {
+            _ if !reads => {}
+            Instr::Binary {
+                op: BinaryOp::UDiv | BinaryOp::SDiv | BinaryOp::URem | BinaryOp::SRem,
+                ..
+            } => return true,
+            Instr::Move { .. }
+            | Instr::Binary { .. }
+            | Instr::Compare { .. }
+            | Instr::Convert { .. } => {
+                instr.each_written(|written| waiting.push((pc + 1, written)));
+            }
+            Instr::Call(call)
+                if !body.pointers[reg.0 as usize] && (image.only_prints)(image, body, call) =>
+            {
+                instr.each_written(|written| waiting.push((pc + 1, written)));
+            }
+            _ => return true,
+        }
+    }
+    false
+}

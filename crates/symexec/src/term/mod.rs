@@ -1,0 +1,15 @@
+//! Symbolic inputs: terms over them and their arithmetic, each rank's constraints on them, and the solver.
+
+mod arithmetic;
+mod constraints;
+mod smt;
+mod solver;
+mod terms;
+
+pub use arithmetic::Scalar;
+pub use constraints::{Constraint, FactTable, Inputs};
+pub use solver::{Solver, Values};
+pub use terms::{Terms, Variable};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,74 @@
+//! Where unknown bits and foreign pointers come from.
+
+use csp::{Field, Origin, Rank, SiteId};
+
+use super::{Fingerprint, Sink, mask};
+
+/// An instruction, numbered through the whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place(pub u32);
+
+/// Why some bits are not known, or where a pointer came from. Of two marks that meet, the lesser
+/// stays. One is enough: an opaque origin is promoted, and then the other shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mark(pub(super) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marked {
+    Not,
+    Opaque(Origin),
+    /// The memory or the variable was made at this instruction.
+    Uninitialized(Place),
+    /// A pointer that this rank put in a message. Its bits are known.
+    Foreign(Rank),
+}
+
+impl Mark {
+    pub const NONE: Mark = Mark(0);
+    const PAYLOAD_BITS: u32 = 30;
+
+    pub fn opaque(site: SiteId, field: Field) -> Self {
+        Mark(1 << Self::PAYLOAD_BITS | site.0 << 2 | field as u32)
+    }
+
+    pub fn uninitialized(place: Place) -> Self {
+        Mark(2 << Self::PAYLOAD_BITS | place.0)
+    }
+
+    pub fn foreign(sender: Rank) -> Self {
+        Mark(3 << Self::PAYLOAD_BITS | sender.0)
+    }
+
+    pub fn get(self) -> Marked {
+        let payload = self.0 & mask(Self::PAYLOAD_BITS) as u32;
+        match self.0 >> Self::PAYLOAD_BITS {
+            0 => Marked::Not,
+            1 => Marked::Opaque(Origin {
+                site: SiteId(payload >> 2),
+                field: Field::ALL[payload as usize & 3],
+            }),
+            2 => Marked::Uninitialized(Place(payload)),
+            _ => Marked::Foreign(Rank(payload)),
+        }
+    }
+
+    /// Whether the bits that carry it are unknown.
+    pub fn poisons(self) -> bool {
+        matches!(self.0 >> Self::PAYLOAD_BITS, 1 | 2)
+    }
+
+    pub fn is_opaque(self) -> bool {
+        self.0 >> Self::PAYLOAD_BITS == 1
+    }
+
+    pub fn join(self, other: Mark) -> Mark {
+        Mark(self.0.wrapping_sub(1).min(other.0.wrapping_sub(1)).wrapping_add(1))
+    }
+}
+
+impl Fingerprint for Mark {
+    /// Where unknown bits came from does not bear on what a rank can do without knowing them.
+    fn fingerprint<S: Sink>(&self, sink: &mut S) {
+        sink.write_u32(if self.poisons() { self.0 >> Self::PAYLOAD_BITS } else { self.0 });
+    }
+}
