@@ -4,14 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
-use csp::Budget;
-use pat_bridge::export::{Language, export};
-use symexec::Verdict;
+use verifier::{Error, Language, Verdict};
 
 use crate::args::values::{self, RankCounts};
+use crate::args::{Limits, Task};
 use crate::output::{self, Destination};
-use crate::task::Task;
-use crate::watch::{Limits, Watch};
+use crate::supervise::supervise;
 
 #[derive(Args)]
 #[command(
@@ -51,7 +49,7 @@ pub fn run(options: Export) -> Result<Verdict> {
     let [ranks] = ranks.0[..] else {
         bail!("a model is for one number of ranks: give -n just one")
     };
-    let property = task.formula.property(ranks)?;
+    let task = task.into();
     let destination = Destination::new(output.as_deref(), &task)?;
     let language = match to {
         Some(Target::Promela) => Language::Promela,
@@ -60,17 +58,12 @@ pub fn run(options: Export) -> Result<Verdict> {
         }
         Some(Target::Cspsharp) | None => Language::CspSharp,
     };
-    let work = move |budget: &Budget| {
-        let (program, job) = (task.load(budget)?, task.job(ranks, budget));
-        Ok(symexec::with_model(&program, &job, |model| {
-            export(model, language, property.as_ref())
-        })??)
-    };
-    match Watch::new(limits)?.run("exporting", &Budget::default(), work)? {
-        Ok(export) => destination.write(&export.text).map(|()| Verdict::Verified),
-        Err(stop) => {
-            output::error(&format!("nothing was exported: {}; {}", stop.reason, stop.advice));
+    match supervise(limits, |control| verifier::export(&task, ranks, language, &control))? {
+        Ok(text) => destination.write(&text).map(|()| Verdict::Verified),
+        Err(stopped @ Error::Stopped(_)) => {
+            output::error(&format!("nothing was exported: {stopped}"));
             Ok(Verdict::Unknown)
         }
+        Err(error) => Err(error.into()),
     }
 }

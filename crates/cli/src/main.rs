@@ -1,29 +1,21 @@
 //! The `mpisv` command: options in, a report and an exit status out.
 //!
-//! [`args`] reads the command line into a [`task::Task`]. Each command runs the other crates on a
-//! thread that [`watch`] can stop, and [`report`] renders what they give back. Only this crate
-//! prints or exits.
+//! [`args`] reads the command line, each command hands it to the `verifier` library under
+//! [`supervise`], and [`report`] renders what comes back. Only this crate prints or exits.
 
 mod args;
 mod export;
 mod manual;
-mod memory;
-mod outcome;
 mod output;
-mod pat;
 mod progress;
-mod property;
 mod replay;
 mod report;
-mod task;
+mod supervise;
 mod verify;
-mod watch;
-mod witness;
-mod word;
 
 use args::Command;
 use output::Destination;
-use symexec::Verdict;
+use verifier::Verdict;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -33,7 +25,11 @@ const ERROR: i32 = 2;
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| {
-        output::error(&format!("internal error, a bug in mpisv and not in your program: {panic}"));
+        if !verifier::panic_becomes_error() {
+            output::error(&format!(
+                "internal error, a bug in mpisv and not in your program: {panic}"
+            ));
+        }
     }));
     let status = match std::panic::catch_unwind(run) {
         Ok(Ok(Verdict::Verified)) => 0,
@@ -51,7 +47,7 @@ fn main() {
 }
 
 fn run() -> anyhow::Result<Verdict> {
-    // A command that has no verdict exits as one that verified.
+    // A command that has no verdict exits with 0, as `verified` does.
     let done = |result: anyhow::Result<()>| result.map(|()| Verdict::Verified);
     match args::parse(std::env::args_os().collect()) {
         Command::Verify(options) => verify::run(&options),

@@ -10,9 +10,9 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result, bail};
 use tempfile::NamedTempFile;
+use verifier::Task;
 
 use crate::report::wording::printable;
-use crate::task::Task;
 
 pub enum Destination {
     Stdout,
@@ -72,14 +72,14 @@ impl Destination {
             Self::File(path) => (replace(&real(path), text), path.as_path()),
         };
         match written {
-            // The reader has seen enough, and the exit status is still the verdict.
+            // A reader such as `head` closed the pipe. The exit status is still the verdict.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             written => written.with_context(|| format!("cannot write {}", name.display())),
         }
     }
 }
 
-/// A link is written through, not replaced.
+/// Resolves symbolic links, so that writing replaces a link's target and not the link.
 fn real(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
@@ -96,7 +96,7 @@ fn is_stream(path: &Path) -> bool {
 
 fn draft(path: &Path) -> io::Result<NamedTempFile> {
     let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
-    // Asked first for its error, which unlike the draft's names no temporary file.
+    // If the folder is missing, this error says so without naming a temporary file.
     folder.metadata()?;
     let permissions = Permissions::from_mode(0o666);
     tempfile::Builder::new().prefix(".mpisv").permissions(permissions).tempfile_in(folder)

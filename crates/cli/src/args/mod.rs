@@ -1,22 +1,23 @@
 //! The command line.
 
+mod limits;
 mod original;
+mod task;
 pub mod values;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use csp::Kind;
-use symexec::Filter;
+use verifier::{Filter, Kind};
 
+pub use self::limits::Limits;
+pub use self::task::Task;
+use self::values::{Kinds, RankCounts};
 use crate::export::Export;
-use crate::pat::Pat;
 use crate::report::Format;
-use crate::task::Task;
-use crate::watch::Limits;
-use values::{Kinds, RankCounts};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,7 +58,7 @@ pub enum Command {
     Manual { folder: PathBuf },
 }
 
-#[derive(Args, Clone)]
+#[derive(Args)]
 pub struct Verify {
     /// The number of ranks (also -np). A list or range (2,4 or 2..8) verifies each in turn
     #[arg(short = 'n', long, alias = "np", value_parser = values::rank_counts)]
@@ -110,8 +111,14 @@ pub struct Verify {
     #[arg(long, help_heading = "Reports")]
     pub show_output: bool,
 
-    #[command(flatten)]
-    pub pat: Pat,
+    /// Also have your own PAT console check the model; disagreement is an error
+    #[arg(long, value_name = "PATH", help_heading = "Second opinion")]
+    pub pat: Option<PathBuf>,
+
+    /// How long PAT may take
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = values::seconds)]
+    #[arg(help_heading = "Second opinion")]
+    pub pat_timeout: Duration,
 
     #[command(flatten)]
     pub limits: Limits,
@@ -136,6 +143,15 @@ pub enum Engine {
     Boosted,
     /// Execute every matching: the paper's baseline
     Symbolic,
+}
+
+impl From<Engine> for verifier::Engine {
+    fn from(engine: Engine) -> Self {
+        match engine {
+            Engine::Boosted => Self::Boosted,
+            Engine::Symbolic => Self::Symbolic,
+        }
+    }
 }
 
 impl Verify {
@@ -187,14 +203,15 @@ mod tests {
     #[test]
     fn options_go_anywhere_before_the_programs_arguments() {
         let options = verify("mpisv verify -std=c99 a.c -np 3 b.c -include x.h -DA=1 -- -np 7");
-        let words = |words: &[crate::word::Word]| -> Vec<String> {
+        let task = verifier::Task::from(options.task);
+        let words = |words: &[verifier::ByteString]| -> Vec<String> {
             words.iter().map(ToString::to_string).collect()
         };
         assert_eq!(options.ranks.0, [3]);
-        assert_eq!(words(&options.task.files), ["a.c", "b.c"]);
-        assert_eq!(words(options.task.standard.as_slice()), ["c99"]);
-        assert_eq!(words(&options.task.includes), ["x.h"]);
-        assert_eq!(words(&options.task.defines), ["A=1"]);
-        assert_eq!(words(&options.task.arguments), ["-np", "7"]);
+        assert_eq!(words(&task.files), ["a.c", "b.c"]);
+        assert_eq!(words(task.standard.as_slice()), ["c99"]);
+        assert_eq!(words(&task.includes), ["x.h"]);
+        assert_eq!(words(&task.defines), ["A=1"]);
+        assert_eq!(words(&task.arguments), ["-np", "7"]);
     }
 }

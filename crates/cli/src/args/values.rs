@@ -3,11 +3,7 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use csp::{Buffering, Kind, Severity};
-use pat_bridge::Reductions;
-use symexec::MOST_RANKS;
-
-use crate::word::Word;
+use verifier::{Buffering, ByteString, Kind, MOST_RANKS, Settings, Severity, Tuning};
 
 /// In the order given, each once.
 #[derive(Clone, Debug)]
@@ -16,7 +12,14 @@ pub struct RankCounts(pub Vec<u32>);
 #[derive(Clone, Debug)]
 pub struct Kinds(pub Vec<Kind>);
 
-pub fn rank_count(text: &str) -> Result<u32, String> {
+/// What `--no-reduction` leaves on.
+#[derive(Clone, Debug, Default)]
+pub struct Switches {
+    pub tuning: Tuning,
+    pub settings: Settings,
+}
+
+fn rank_count(text: &str) -> Result<u32, String> {
     let count = text.trim().parse().ok().filter(|count| (1..=MOST_RANKS).contains(count));
     count.ok_or_else(|| format!("the number of ranks must be from 1 to the limit of {MOST_RANKS}"))
 }
@@ -78,40 +81,29 @@ pub fn kinds(text: &str) -> Result<Kinds, String> {
     Ok(Kinds(kinds))
 }
 
-/// The reductions that are left when the named ones are off.
-pub fn reductions(text: &str) -> Result<Reductions, String> {
-    let mut left = Reductions::default();
+/// `all` stands for the reductions of the search, and leaves the interpreter's fast loop on.
+pub fn switches(text: &str) -> Result<Switches, String> {
+    let mut left = Switches::default();
     for name in text.split(',') {
         match name.replace('_', "-").as_str() {
-            "all" => left = Reductions::NONE,
-            "opacity" => left.opacity = false,
-            "merging" => left.merging = false,
-            "source-sets" => left.source_sets = false,
-            "fan-ins" => left.fan_ins = false,
-            "symmetry" => left.symmetry = false,
-            "outlooks" => left.outlooks = false,
-            "patience" => left.patience = 0,
-            _ => {
-                return Err(
-                    "expected all, opacity, merging, source-sets, fan-ins, symmetry, outlooks or patience"
-                        .to_owned(),
-                );
-            }
+            "fast-loop" => left.settings.fast_loop = false,
+            name => left.tuning.switch_off(name).map_err(|why| format!("{why}, or fast-loop"))?,
         }
     }
     Ok(left)
 }
 
-pub fn mapping(text: OsString) -> Result<(Word, Word), String> {
+pub fn mapping(text: OsString) -> Result<(ByteString, ByteString), String> {
     let mut parts = text.as_encoded_bytes().splitn(2, |byte| *byte == b'=');
-    let mut part = || parts.next().filter(|part| !part.is_empty()).map(|part| Word(part.to_vec()));
+    let mut part =
+        || parts.next().filter(|part| !part.is_empty()).map(|part| ByteString(part.to_vec()));
     let (from, to) = part().zip(part()).ok_or("expected FROM=TO")?;
     to.path().metadata().map_err(|error| format!("cannot read {to}: {error}"))?;
     Ok((from, to))
 }
 
-pub fn contents(path: OsString) -> std::io::Result<Word> {
-    Word::read(path.as_ref())
+pub fn contents(path: OsString) -> std::io::Result<ByteString> {
+    ByteString::read(path.as_ref())
 }
 
 #[cfg(test)]
@@ -135,6 +127,13 @@ mod tests {
         for bad in ["", "G", "-1", "nan", "inf", "3x", "1é"] {
             assert!(size(bad).is_err(), "{bad}");
         }
+    }
+
+    #[test]
+    fn the_fast_loop_is_not_among_all_reductions() {
+        assert!(switches("all").unwrap().settings.fast_loop);
+        assert!(!switches("all,fast-loop").unwrap().settings.fast_loop);
+        assert!(switches("nothing").unwrap_err().contains("fast-loop"));
     }
 
     #[test]

@@ -1,48 +1,48 @@
 //! The report for programs. A field keeps its name and its meaning for as long as [`SCHEMA`] does.
 
-use csp::{Location, Progress};
+use csp::Location;
 use serde_json::{Value, json};
 use symexec::{Confirmed, Transcript};
+use verifier::{Outcome, Report, Stats};
 
-use super::story::{self, Act, Step};
+use super::Style;
+use super::trace::{self, Act, Step};
 use super::wording::{self, output_lines};
-use crate::args::Verify;
-use crate::outcome::{Outcome, Sweep};
 
 const SCHEMA: u32 = 1;
 
-pub fn render(sweep: &Sweep, options: &Verify) -> Value {
-    let worst = &sweep.worst().report;
-    let findings = sweep.findings().into_iter().map(|(ranks, one)| finding(ranks, one, options));
+pub fn render(report: &Report, style: Style) -> Value {
+    let worst = report.worst();
+    let findings = report.findings().into_iter().map(|(ranks, one)| finding(ranks, one, style));
     let unreached =
-        sweep.unreached().into_iter().map(|(call, at)| placed(json!({"call": call}), at));
+        report.unreached().into_iter().map(|(call, at)| placed(json!({"call": call}), at));
     json!({
         "schema": SCHEMA,
         "verdict": worst.verdict,
-        "complete": sweep.0.iter().all(|outcome| outcome.report.complete),
+        "complete": report.outcomes.iter().all(|outcome| outcome.complete),
         "reason": worst.reason,
         "findings": Value::from_iter(findings),
-        "assumptions": sweep.union(|report| &report.assumptions),
-        "buffering": options.task.buffering.to_string(),
-        "inputs": sweep.union(|report| &report.inputs),
+        "assumptions": report.assumptions(),
+        "buffering": report.task.buffering.to_string(),
+        "inputs": report.inputs(),
         "unreached": Value::from_iter(unreached),
-        "notes": sweep.union(|report| &report.notes),
-        "stats": stats(sweep.progress(), sweep.seconds()),
-        "runs": Value::from_iter(sweep.0.iter().map(run)),
+        "notes": report.notes(),
+        "stats": stats(report.stats()),
+        "runs": Value::from_iter(report.outcomes.iter().map(run)),
     })
 }
 
-fn run(Outcome { ranks, report, progress, seconds, search_seconds, .. }: &Outcome) -> Value {
+fn run(outcome: &Outcome) -> Value {
     let mut run = json!({
-        "ranks": ranks,
-        "verdict": report.verdict,
-        "complete": report.complete,
-        "reason": report.reason,
-        "kinds": Value::from_iter(report.findings.iter().map(|one| one.finding.kind.name())),
-        "stats": stats(*progress, *seconds),
-        "search_seconds": (search_seconds * 1e6).round() / 1e6,
+        "ranks": outcome.ranks,
+        "verdict": outcome.verdict,
+        "complete": outcome.complete,
+        "reason": outcome.reason,
+        "kinds": Value::from_iter(outcome.findings.iter().map(|one| one.finding.kind.name())),
+        "stats": stats(outcome.stats),
+        "search_seconds": (outcome.search_time.as_secs_f64() * 1e6).round() / 1e6,
     });
-    if let Some(sample) = &report.sample {
+    if let Some(sample) = &outcome.sample {
         run["output"] = output(sample);
     }
     run
@@ -52,13 +52,17 @@ fn output(run: &Transcript) -> Value {
     output_lines(run).into_iter().map(|(rank, line)| json!({"rank": rank, "line": line})).collect()
 }
 
-fn stats(progress: Progress, seconds: f64) -> Value {
-    let mut stats = json!(progress);
-    stats["seconds"] = json!((seconds * 1e3).round() / 1e3);
-    stats
+fn stats(stats: Stats) -> Value {
+    json!({
+        "paths": stats.paths,
+        "states": stats.states,
+        "instructions": stats.instructions,
+        "restarts": stats.restarts,
+        "seconds": (stats.time.as_secs_f64() * 1e3).round() / 1e3,
+    })
 }
 
-fn finding(ranks: u32, confirmed: &Confirmed, options: &Verify) -> Value {
+fn finding(ranks: u32, confirmed: &Confirmed, style: Style) -> Value {
     let Confirmed { finding, severity, witness, run } = confirmed;
     let locations = finding.labels.iter().flat_map(|label| {
         label.ranks.iter().map(|rank| {
@@ -72,14 +76,14 @@ fn finding(ranks: u32, confirmed: &Confirmed, options: &Verify) -> Value {
     let stack = stack.map(|caller| placed(json!({"function": caller.function}), &caller.location));
     let inputs = witness.inputs.iter();
     let inputs = inputs.map(|one| json!({"rank": one.rank, "name": one.name, "value": one.shown}));
-    let steps = story::steps(&run.events);
+    let steps = trace::steps(&run.events);
     let choices = steps.iter().filter(|step| step.is_choice()).map(choice);
     let mut witness = json!({
         "ranks": ranks,
         "inputs": Value::from_iter(inputs),
         "choices": Value::from_iter(choices),
     });
-    if options.show_output {
+    if style.show_output {
         witness["output"] = output(run);
     }
     json!({

@@ -6,23 +6,23 @@ use csp::Severity;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use symexec::Verdict;
+use verifier::{Outcome, Report, Task};
 
+use super::Style;
 use super::diagnostic::Diagnostics;
 use super::text;
 use super::wording::{self, printable};
-use crate::args::Verify;
-use crate::outcome::{Outcome, Sweep};
 
 type Xml = Writer<Vec<u8>>;
 
-pub fn render(sweep: &Sweep, options: &Verify) -> io::Result<String> {
-    let count = |verdict| sweep.0.iter().filter(|one| one.report.verdict == verdict).count();
+pub fn render(report: &Report, style: Style) -> io::Result<String> {
+    let count = |verdict| report.outcomes.iter().filter(|one| one.verdict == verdict).count();
     let totals = [
         ("name", "mpisv".to_owned()),
-        ("tests", sweep.0.len().to_string()),
+        ("tests", report.outcomes.len().to_string()),
         ("failures", count(Verdict::Violation).to_string()),
         ("errors", count(Verdict::Unknown).to_string()),
-        ("time", format!("{:.3}", sweep.seconds())),
+        ("time", format!("{:.3}", report.stats().time.as_secs_f64())),
     ];
     let totals = || totals.iter().map(|(name, value)| (*name, value.as_str()));
     let mut diagnostics = Diagnostics::new(false);
@@ -30,7 +30,10 @@ pub fn render(sweep: &Sweep, options: &Verify) -> io::Result<String> {
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     xml.create_element("testsuites").with_attributes(totals()).write_inner_content(|xml| {
         xml.create_element("testsuite").with_attributes(totals()).write_inner_content(|xml| {
-            sweep.0.iter().try_for_each(|outcome| case(xml, outcome, options, &mut diagnostics))
+            report
+                .outcomes
+                .iter()
+                .try_for_each(|outcome| case(xml, &report.task, outcome, style, &mut diagnostics))
         })?;
         Ok(())
     })?;
@@ -40,24 +43,24 @@ pub fn render(sweep: &Sweep, options: &Verify) -> io::Result<String> {
 /// `unknown` is an error and not a skipped test, since nothing was proved.
 fn case(
     xml: &mut Xml,
+    task: &Task,
     outcome: &Outcome,
-    options: &Verify,
+    style: Style,
     diagnostics: &mut Diagnostics,
 ) -> io::Result<()> {
-    let Outcome { ranks, report, seconds, .. } = outcome;
-    let findings = report.findings.iter();
+    let findings = outcome.findings.iter();
     let details: String =
-        findings.map(|one| text::finding(diagnostics, one, None, options)).collect();
-    let error = report.findings.iter().find(|one| one.severity == Severity::Error);
-    let fault = match (error, &report.reason) {
+        findings.map(|one| text::finding(diagnostics, one, None, style)).collect();
+    let error = outcome.findings.iter().find(|one| one.severity == Severity::Error);
+    let fault = match (error, &outcome.reason) {
         (Some(one), _) => Some(("failure", one.finding.kind.name(), &one.finding.message)),
         (None, Some(reason)) => Some(("error", "unknown", reason)),
         (None, None) => None,
     };
     let attributes = [
-        ("classname", printable(&options.task.title())),
-        ("name", wording::rank_counts(&[*ranks])),
-        ("time", format!("{seconds:.3}")),
+        ("classname", printable(&task.title())),
+        ("name", wording::rank_counts(&[outcome.ranks])),
+        ("time", format!("{:.3}", outcome.stats.time.as_secs_f64())),
     ];
     let attributes = attributes.iter().map(|(name, value)| (*name, value.as_str()));
     xml.create_element("testcase").with_attributes(attributes).write_inner_content(|xml| {

@@ -1,4 +1,4 @@
-//! Renders outcomes. Every format says the same, in the words of [`wording`] and [`story`].
+//! Renders a report. Every format says the same, in the words of [`wording`] and [`trace`].
 
 pub mod diagnostic;
 mod html;
@@ -6,19 +6,26 @@ mod json;
 mod junit;
 mod sarif;
 mod sources;
-mod story;
 mod summary;
 pub mod text;
 pub mod timeline;
+mod trace;
 pub mod wording;
 
 use std::path::Path;
 
 use anyhow::Result;
 use clap::ValueEnum;
+use verifier::Report;
 
-use crate::args::Verify;
-use crate::outcome::Sweep;
+/// How a report is shown, whatever its format.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    /// Only the text format has colour.
+    pub colour: bool,
+    /// Whether each finding comes with what the program printed on its run.
+    pub show_output: bool,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -42,17 +49,17 @@ impl Format {
     }
 }
 
-pub fn render(sweep: &Sweep, options: &Verify, format: Format, colour: bool) -> Result<String> {
+pub fn render(report: &Report, format: Format, style: Style) -> Result<String> {
     Ok(match format {
-        Format::Text => text::render(sweep, options, colour),
-        Format::Json => json_text(&json::render(sweep, options)),
-        Format::Sarif => json_text(&sarif::render(sweep, options)),
-        Format::Junit => junit::render(sweep, options)?,
-        Format::Html => html::render(sweep, options),
+        Format::Text => text::render(report, style),
+        Format::Json => json_text(&json::render(report, style)),
+        Format::Sarif => json_text(&sarif::render(report)),
+        Format::Junit => junit::render(report, style)?,
+        Format::Html => html::render(report, style),
     })
 }
 
-/// JSON lets some characters stand unescaped that a terminal would obey.
+/// Also escapes the control characters that JSON allows and a terminal would act on.
 fn json_text(value: &serde_json::Value) -> String {
     let mut text = String::new();
     for character in format!("{value:#}\n").chars() {

@@ -6,30 +6,28 @@ use csp::{Kind, Location};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 use symexec::{Confirmed, Verdict};
+use verifier::Report;
 
 use super::sources::Sources;
-use super::story;
 use super::summary::summarize;
+use super::trace;
 use super::wording;
-use crate::args::Verify;
-use crate::outcome::Sweep;
 
 /// Viewers cut off or refuse a longer flow. The last steps are kept.
 const MOST_STEPS: usize = 200;
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
-pub fn render(sweep: &Sweep, options: &Verify) -> Value {
-    let summary = summarize(sweep, options);
+pub fn render(report: &Report) -> Value {
+    let summary = summarize(report);
     let mut places = Places { sources: Sources::default(), root: std::env::current_dir().ok() };
-    let results = sweep.findings().into_iter().map(|(ranks, one)| result(ranks, one, &mut places));
+    let results = report.findings().into_iter().map(|(ranks, one)| result(ranks, one, &mut places));
     let results = Value::from_iter(results);
     let rules = Kind::ALL.iter().map(|kind| {
         let level = wording::severity(kind.severity());
         json!({"id": kind.name(), "defaultConfiguration": {"level": level}})
     });
-    let gaps = sweep.0.iter().filter_map(|outcome| {
-        let (ranks, reason) =
-            (wording::rank_counts(&[outcome.ranks]), outcome.report.reason.as_ref()?);
+    let unknowns = report.outcomes.iter().filter_map(|outcome| {
+        let (ranks, reason) = (wording::rank_counts(&[outcome.ranks]), outcome.reason.as_ref()?);
         Some(
             json!({"level": "error", "message": message(&format!("unknown on {ranks}: {reason}"))}),
         )
@@ -44,14 +42,14 @@ pub fn render(sweep: &Sweep, options: &Verify) -> Value {
             }},
             "invocations": [{
                 "executionSuccessful": summary.verdict != Verdict::Unknown,
-                "toolExecutionNotifications": Value::from_iter(gaps),
+                "toolExecutionNotifications": Value::from_iter(unknowns),
             }],
             "columnKind": "unicodeCodePoints",
             "results": results,
             "properties": {
                 "verdict": summary.verdict,
                 "summary": summary.title,
-                "assumptions": sweep.union(|report| &report.assumptions),
+                "assumptions": report.assumptions(),
             },
         }],
     })
@@ -79,7 +77,7 @@ fn result(ranks: u32, confirmed: &Confirmed, places: &mut Places) -> Value {
         "relatedLocations": others,
     });
 
-    let steps = story::steps(&run.events);
+    let steps = trace::steps(&run.events);
     let flow = steps[steps.len().saturating_sub(MOST_STEPS)..].iter().map(|step| {
         let text = format!("rank {}: {}", step.rank, step.text());
         let importance = if step.is_choice() { "essential" } else { "important" };

@@ -2,11 +2,10 @@
 
 use csp::{Kind, Severity, plural};
 use symexec::Verdict;
+use verifier::{Outcome, Report};
 
 use super::diagnostic::{Remark, named};
 use super::wording::{self, at_most, effort, rank_counts};
-use crate::args::Verify;
-use crate::outcome::{Outcome, Sweep};
 
 const MOST_INPUTS: usize = 12;
 const MOST_UNREACHED: usize = 12;
@@ -18,15 +17,15 @@ pub struct Summary {
     pub remarks: Vec<Remark>,
 }
 
-pub fn summarize(sweep: &Sweep, options: &Verify) -> Summary {
-    let worst = sweep.worst();
-    let verdict = worst.report.verdict;
-    let alike = sweep.0.iter().filter(|outcome| outcome.report.verdict == verdict);
+pub fn summarize(report: &Report) -> Summary {
+    let worst = report.worst();
+    let verdict = worst.verdict;
+    let alike = report.outcomes.iter().filter(|outcome| outcome.verdict == verdict);
     let ranks = rank_counts(&alike.map(|outcome| outcome.ranks).collect::<Vec<_>>());
-    let buffering = wording::buffering(options.task.buffering);
-    let scope = format!("{} on {ranks} with {buffering}", options.task.title());
+    let buffering = wording::buffering(report.task.buffering);
+    let scope = format!("{} on {ranks} with {buffering}", report.task.title());
 
-    let findings = sweep.findings();
+    let findings = report.findings();
     let count =
         |severity| findings.iter().filter(|(_, one)| one.severity == severity).count() as u64;
     let found = match (count(Severity::Error), count(Severity::Warning)) {
@@ -42,16 +41,17 @@ pub fn summarize(sweep: &Sweep, options: &Verify) -> Summary {
     let title = match verdict {
         Verdict::Unknown => {
             remarks.push(("so far", format!("{found} in {scope}")));
-            worst.report.reason.clone().unwrap_or_default()
+            worst.reason.clone().unwrap_or_default()
         }
         Verdict::Verified => {
-            remarks.extend(coverage(sweep, options));
+            remarks.extend(coverage(report));
             format!("{found} in {scope}")
         }
         Verdict::Violation => format!("{found} in {scope}"),
     };
-    remarks.extend(named("note", sweep.union(|report| &report.notes)));
-    remarks.push(("searched", format!("{}, {:.2} s", effort(sweep.progress()), sweep.seconds())));
+    remarks.extend(named("note", report.notes()));
+    let stats = report.stats();
+    remarks.push(("searched", format!("{}, {:.2} s", effort(&stats), stats.time.as_secs_f64())));
     if verdict == Verdict::Unknown {
         remarks.push(("help", advice(worst).to_owned()));
     }
@@ -62,28 +62,27 @@ pub fn summarize(sweep: &Sweep, options: &Verify) -> Summary {
 fn advice(outcome: &Outcome) -> &'static str {
     match outcome.advice {
         Some(advice) => advice,
-        None if outcome.report.complete => {
+        None if outcome.complete => {
             "check that the program accepts its arguments, its inputs and this number of ranks"
         }
         None => "supply what the program lacks there, or use -D to leave that code out",
     }
 }
 
-/// What a proof is about, and what it is not.
-fn coverage(sweep: &Sweep, options: &Verify) -> Vec<Remark> {
+/// The remarks that say what a proof covers, what it assumes and what it leaves out.
+fn coverage(report: &Report) -> Vec<Remark> {
     let mut remarks = Vec::new();
-    let arguments: Vec<String> = options.task.arguments.iter().map(ToString::to_string).collect();
+    let arguments: Vec<String> = report.task.arguments.iter().map(ToString::to_string).collect();
     if !arguments.is_empty() {
         remarks.push(("arguments", arguments.join(" ")));
     }
-    let filter = options.filter();
+    let filter = &report.filter;
     let counts = filter.deny.contains(&Kind::Ltl) || !filter.allow.contains(&Kind::Ltl);
-    remarks.extend(named("property", options.task.formula.title().filter(|_| counts)));
-    let inputs = sweep.union(|report| &report.inputs).into_iter().map(str::to_owned).collect();
+    remarks.extend(named("property", report.task.formula.title().filter(|_| counts)));
+    let inputs = report.inputs().into_iter().map(str::to_owned).collect();
     remarks.extend(named("input", at_most(MOST_INPUTS, inputs)));
-    remarks.extend(named("assumes", sweep.union(|report| &report.assumptions)));
+    remarks.extend(named("assumes", report.assumptions()));
 
-    let filter = options.filter();
     let names =
         |kinds: &[Kind]| kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
     if let Some(only) = &filter.only {
@@ -92,7 +91,7 @@ fn coverage(sweep: &Sweep, options: &Verify) -> Vec<Remark> {
     if !filter.allow.is_empty() {
         remarks.push(("allowed", names(&filter.allow)));
     }
-    let unreached = sweep.unreached().into_iter().map(|(call, at)| format!("`{call}` at {at}"));
+    let unreached = report.unreached().into_iter().map(|(call, at)| format!("`{call}` at {at}"));
     remarks.extend(named("never reached", at_most(MOST_UNREACHED, unreached.collect())));
     remarks
 }

@@ -3,33 +3,34 @@
 use annotate_snippets::Level;
 use csp::{Severity, plural};
 use symexec::{Confirmed, Verdict};
+use verifier::{Outcome, Report};
 
+use super::Style;
 use super::diagnostic::Diagnostics;
 use super::summary::{Summary, summarize};
 use super::timeline;
 use super::wording::{self, printable};
-use crate::args::Verify;
-use crate::outcome::{Outcome, Sweep};
 
-pub fn render(sweep: &Sweep, options: &Verify, colour: bool) -> String {
-    let mut diagnostics = Diagnostics::new(colour);
+pub fn render(report: &Report, style: Style) -> String {
+    let mut diagnostics = Diagnostics::new(style.colour);
     let mut text = String::new();
-    for (ranks, confirmed) in sweep.findings() {
-        let context = (sweep.0.len() > 1).then(|| format!("on {}", plural(ranks.into(), "rank")));
-        text += &finding(&mut diagnostics, confirmed, context, options);
+    for (ranks, confirmed) in report.findings() {
+        let context =
+            (report.outcomes.len() > 1).then(|| format!("on {}", plural(ranks.into(), "rank")));
+        text += &finding(&mut diagnostics, confirmed, context, style);
     }
-    for Outcome { ranks, report, .. } in &sweep.0 {
-        let Some(sample) = &report.sample else { continue };
-        if sweep.0.len() > 1 {
+    for Outcome { ranks, sample, .. } in &report.outcomes {
+        let Some(sample) = sample else { continue };
+        if report.outcomes.len() > 1 {
             text += &format!("on {}, ", plural((*ranks).into(), "rank"));
         }
         text += &timeline::output(sample);
     }
-    if sweep.0.len() > 1 {
-        text += &table(sweep);
+    if report.outcomes.len() > 1 {
+        text += &table(report);
         text.push('\n');
     }
-    let Summary { verdict, title, remarks } = summarize(sweep, options);
+    let Summary { verdict, title, remarks } = summarize(report);
     text + &diagnostics.statement(
         level(verdict).with_name(wording::verdict(verdict)),
         &title,
@@ -51,40 +52,39 @@ pub fn finding(
     diagnostics: &mut Diagnostics,
     confirmed: &Confirmed,
     context: Option<String>,
-    options: &Verify,
+    style: Style,
 ) -> String {
     let Confirmed { finding, severity, witness, run } = confirmed;
     let mut text = diagnostics.finding(finding, *severity, &witness.inputs, context);
     if *severity == Severity::Error {
         text += &timeline::render(run, true);
     }
-    if options.show_output {
+    if style.show_output {
         text += &timeline::output(run);
     }
     text
 }
 
 /// One row for each number of ranks.
-pub fn table(sweep: &Sweep) -> String {
+pub fn table(report: &Report) -> String {
     let line = |[ranks, verdict, paths, states, time, why]: [&str; 6]| {
         let line = format!("{ranks:>5}  {verdict:9}  {paths:>7}  {states:>9}  {time:>9}  {why}");
         format!("{}\n", line.trim_end())
     };
-    let row = |Outcome { ranks, report, progress, seconds, .. }: &Outcome| {
-        let mut kinds: Vec<&str> =
-            report.findings.iter().map(|one| one.finding.kind.name()).collect();
+    let row = |Outcome { ranks, verdict, reason, findings, stats, .. }: &Outcome| {
+        let mut kinds: Vec<&str> = findings.iter().map(|one| one.finding.kind.name()).collect();
         kinds.sort_unstable();
         kinds.dedup();
-        kinds.extend(report.reason.as_deref());
+        kinds.extend(reason.as_deref());
         line([
             &ranks.to_string(),
-            wording::verdict(report.verdict),
-            &progress.paths.to_string(),
-            &progress.states.to_string(),
-            &format!("{seconds:.2} s"),
+            wording::verdict(*verdict),
+            &stats.paths.to_string(),
+            &stats.states.to_string(),
+            &format!("{:.2} s", stats.time.as_secs_f64()),
             &printable(&kinds.join(", ")),
         ])
     };
     let head = line(["ranks", "verdict", "paths", "states", "time", "findings"]);
-    std::iter::once(head).chain(sweep.0.iter().map(row)).collect()
+    std::iter::once(head).chain(report.outcomes.iter().map(row)).collect()
 }

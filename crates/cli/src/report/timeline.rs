@@ -5,7 +5,7 @@ use std::fmt::Write;
 use csp::{Rank, list_ranks, plural};
 use symexec::Transcript;
 
-use super::story::{self, Step};
+use super::trace::{self, Step};
 use super::wording::{output_lines, printable};
 
 /// A compact timeline has the last rows, and the last choices before those.
@@ -22,7 +22,7 @@ struct Row<'a> {
 
 /// Ends in an empty line, unless nothing happened and it is empty. `*` marks the choices.
 pub fn render(run: &Transcript, compact: bool) -> String {
-    let steps = story::steps(&run.events);
+    let steps = trace::steps(&run.events);
     let mut rows = rows(&steps);
     if compact && rows.len() > LAST_ROWS + EARLIER_CHOICES {
         let last = rows.split_off(rows.len() - LAST_ROWS);

@@ -1,7 +1,8 @@
 //! The phrases that all formats share.
 
-use csp::{Buffering, Progress, Rank, Severity, list_ranks, plural};
+use csp::{Buffering, Rank, Severity, list_ranks, plural};
 use symexec::{Input, Transcript, Verdict};
+use verifier::Stats;
 
 /// The text with every character made visible that could steer a terminal, reorder what is shown
 /// or be refused by XML. Line ends are among them; tabs are not.
@@ -58,8 +59,8 @@ pub fn rank_counts(counts: &[u32]) -> String {
     }
 }
 
-pub fn effort(progress: Progress) -> String {
-    let Progress { paths, states, instructions } = progress;
+pub fn effort(stats: &Stats) -> String {
+    let Stats { paths, states, instructions, .. } = *stats;
     [plural(paths, "path"), plural(states, "state"), plural(instructions, "instruction")].join(", ")
 }
 

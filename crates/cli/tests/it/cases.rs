@@ -1,8 +1,9 @@
 //! C programs that state their own results: every `.c` under [`FOLDERS`] that has a check line.
 //!
-//! `// check: OPTIONS => VERDICT [KIND...] [STAT=N | STAT<=N ...]` is one run in the file's folder.
-//! VERDICT is `verified`, `violation`, `unknown` or `error`, or several joined by `|`. Each KIND
-//! must be reported, and where lines end in `//~ KIND`, at one of them. With a `// snapshot` line,
+//! `// check: OPTIONS => VERDICT [KIND...] [STAT=N | STAT<=N ...] [says=REGEX...]` is one run in the
+//! file's folder. VERDICT is `verified`, `violation`, `unknown` or `error`, or several joined by `|`.
+//! Each KIND must be reported, and where lines end in `//~ KIND`, at one of them. STAT is a count
+//! in the JSON's `stats`. Each REGEX must occur in what the run prints. With a `// snapshot` line,
 //! the text reports must match the `.snap` file beside the program.
 //!
 //! Every run is also rendered in each format, and every violation is replayed from its witness.
@@ -10,6 +11,7 @@
 use std::path::{Path, PathBuf};
 
 use libtest_mimic::Trial;
+use regex_lite::Regex;
 use serde_json::Value;
 
 use crate::product::{self, Folder, without_effort};
@@ -98,10 +100,17 @@ impl Case {
         let verdict = VERDICTS[run.status as usize];
         assert!(verdicts.split('|').any(|one| one == verdict), "expected {verdicts}\n{shown}");
         assert!(!shown.contains(&format!("timeout of {PATIENCE} s")), "{shown}");
+        let (phrases, details): (Vec<_>, Vec<_>) =
+            expected.partition(|word| word.starts_with("says="));
+        let printed = format!("{}{}", run.stdout, run.stderr);
+        for pattern in phrases.iter().filter_map(|phrase| phrase.strip_prefix("says=")) {
+            let found = Regex::new(pattern).expect("a valid pattern").is_match(&printed);
+            assert!(found, "the report lacks /{pattern}/\n{shown}");
+        }
         if verdict != "error" {
             let report: Value = serde_json::from_str(&scratch.read("report.json")).unwrap();
             assert_eq!(report["verdict"], verdict);
-            for detail in expected {
+            for detail in details {
                 assert!(self.shows(&report, detail), "expected {detail}\n{shown}");
             }
         }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use symexec::Confirmed;
 
 use crate::report::sources::Sources;
-use crate::report::story::{self, Act, Step};
+use crate::report::trace::{self, Act, Step};
 use crate::report::wording::printable;
 
 /// How many of the sends that a wildcard passed over get an arrow.
@@ -55,7 +55,7 @@ struct Layout<'a> {
 
 pub fn lay_out(ranks: u32, confirmed: &Confirmed, listings: &mut Listings) -> Value {
     let mut layout = Layout::default();
-    for step in story::steps(&confirmed.run.events) {
+    for step in trace::steps(&confirmed.run.events) {
         layout.add(&step, listings.place(&step.site.location));
     }
     let finding = &confirmed.finding;

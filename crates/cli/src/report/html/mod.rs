@@ -7,22 +7,22 @@ mod chart;
 
 use quick_xml::escape::escape;
 use serde_json::{Value, json};
+use verifier::Report;
 
+use super::Style;
 use super::diagnostic::Diagnostics;
 use super::summary::summarize;
 use super::text;
 use super::wording::{self, printable};
-use crate::args::Verify;
-use crate::outcome::Sweep;
 
-pub fn render(sweep: &Sweep, options: &Verify) -> String {
-    let summary = summarize(sweep, options);
+pub fn render(report: &Report, style: Style) -> String {
+    let summary = summarize(report);
     let verdict = wording::verdict(summary.verdict);
     let mut diagnostics = Diagnostics::new(false);
     let mut listings = chart::Listings::default();
     let mut charts = Vec::new();
     let mut sections = String::new();
-    for (ranks, confirmed) in sweep.findings() {
+    for (ranks, confirmed) in report.findings() {
         let finding = &confirmed.finding;
         let inputs = wording::inputs(&confirmed.witness.inputs);
         let mut remarks =
@@ -37,19 +37,19 @@ pub fn render(sweep: &Sweep, options: &Verify) -> String {
             message = inline(&finding.message),
             ranks = wording::rank_counts(&[ranks]),
             remarks = list(&remarks),
-            text = escape(text::finding(&mut diagnostics, confirmed, None, options).trim_end()),
+            text = escape(text::finding(&mut diagnostics, confirmed, None, style).trim_end()),
         );
         charts.push(chart::lay_out(ranks, confirmed, &mut listings));
     }
-    let table = match sweep.0.len() {
+    let table = match report.outcomes.len() {
         1 => String::new(),
-        _ => format!("<pre>{}</pre>", escape(text::table(sweep))),
+        _ => format!("<pre>{}</pre>", escape(text::table(report))),
     };
     let data = json!({"charts": charts, "files": listings.files(&mut diagnostics.sources)});
     format!(
         include_str!("page.html"),
         verdict = verdict,
-        name = escape(printable(&options.task.title())),
+        name = escape(printable(&report.task.title())),
         title = inline(&summary.title),
         remarks = list(&summary.remarks),
         table = table,

@@ -1,4 +1,4 @@
-//! A run as the steps that a reader follows.
+//! The trace of a run: its events, condensed to the steps that a report shows.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -34,7 +34,7 @@ pub enum Act<'a> {
 pub fn steps(events: &[Event]) -> Vec<Step<'_>> {
     let mut steps: Vec<Option<Step<'_>>> = Vec::new();
     let mut latest: HashMap<Rank, usize> = HashMap::new();
-    // Where each rank last posted. That call's return says nothing new.
+    // The call at which each rank last posted an operation. Its return is left out of the trace.
     let mut posted_at = HashMap::new();
     let mut any_tags = HashMap::new();
     for event in events {

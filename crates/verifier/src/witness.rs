@@ -1,28 +1,30 @@
-//! The file that `--witness` writes and `replay` reads.
+//! The file that saves a failing run, for [`replay`](crate::replay()).
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
 use csp::{Kind, Severity};
 use frontend::program::Program;
 use serde::{Deserialize, Serialize};
 use symexec::{Confirmed, Filter, Witness};
 
-use crate::args::values;
+use crate::byte_string::ByteString;
+use crate::error::Error;
+use crate::options::check_ranks;
 use crate::task::Task;
-use crate::word::Word;
 
 const FORMAT: &str = "mpisv-witness";
 /// Raised when a file would mean something else to an older mpisv. Older files stay readable.
 const VERSION: u32 = 1;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Header {
     format: String,
     version: u32,
 }
 
-#[derive(Serialize, Deserialize)]
+/// All that one run depends on, besides the files that its task names.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct WitnessFile {
     #[serde(flatten)]
     header: Header,
@@ -32,13 +34,13 @@ pub struct WitnessFile {
     error: bool,
     pub ranks: u32,
     /// Where the task's relative paths started.
-    pub folder: Word,
+    pub folder: ByteString,
     pub task: Task,
     sources: Vec<Source>,
     pub run: Witness,
 }
 
-#[derive(PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Source {
     name: String,
     /// XXH3-64 of the text, so that neither its encoding nor its line ends count.
@@ -46,60 +48,76 @@ struct Source {
 }
 
 impl WitnessFile {
-    pub fn new(task: &Task, program: &Program, ranks: u32, confirmed: &Confirmed) -> Result<Self> {
+    pub(crate) fn new(
+        task: &Task,
+        program: &Program,
+        ranks: u32,
+        confirmed: &Confirmed,
+    ) -> Result<Self, Error> {
+        let folder = std::env::current_dir()
+            .map_err(|error| Error::Witness(format!("cannot name the current folder: {error}")))?;
         Ok(Self {
             header: Header { format: FORMAT.to_owned(), version: VERSION },
             kind: confirmed.finding.kind.name().to_owned(),
             error: confirmed.severity == Severity::Error,
             ranks,
-            folder: std::env::current_dir()?.into_os_string().into(),
+            folder: folder.into_os_string().into(),
             task: task.clone(),
             sources: sources(task, program),
             run: confirmed.witness.clone(),
         })
     }
 
-    pub fn text(&self) -> Result<String> {
-        Ok(serde_json::to_string(self)? + "\n")
+    /// The file's contents: one line of JSON.
+    pub fn text(&self) -> Result<String, Error> {
+        let json =
+            serde_json::to_string(self).map_err(|error| Error::Witness(error.to_string()))?;
+        Ok(json + "\n")
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        let text = frontend::read_source(path).map_err(anyhow::Error::from);
-        text.and_then(|text| Self::parse(&text)).with_context(|| path.display().to_string())
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let named = |cause: String| Error::Witness(format!("{}: {cause}", path.display()));
+        let text = frontend::read_source(path).map_err(|error| named(error.to_string()))?;
+        Self::parse(&text).map_err(|error| named(error.to_string()))
     }
 
-    fn parse(text: &str) -> Result<Self> {
+    /// Reads what [`WitnessFile::text`] gave, in this version or an earlier one.
+    pub fn parse(text: &str) -> Result<Self, Error> {
         const OTHER: &str = "this is not a file that --witness wrote";
-        let header: Header = serde_json::from_str(text).context(OTHER)?;
-        if header.format != FORMAT {
-            bail!(OTHER);
+        let Header { format, version } = serde_json::from_str(text)
+            .map_err(|error| Error::Witness(format!("{OTHER}: {error}")))?;
+        if format != FORMAT {
+            return Err(Error::Witness(OTHER.to_owned()));
         }
-        if !(1..=VERSION).contains(&header.version) {
-            bail!("this witness has version {}; this mpisv reads up to {VERSION}", header.version);
+        if !(1..=VERSION).contains(&version) {
+            let why =
+                format!("this witness has version {version}; this mpisv reads up to {VERSION}");
+            return Err(Error::Witness(why));
         }
-        let file: Self = serde_json::from_str(text).context("this witness is damaged")?;
-        values::rank_count(&file.ranks.to_string()).map_err(anyhow::Error::msg)?;
+        let file: Self = serde_json::from_str(text)
+            .map_err(|error| Error::Witness(format!("this witness is damaged: {error}")))?;
+        check_ranks(file.ranks)?;
         file.kind()?;
         Ok(file)
     }
 
-    pub fn kind(&self) -> Result<Kind> {
-        let kind = Kind::ALL.iter().find(|kind| kind.name() == self.kind);
-        kind.copied().with_context(|| format!("`{}` is not a kind of finding", self.kind))
+    fn kind(&self) -> Result<Kind, Error> {
+        let kind = Kind::ALL.iter().copied().find(|kind| kind.name() == self.kind);
+        kind.ok_or_else(|| Error::Witness(format!("`{}` is not a kind of finding", self.kind)))
     }
 
     /// Lets through the recorded finding, and whatever ends the run.
-    pub fn filter(&self) -> Result<Filter> {
+    pub(crate) fn filter(&self) -> Result<Filter, Error> {
         let kind = self.kind()?;
         let deny = Vec::from_iter(self.error.then_some(kind));
         Ok(Filter { only: Some(vec![kind]), allow: Vec::new(), deny })
     }
 
     /// The names of the files that are no longer as they were.
-    pub fn changed(&self, program: &Program) -> Vec<&str> {
+    pub(crate) fn changed(&self, program: &Program) -> Vec<String> {
         let now = sources(&self.task, program);
         let changed = self.sources.iter().filter(|source| !now.contains(source));
-        changed.map(|source| source.name.as_str()).collect()
+        changed.map(|source| source.name.clone()).collect()
     }
 }
 

@@ -14,7 +14,7 @@ const LARGEST_FILE: u64 = 256 << 20;
 /// A path, an argument or a file's contents. In JSON it is a string, or else an array of bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "Spelling", into = "Spelling")]
-pub struct Word(pub Vec<u8>);
+pub struct ByteString(pub Vec<u8>);
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
@@ -23,16 +23,16 @@ enum Spelling {
     Bytes(Vec<u8>),
 }
 
-impl Word {
+impl ByteString {
     /// The whole of a file, which may be a pipe.
-    pub fn read(path: &Path) -> io::Result<Word> {
+    pub fn read(path: &Path) -> io::Result<ByteString> {
         let mut bytes = Vec::new();
         File::open(path)?.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > LARGEST_FILE {
             let limit = format!("the file exceeds the limit of {} MiB", LARGEST_FILE >> 20);
             return Err(io::Error::other(limit));
         }
-        Ok(Word(bytes))
+        Ok(ByteString(bytes))
     }
 
     pub fn path(&self) -> &Path {
@@ -40,28 +40,40 @@ impl Word {
     }
 }
 
-impl From<OsString> for Word {
+impl From<OsString> for ByteString {
     fn from(text: OsString) -> Self {
-        Word(text.into_vec())
+        ByteString(text.into_vec())
     }
 }
 
-impl From<Spelling> for Word {
+impl From<&str> for ByteString {
+    fn from(text: &str) -> Self {
+        ByteString(text.into())
+    }
+}
+
+impl From<&Path> for ByteString {
+    fn from(path: &Path) -> Self {
+        path.as_os_str().to_owned().into()
+    }
+}
+
+impl From<Spelling> for ByteString {
     fn from(spelling: Spelling) -> Self {
         match spelling {
-            Spelling::Text(text) => Word(text.into_bytes()),
-            Spelling::Bytes(bytes) => Word(bytes),
+            Spelling::Text(text) => ByteString(text.into_bytes()),
+            Spelling::Bytes(bytes) => ByteString(bytes),
         }
     }
 }
 
-impl From<Word> for Spelling {
-    fn from(word: Word) -> Self {
-        String::from_utf8(word.0).map_or_else(|e| Spelling::Bytes(e.into_bytes()), Spelling::Text)
+impl From<ByteString> for Spelling {
+    fn from(string: ByteString) -> Self {
+        String::from_utf8(string.0).map_or_else(|e| Spelling::Bytes(e.into_bytes()), Spelling::Text)
     }
 }
 
-impl fmt::Display for Word {
+impl fmt::Display for ByteString {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.path().display().fmt(f)
     }

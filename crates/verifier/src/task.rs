@@ -2,84 +2,65 @@
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
-use clap::Args;
-use clap::builder::{OsStringValueParser, TypedValueParser};
 use csp::{Budget, Buffering, Checker};
 use frontend::program::Program;
-use pat_bridge::ltl::{Property, Temporal};
-use pat_bridge::{Native, Reductions};
+use pat_bridge::check::{Liveness, Safety, Tuning};
+use pat_bridge::ltl::Property;
 use serde::{Deserialize, Serialize};
-use symexec::Job;
+use symexec::{Job, Settings};
 
-use crate::args::values;
-use crate::property::Formula;
-use crate::word::Word;
+use crate::byte_string::ByteString;
+use crate::error::Error;
+use crate::formula::Formula;
 
 /// Witness files hold this, so a field keeps its name and its meaning, and a new one has a default.
-#[derive(Args, Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Task {
-    /// The program: C sources, LLVM IR (.ll, .bc), or what mpisvcc wrote
-    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
-    pub files: Vec<Word>,
-
-    /// The program's arguments. sym:LOW..HIGH stands for every integer in that range
-    #[arg(value_name = "ARGUMENT", last = true)]
-    pub arguments: Vec<Word>,
-
-    /// Which sends the library buffers: any, zero, infinite, or those up to a number of bytes
-    #[arg(long, value_name = "MODE", default_value = "any", value_parser = values::buffering)]
+    /// C sources, LLVM IR, or what `mpisvcc` wrote.
+    pub files: Vec<ByteString>,
+    /// Without the program's name. `sym:LOW..HIGH` stands for every integer in that range.
+    pub arguments: Vec<ByteString>,
     pub buffering: Buffering,
-
-    #[command(flatten)]
     #[serde(flatten)]
     pub formula: Formula,
+    /// The bytes that rank 0 reads from its standard input.
+    pub stdin: Option<ByteString>,
+    /// A path that the program opens, and the file or folder that it reads instead.
+    pub maps: Vec<(ByteString, ByteString)>,
+    /// Macros, as `NAME` or `NAME=VALUE`.
+    pub defines: Vec<ByteString>,
+    pub header_folders: Vec<ByteString>,
+    /// Headers to include before each source.
+    pub includes: Vec<ByteString>,
+    /// The C standard, such as `c99`.
+    pub standard: Option<ByteString>,
 
-    /// What rank 0 reads from its standard input
-    #[arg(long, value_name = "FILE", help_heading = "Input")]
-    #[arg(value_parser = OsStringValueParser::new().try_map(values::contents))]
-    pub stdin: Option<Word>,
-
-    /// Let the program read the file or folder TO when it opens FROM
-    #[arg(long = "map", value_name = "FROM=TO", help_heading = "Input")]
-    #[arg(value_parser = OsStringValueParser::new().try_map(values::mapping))]
-    pub maps: Vec<(Word, Word)>,
-
-    /// Define a macro
-    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Compiling")]
-    pub defines: Vec<Word>,
-
-    /// Look for headers in this folder
-    #[arg(short = 'I', value_name = "FOLDER", help_heading = "Compiling")]
-    pub header_folders: Vec<Word>,
-
-    /// Include this header before each source (also -include)
-    #[arg(long = "include", value_name = "HEADER", help_heading = "Compiling")]
-    pub includes: Vec<Word>,
-
-    /// The C standard, such as c99 (also -std=)
-    #[arg(long = "std", value_name = "STANDARD", help_heading = "Compiling")]
-    pub standard: Option<Word>,
-
-    /// Compile afresh, and keep nothing in the cache
-    #[arg(long, help_heading = "Compiling")]
+    // The rest changes no verdict, and is not saved.
+    /// Whether to compile afresh, and keep nothing in the cache.
     #[serde(skip)]
     pub no_cache: bool,
-
-    /// Switch reductions off: all, or a comma list of their names
-    #[arg(long = "no-reduction", value_name = "NAMES", hide = true)]
-    #[arg(value_parser = values::reductions)]
+    /// The search's reductions and bounds.
     #[serde(skip)]
-    pub reductions: Option<Reductions>,
+    pub tuning: Tuning,
+    /// The interpreter's fast paths.
+    #[serde(skip)]
+    pub settings: Settings,
 }
 
 impl Task {
+    /// These files, with no arguments and any buffering.
+    pub fn new(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        let files = files.into_iter().map(|file| file.as_ref().into()).collect();
+        Self { files, ..Self::default() }
+    }
+
     /// Compiles and links the program, unless the budget is stopped first.
-    pub fn load(&self, budget: &Budget) -> Result<Program> {
+    pub(crate) fn load(&self, budget: &Budget) -> Result<Program, Error> {
         let budget = budget.clone();
         let options = frontend::Options {
             clang_flags: self.clang_flags(),
@@ -90,11 +71,13 @@ impl Task {
         let files: Vec<PathBuf> = self.files.iter().map(|file| file.path().into()).collect();
         let program = frontend::load(&files, &options)?;
         let main = program.function_named("main").and_then(|id| program.function(id).body.as_ref());
-        ensure!(main.is_some(), "there is no `main` function in {}", self.title());
+        if main.is_none() {
+            return Err(Error::NoMain { program: self.title() });
+        }
         Ok(program)
     }
 
-    pub fn job(&self, ranks: u32, budget: &Budget) -> Job {
+    pub(crate) fn job(&self, ranks: u32, budget: &Budget) -> Job {
         let name = self.files.first().and_then(|file| file.path().file_stem());
         let name = name.unwrap_or_default().as_encoded_bytes().to_vec();
         let arguments = self.arguments.iter().map(|argument| argument.0.clone());
@@ -113,11 +96,10 @@ impl Task {
     }
 
     /// What searches the model for this task.
-    pub fn checker<'p>(&self, property: Option<&'p Property>) -> Box<dyn Checker + 'p> {
-        let reductions = self.reductions.unwrap_or_default();
+    pub(crate) fn checker<'p>(&self, property: Option<&'p Property>) -> Box<dyn Checker + 'p> {
         match property {
-            Some(property) => Box::new(Temporal { property, reductions }),
-            None => Box::new(Native { reductions }),
+            Some(property) => Box::new(Liveness::new(property, self.tuning)),
+            None => Box::new(Safety::new(self.tuning)),
         }
     }
 
@@ -128,7 +110,7 @@ impl Task {
             [first, rest @ ..] if !rest.is_empty() => {
                 format!("{first} and {} more files", rest.len())
             }
-            files => files.iter().map(Word::to_string).collect(),
+            files => files.iter().map(ByteString::to_string).collect(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! How much memory this process holds, and how much it may.
 
+use std::fmt;
 use std::fs::read_to_string;
 
 use rustix::process::{Resource, getrlimit};
@@ -19,11 +20,16 @@ pub fn available() -> u64 {
     caps.into_iter().flatten().fold(system.totalram * u64::from(system.mem_unit), u64::min)
 }
 
-/// As in "512 MiB" or "17.3 GiB".
-pub fn show(bytes: u64) -> String {
-    match bytes >> 20 {
-        0 => csp::plural(bytes, "byte"),
-        mebibytes @ ..1024 => format!("{mebibytes} MiB"),
-        mebibytes => format!("{:.1} GiB", mebibytes as f64 / 1024.0),
+/// An amount of memory. It displays as in "512 MiB" or "17.3 GiB".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ByteCount(pub u64);
+
+impl fmt::Display for ByteCount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 >> 20 {
+            0 => f.write_str(&csp::plural(self.0, "byte")),
+            mebibytes @ ..1024 => write!(f, "{mebibytes} MiB"),
+            mebibytes => write!(f, "{:.1} GiB", mebibytes as f64 / 1024.0),
+        }
     }
 }

@@ -1,0 +1,93 @@
+//! The options that describe the program and its runs, which `verify` and `export` share.
+
+use std::ffi::OsString;
+
+use clap::Args;
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use verifier::{Buffering, ByteString};
+
+use super::values::{self, Switches};
+
+#[derive(Args, Clone)]
+pub struct Task {
+    /// The program: C sources, LLVM IR (.ll, .bc), or what mpisvcc wrote
+    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
+    files: Vec<ByteString>,
+
+    /// The program's arguments. sym:LOW..HIGH stands for every integer in that range
+    #[arg(value_name = "ARGUMENT", last = true)]
+    arguments: Vec<ByteString>,
+
+    /// Which sends the library buffers: any, zero, infinite, or those up to a number of bytes
+    #[arg(long, value_name = "MODE", default_value = "any", value_parser = values::buffering)]
+    buffering: Buffering,
+
+    /// A temporal property that every run must have, such as 'G(send(1,0) -> F recv(0,1))'
+    #[arg(long, value_name = "FORMULA", help_heading = "Properties")]
+    ltl: Vec<ByteString>,
+
+    /// Read the property from a file, in that syntax or the original tool's
+    #[arg(long, value_name = "FILE", conflicts_with = "ltl", help_heading = "Properties")]
+    #[arg(value_parser = OsStringValueParser::new().try_map(named_contents))]
+    ltl_file: Vec<(ByteString, ByteString)>,
+
+    /// What rank 0 reads from its standard input
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    #[arg(value_parser = OsStringValueParser::new().try_map(values::contents))]
+    stdin: Option<ByteString>,
+
+    /// Let the program read the file or folder TO when it opens FROM
+    #[arg(long = "map", value_name = "FROM=TO", help_heading = "Input")]
+    #[arg(value_parser = OsStringValueParser::new().try_map(values::mapping))]
+    maps: Vec<(ByteString, ByteString)>,
+
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Compiling")]
+    defines: Vec<ByteString>,
+
+    /// Look for headers in this folder
+    #[arg(short = 'I', value_name = "FOLDER", help_heading = "Compiling")]
+    header_folders: Vec<ByteString>,
+
+    /// Include this header before each source (also -include)
+    #[arg(long = "include", value_name = "HEADER", help_heading = "Compiling")]
+    includes: Vec<ByteString>,
+
+    /// The C standard, such as c99 (also -std=)
+    #[arg(long = "std", value_name = "STANDARD", help_heading = "Compiling")]
+    standard: Option<ByteString>,
+
+    /// Compile afresh, and keep nothing in the cache
+    #[arg(long, help_heading = "Compiling")]
+    no_cache: bool,
+
+    /// Switch reductions off: all, or a comma list of their names
+    #[arg(long = "no-reduction", value_name = "NAMES", hide = true)]
+    #[arg(value_parser = values::switches)]
+    switches: Option<Switches>,
+}
+
+fn named_contents(path: OsString) -> std::io::Result<(ByteString, ByteString)> {
+    ByteString::read(path.as_ref()).map(|contents| (path.into(), contents))
+}
+
+impl From<Task> for verifier::Task {
+    fn from(given: Task) -> Self {
+        let mut task = Self::default();
+        task.files = given.files;
+        task.arguments = given.arguments;
+        task.buffering = given.buffering;
+        task.formula.ltl = given.ltl;
+        task.formula.ltl_file = given.ltl_file;
+        task.stdin = given.stdin;
+        task.maps = given.maps;
+        task.defines = given.defines;
+        task.header_folders = given.header_folders;
+        task.includes = given.includes;
+        task.standard = given.standard;
+        task.no_cache = given.no_cache;
+        Switches { tuning: task.tuning, settings: task.settings } =
+            given.switches.unwrap_or_default();
+        task
+    }
+}

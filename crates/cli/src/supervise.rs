@@ -1,0 +1,45 @@
+//! Connects a call of the library to the command line's limits, to Ctrl-C and to the progress line.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+
+use anyhow::Result;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use verifier::{ByteCount, Control, Status};
+
+use crate::args::Limits;
+use crate::progress::ProgressLine;
+use crate::report::wording::effort;
+
+/// While `call` runs, a signal cancels it. Afterwards signals end the process as usual, and the
+/// progress line has been erased.
+pub fn supervise<T>(limits: Limits, call: impl FnOnce(Control) -> T) -> Result<T> {
+    let mut control = Control::default();
+    control.timeout = limits.timeout;
+    control.max_memory = limits.max_memory.map(ByteCount);
+
+    let over = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, control.cancel.clone())?;
+        signal_hook::flag::register_conditional_default(signal, over.clone())?;
+    }
+
+    // Work that would not stop may keep the callback alive, so the callback must not own the line.
+    let line = Arc::new(Mutex::new(ProgressLine::new()));
+    let shared = Arc::downgrade(&line);
+    control.on_progress = Some(Arc::new(move |status| {
+        if let Some(line) = shared.upgrade()
+            && let Ok(mut line) = line.lock()
+        {
+            line.update(status.stats.time, || describe(status));
+        }
+    }));
+
+    let result = call(control);
+    over.store(true, Ordering::Relaxed);
+    Ok(result)
+}
+
+fn describe(Status { activity, stats, memory, .. }: &Status) -> String {
+    format!("{activity}: {}, {memory}, {} s", effort(stats), stats.time.as_secs())
+}

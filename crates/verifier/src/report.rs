@@ -1,0 +1,171 @@
+//! What a verification came to, for each number of ranks and as a whole.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use csp::{Location, Severity};
+use frontend::program::Program;
+use symexec::{Confirmed, Filter, Transcript, Verdict};
+
+use crate::error::Error;
+use crate::stats::Stats;
+use crate::task::Task;
+use crate::witness::WitnessFile;
+
+#[non_exhaustive]
+pub struct Report {
+    /// What was verified.
+    pub task: Task,
+    /// Which findings counted.
+    pub filter: Filter,
+    /// One for each number of ranks asked for, and so at least one.
+    pub outcomes: Vec<Outcome>,
+    /// `None` if the compilation was stopped.
+    pub(crate) program: Option<Arc<Program>>,
+}
+
+/// The result for one number of ranks.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub ranks: u32,
+    pub verdict: Verdict,
+    /// Whether the whole space was covered.
+    pub complete: bool,
+    /// Why the verdict is `unknown`.
+    pub reason: Option<String>,
+    /// What to try next, if the search was [stopped](crate::Stop).
+    pub advice: Option<&'static str>,
+    /// Errors first.
+    pub findings: Vec<Confirmed>,
+    /// One run to the end, if the options ask for it and there is no finding to show a run.
+    pub sample: Option<Transcript>,
+    /// What the verdict rests on.
+    pub assumptions: Vec<String>,
+    /// The inputs that the verdict covers, as in "x from 0 to 9 (main.c:12)".
+    pub inputs: Vec<String>,
+    /// The MPI calls in the source that no run reached, if the whole space was covered.
+    pub unreached: Vec<(String, Location)>,
+    pub notes: Vec<String>,
+    /// The first outcome's time includes the compilation.
+    pub stats: Stats,
+    /// The time after the program was compiled and loaded.
+    pub search_time: Duration,
+}
+
+impl Outcome {
+    /// For a search that gave no report.
+    pub(crate) fn unknown(ranks: u32, reason: String) -> Self {
+        Self {
+            ranks,
+            verdict: Verdict::Unknown,
+            complete: false,
+            reason: Some(reason),
+            advice: None,
+            findings: Vec::new(),
+            sample: None,
+            assumptions: Vec::new(),
+            inputs: Vec::new(),
+            unreached: Vec::new(),
+            notes: Vec::new(),
+            stats: Stats::default(),
+            search_time: Duration::ZERO,
+        }
+    }
+
+    pub(crate) fn of(ranks: u32, report: symexec::Report) -> Self {
+        Self {
+            ranks,
+            verdict: report.verdict,
+            complete: report.complete,
+            reason: report.reason,
+            advice: None,
+            findings: report.findings,
+            sample: report.sample,
+            assumptions: report.assumptions,
+            inputs: report.inputs,
+            unreached: report.unreached,
+            notes: report.notes,
+            stats: Stats::default(),
+            search_time: Duration::ZERO,
+        }
+    }
+}
+
+impl Report {
+    /// The worst verdict on any number of ranks: `violation`, then `unknown`, then `verified`.
+    pub fn verdict(&self) -> Verdict {
+        self.worst().verdict
+    }
+
+    /// The first outcome with the worst verdict.
+    pub fn worst(&self) -> &Outcome {
+        let with = |verdict| self.outcomes.iter().find(|outcome| outcome.verdict == verdict);
+        with(Verdict::Violation).or_else(|| with(Verdict::Unknown)).unwrap_or(&self.outcomes[0])
+    }
+
+    /// Each fault once, with the first number of ranks that shows it. Errors come first.
+    pub fn findings(&self) -> Vec<(u32, &Confirmed)> {
+        let mut seen = HashSet::new();
+        let mut all = Vec::new();
+        for Outcome { ranks, findings, .. } in &self.outcomes {
+            let new = findings.iter().filter(|one| !seen.contains(&one.finding.identity()));
+            all.extend(new.map(|one| (*ranks, one)));
+            seen.extend(findings.iter().map(|one| one.finding.identity()));
+        }
+        all.sort_by_key(|(_, one)| one.severity != Severity::Error);
+        all
+    }
+
+    /// What any outcome assumes, each item once.
+    pub fn assumptions(&self) -> Vec<&str> {
+        self.union(|outcome| &outcome.assumptions)
+    }
+
+    /// The inputs that any outcome covers, each once.
+    pub fn inputs(&self) -> Vec<&str> {
+        self.union(|outcome| &outcome.inputs)
+    }
+
+    /// The notes of any outcome, each once.
+    pub fn notes(&self) -> Vec<&str> {
+        self.union(|outcome| &outcome.notes)
+    }
+
+    /// The MPI calls that no run reached on any number of ranks.
+    pub fn unreached(&self) -> Vec<&(String, Location)> {
+        let everywhere = |call: &_| self.outcomes.iter().all(|one| one.unreached.contains(call));
+        self.outcomes[0].unreached.iter().filter(|call| everywhere(call)).collect()
+    }
+
+    /// The sum over all outcomes.
+    pub fn stats(&self) -> Stats {
+        self.outcomes.iter().map(|outcome| outcome.stats).sum()
+    }
+
+    /// The run of the first finding, if there is one. This reads the sources, to note their digests.
+    pub fn witness_file(&self) -> Result<Option<WitnessFile>, Error> {
+        let first = self.findings().first().copied().zip(self.program.as_deref());
+        let file = |((ranks, first), program)| WitnessFile::new(&self.task, program, ranks, first);
+        first.map(file).transpose()
+    }
+
+    fn union<'a>(&'a self, list: fn(&'a Outcome) -> &'a [String]) -> Vec<&'a str> {
+        let mut seen = HashSet::new();
+        let all = self.outcomes.iter().flat_map(list);
+        all.map(String::as_str).filter(|item| seen.insert(*item)).collect()
+    }
+}
+
+/// Leaves out the program's code.
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report")
+            .field("task", &self.task)
+            .field("filter", &self.filter)
+            .field("outcomes", &self.outcomes)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,88 @@
+//! Compiles once, and searches on each number of ranks.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::Duration;
+
+use csp::Budget;
+use frontend::program::Program;
+use symexec::{Job, Setup};
+
+use crate::control::{Activity, Stop};
+use crate::error::Error;
+use crate::options::{Engine, Options};
+use crate::report::{Outcome, Report};
+use crate::stats::Stats;
+use crate::watch::Watch;
+
+/// Proves that the program has no fault, or shows a run in which it has one.
+///
+/// A limit, cancellation or a panic of ours gives the verdict `unknown`, and not an error.
+pub fn verify(options: &Options) -> Result<Report, Error> {
+    options.validate()?;
+    let mut watch = Watch::new(&options.control);
+    let task = options.task.clone();
+    let load = move |budget: &Budget| task.load(budget).map(Arc::new);
+    let program = separate_stop(watch.run(Activity::Compiling, &Budget::default(), load))?;
+
+    let shared = Arc::new(options.clone());
+    let mut outcomes = Vec::new();
+    let mut previous_end = Duration::ZERO;
+    for &ranks in &options.ranks {
+        let (budget, start) = (Budget::default(), watch.elapsed());
+        let ending = match program.clone() {
+            Ok(program) => {
+                let options = shared.clone();
+                let work = move |budget: &Budget| search(&program, &options, ranks, budget);
+                separate_stop(watch.run(Activity::Searching { ranks }, &budget, work))?
+            }
+            Err(stop) => Err(stop),
+        };
+        let end = watch.elapsed();
+        outcomes.push(Outcome {
+            advice: ending.as_ref().err().or(watch.stop()).map(|stop| stop.advice),
+            stats: Stats::of(&budget, end - previous_end),
+            search_time: end - start,
+            ..ending.unwrap_or_else(|stop| Outcome::unknown(ranks, stop.reason))
+        });
+        previous_end = end;
+    }
+    let (task, filter) = (options.task.clone(), options.filter.clone());
+    Ok(Report { task, filter, outcomes, program: program.ok() })
+}
+
+/// A stop becomes an outcome, whereas any other error ends the verification.
+fn separate_stop<T>(result: Result<T, Error>) -> Result<Result<T, Stop>, Error> {
+    match result {
+        Err(Error::Stopped(stop)) => Ok(Err(stop)),
+        result => result.map(Ok),
+    }
+}
+
+fn search(
+    program: &Program,
+    options: &Options,
+    ranks: u32,
+    budget: &Budget,
+) -> Result<Outcome, Error> {
+    let task = &options.task;
+    let threads = options.threads.or_else(|| std::thread::available_parallelism().ok());
+    let job = Job {
+        filter: options.filter.clone(),
+        keep_going: options.keep_going,
+        sample: options.sample,
+        threads: threads.map_or(1, NonZeroUsize::get),
+        ..task.job(ranks, budget)
+    };
+    let property = task.formula.property(ranks)?;
+    let checker = task.checker(property.as_ref());
+    let engine = match options.engine {
+        Engine::Boosted => symexec::Engine::Boosted(&*checker),
+        Engine::Symbolic => symexec::Engine::Symbolic,
+    };
+    let mut report = Setup::new(program, &job, &task.settings).verify(engine)?.report;
+    if let Some(pat) = &options.pat {
+        pat.confirm((program, &job, &task.settings), property.as_ref(), &mut report)?;
+    }
+    Ok(Outcome::of(ranks, report))
+}
