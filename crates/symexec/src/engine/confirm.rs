@@ -1,4 +1,4 @@
-//! No finding is shown until a concrete run has shown it.
+//! Confirms each finding by a concrete replay before it is reported.
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;

@@ -92,7 +92,8 @@ impl Executor<'_, '_> {
                 let mut world = World::new(job, settings);
                 world.detached = true;
                 while let Some(task) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
-                    // Whatever stops the rank here will stop it again, where it can be dealt with.
+                    // A stop is dropped here. The instruction has changed nothing, and stops again
+                    // on the main thread, which has the real world.
                     while job.budget.stopped().is_none()
                         && task.interpreter(image, &mut world).run(SLICE).is_ok()
                     {

@@ -89,7 +89,8 @@ fn hasty_call(state: &State, model: &mut Model<'_>, what: Move) -> Option<NodeId
         (Answer::All, Call::Wait(wait)) => {
             !wait.polls && state.readiness_of_all(model, rank, &wait.slots) == Readiness::Optional
         }
-        // Not as a last resort, and not where the answer brings news of a window.
+        // This excludes a "not yet" that is only said when nothing else can move. It also excludes
+        // runs with windows, where the answer may update the rank's memory.
         (Answer::NotYet, _) => {
             !state.has_windows() && state.own_moves(model, rank).iter().any(|own| own.what == what)
         }

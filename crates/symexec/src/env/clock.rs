@@ -24,7 +24,7 @@ pub struct Clock {
     sleeps: BTreeMap<SiteId, u64>,
 }
 
-fingerprint!(struct Clock { ticks, sleeps });
+fingerprint! { struct Clock { ticks, sleeps } }
 
 impl Call<'_, '_> {
     fn clock_is_exact(&self) -> bool {

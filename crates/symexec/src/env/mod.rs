@@ -64,7 +64,7 @@ pub struct State {
     clock: clock::Clock,
 }
 
-fingerprint!(struct State { libc, mpi, clock });
+fingerprint! { struct State { libc, mpi, clock } }
 
 /// What the environment keeps across all ranks and paths. Nothing that a rank does may depend on
 /// what another path has put here, except to give up.

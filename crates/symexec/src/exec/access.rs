@@ -87,7 +87,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         Ok(())
     }
 
-    /// Appends bytes of memory, shadow and all. No bytes need no valid address.
+    /// Appends bytes of memory, shadow and all. If `length` is zero, the address need not be valid.
     pub fn read_into(&mut self, into: &mut Block, start: Pointer, length: u64) -> Result<()> {
         if length > 0 {
             let range = self.check(start, length, Access::Read)?;

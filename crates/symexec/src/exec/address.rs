@@ -31,7 +31,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         Ok(pointer)
     }
 
-    /// An address plus so many elements. Like [`Pointer::plus`], it never yields another object.
+    /// An address plus `index` elements of `scale` bytes. Like [`Pointer::plus`], it never yields
+    /// another object.
     pub(super) fn offset(
         &mut self,
         base: Value,
@@ -156,7 +157,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         self.store(pointer, ty, value)
     }
 
-    /// Decides the address and the length of a bulk access, after whether it overflows.
+    /// Decides the address and the length of a bulk access. It first decides whether the access
+    /// overflows, since the length may have too many values to try.
     fn extent(&mut self, address: Value, length: Value, access: Access) -> Result<(Pointer, u64)> {
         if let (Some(_), Some(start)) = (length.term(), address.as_plain().map(Pointer))
             && let Ok(object) = self.machine.memory.object(start)

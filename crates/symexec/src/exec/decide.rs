@@ -12,7 +12,8 @@ use crate::value::{Marked, Place, TermId, Value, mask};
 /// The most values that are tried, one by one, where a term has to be known.
 pub const MOST_VALUES: usize = 1024;
 
-/// After a decision on a term of at most so many variables, those that it has fixed are replaced.
+/// After a decision, variables with one value left become constants. That takes a query for each,
+/// so it is tried only for terms with at most this many variables.
 const MOST_FIXED: usize = 4;
 
 /// What a value is needed for.

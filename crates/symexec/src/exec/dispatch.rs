@@ -33,7 +33,8 @@ pub enum Flow<C> {
     Block(automaton::Call, C),
     /// Calls a function. The next step gets what that returns.
     Invoke(FunctionId, Vec<Argument>, C),
-    /// Keeps `depth` frames and so many stack `objects`, and returns from the call at `pc`.
+    /// Keeps the oldest `depth` frames and `objects` stack objects, and returns from the call at
+    /// `pc`.
     Unwind {
         depth: usize,
         pc: Pc,

@@ -1,4 +1,4 @@
-//! From the edges of a run back to concrete inputs that take it.
+//! Solves the path condition of a run for concrete inputs that lead to it.
 
 use csp::{History, Rank};
 use ir::program::ScalarClass;
@@ -40,7 +40,8 @@ impl Histories {
         terms: &mut Terms,
         solver: &mut Solver,
     ) -> Result<Vec<Input>, String> {
-        // Ranks reuse variables, so each one is renamed to stand for its latest making.
+        // Ranks reuse variables. Each input gets a fresh one here, and a constraint refers to the
+        // latest input that was made with its variable.
         let mut latest = FxHashMap::default();
         let (mut variables, mut constraints) = (Vec::new(), Vec::new());
         let entries = || run.iter().flat_map(|history| &self.0[history.0 as usize]);

@@ -150,8 +150,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         Ok(self.world.terms.compute(op, ty, a, b))
     }
 
-    /// As `Terms::choose`. An address keeps its object, and unknown bits stay exact, only on a known
-    /// path, so for those it decides on a symbolic condition.
+    /// As `Terms::choose`. A term cannot track which object an address names, or which bits are
+    /// poisoned. For such operands a symbolic condition is decided, and the path splits.
     pub fn select(&mut self, ty: Ty, mut condition: Value, a: Value, b: Value) -> Result<Value> {
         let loses_bits = condition.poison() == 0 && a.poison() | b.poison() != 0;
         if condition.term().is_some() && (ty == Ty::Ptr || loses_bits) {

@@ -20,7 +20,7 @@ pub struct World<'j, L: Dispatch> {
     pub solver: Solver,
     pub facts: FactTable,
     pub histories: Histories,
-    /// By the places of the calls that led there, and then the callee.
+    /// The call sites. A key is the places of the calls on the stack, followed by the callee.
     pub sites: FxHashMap<Box<[u32]>, Arc<Site>>,
     /// The calls to external functions that some run has made.
     pub reached: FxHashSet<Place>,

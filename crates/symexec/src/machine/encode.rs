@@ -80,7 +80,8 @@ fn validate(body: &Body) -> Result<(), Malformed> {
     body.code.last().and_then(Instr::targets).map(drop).ok_or(Malformed::FallsThrough)
 }
 
-/// The op that does two instructions at once. The second keeps its own, for whoever jumps to it.
+/// The op that does two instructions at once. The second instruction keeps its own op, since it may
+/// be the target of a jump.
 fn fuse(first: Op, second: Op) -> Option<Op> {
     let same = |a: At, b: At| a.0 == b.0;
     Some(match (first, second) {

@@ -50,16 +50,18 @@ pub struct Suspended<C> {
     pub returned: Option<Argument>,
 }
 
-fingerprint!(struct Suspended<C> { callee, arguments, continuation, outcome, returned });
+fingerprint! { struct Suspended<C> { callee, arguments, continuation, outcome, returned } }
 
 #[derive(Clone, Debug)]
 pub struct Machine<L: Library> {
     pub rank: Rank,
     pub frames: Vec<Frame<L>>,
-    /// Of all frames. While `packed`, only those that it names, one after the other.
+    /// The registers of all frames. In a saved state, which is `packed`, only the kept ones are
+    /// here, with no gaps between them.
     pub registers: Vec<Value>,
     packed: Option<Keep>,
-    /// The stack objects of all frames, oldest first. One that ended out of turn is null.
+    /// The stack objects of all frames, oldest first. One that was released before a younger one is
+    /// null.
     pub stack: Vec<Pointer>,
     pub memory: Memory,
     pub inputs: Inputs,

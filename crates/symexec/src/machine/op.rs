@@ -46,7 +46,8 @@ pub enum Op {
     Xor(Three),
     /// Any other operation on integers of 32 or 64 bits.
     Integer(BinaryOp, bool, Three),
-    /// A product, and then a sum of it and the last operand into the last but one.
+    /// `MulAdd(spare, product, dst, addend)` computes the product, and then `dst = product +
+    /// addend`.
     MulAdd(u8, Three, At, At),
     /// A sum, and then a jump.
     AddJump(u8, Three, Pc),

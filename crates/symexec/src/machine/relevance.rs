@@ -1,8 +1,9 @@
 //! Which live registers can still bear on what a rank does.
 //!
-//! A counter or a sum that is only ever added to and printed would keep states apart that do exactly
-//! the same. A register is irrelevant if every value computed from it is printed or dropped,
-//! and nothing on the way can trap. A saved state leaves it out, unless a run reads that output.
+//! This is faint variable analysis. A counter that is only added to and printed would keep states
+//! apart that behave the same. A register is irrelevant if every value computed from it is printed
+//! or dropped, and nothing on the way can trap. A saved state leaves it out, unless a run reads
+//! that output.
 
 use ir::code::{BinaryOp, Instr, Pc, Reg};
 use ir::program::Body;

@@ -33,7 +33,7 @@ struct Cell {
     term: Option<(TermId, u8)>,
 }
 
-fingerprint!(struct Cell { mark, poison, term });
+fingerprint! { struct Cell { mark, poison, term } }
 
 impl Cell {
     fn whole(mark: Mark) -> Self {

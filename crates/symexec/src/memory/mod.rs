@@ -46,17 +46,7 @@ pub enum Region {
     Library,
 }
 
-fingerprint!(
-    enum Region {
-        Function,
-        Constant,
-        Global,
-        Undefined,
-        Stack,
-        Heap,
-        Library,
-    }
-);
+fingerprint! { enum Region { Function, Constant, Global, Undefined, Stack, Heap, Library } }
 
 /// How an object came to be.
 #[derive(Clone, Copy, Debug)]

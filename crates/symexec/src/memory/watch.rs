@@ -20,13 +20,7 @@ pub enum Guard {
     Window,
 }
 
-fingerprint!(
-    enum Guard {
-        Writes,
-        Everything,
-        Window,
-    }
-);
+fingerprint! { enum Guard { Writes, Everything, Window } }
 
 #[derive(Clone, Debug)]
 pub struct Watch {
@@ -41,7 +35,7 @@ pub struct Watch {
     pub ranges: Arc<[Range<usize>]>,
 }
 
-fingerprint!(struct Watch { owner, guard, site, object, ranges });
+fingerprint! { struct Watch { owner, guard, site, object, ranges } }
 
 impl Watch {
     fn overlaps(&self, object: Pointer, range: &Range<usize>) -> bool {

@@ -20,7 +20,7 @@ pub struct Constraint {
     pub value: u64,
 }
 
-fingerprint!(struct Constraint { term, value });
+fingerprint! { struct Constraint { term, value } }
 
 /// The constraints that bear on some variables, directly or through each other, in order.
 pub fn connected(
@@ -56,7 +56,7 @@ pub struct Inputs {
     pub constraints: Vec<Constraint>,
     /// Its own variables that are shared, in order. One that it has forgotten may come back.
     shared: Vec<TermId>,
-    /// Above the serial of every variable that it has ever shared.
+    /// Serials below this are never reused, since other ranks may hold those variables.
     reserved: u32,
     next_serial: u32,
     /// How many inputs it has made. Only a replay reads this.

@@ -1,4 +1,4 @@
-//! Symbolic inputs: terms over them and their arithmetic, each rank's constraints on them, and the solver.
+//! Terms over symbolic inputs, arithmetic on them, each rank's constraints, and the solver.
 
 mod arithmetic;
 mod constraints;

@@ -1,4 +1,4 @@
-//! Terms as SMT-LIB text, with the meaning that `arithmetic::concrete` gives them.
+//! Terms as SMT-LIB text, with the meaning that `value::concrete` gives them.
 
 use std::fmt::Write;
 

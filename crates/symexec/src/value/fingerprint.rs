@@ -1,9 +1,9 @@
 //! How state describes itself to a digest, and says which of its parts are pointers and terms.
 //!
 //! A rank's digest has to follow pointers, and to know which terms the rank still holds. So state
-//! implements [`Fingerprint`] in place of [`Hash`], nearly always through [`fingerprint!`]. A type
-//! of this crate has no way to pass as plain bytes: only the foreign types listed here do, and
-//! they cannot name a [`Pointer`] or a [`TermId`].
+//! implements [`Fingerprint`] in place of [`Hash`], nearly always through [`fingerprint!`]. Only
+//! the foreign types listed here pass as plain bytes, and they cannot name a [`Pointer`] or a
+//! [`TermId`]. A `Pointer` has no `Hash`, so it cannot be hashed as a number by accident.
 
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
@@ -36,9 +36,9 @@ pub trait Fingerprint {
 /// Implements [`Fingerprint`] part by part. A field or a variant that is left out does not compile.
 ///
 /// ```text
-/// fingerprint!(struct Buffer { start, count, datatype });
-/// fingerprint!(struct Requests(slots));
-/// fingerprint!(enum Route { Nowhere, To(dest), From { pattern, handler } });
+/// fingerprint! { struct Buffer { start, count, datatype } }
+/// fingerprint! { struct Requests(slots) }
+/// fingerprint! { enum Route { Nowhere, To(dest), From { pattern, handler } } }
 /// ```
 macro_rules! fingerprint {
     (struct $name:ident $(<$generic:ident>)? { $($field:ident),* $(,)? }) => {
@@ -106,7 +106,7 @@ impl Fingerprint for TermId {
     }
 }
 
-fingerprint!(struct Place(number));
+fingerprint! { struct Place(number) }
 
 macro_rules! plain {
     ($($ty:ty),*) => {$(

@@ -8,8 +8,9 @@ use super::{Fingerprint, Sink, mask};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place(pub u32);
 
-/// Why some bits are not known, or where a pointer came from. Of two marks that meet, the lesser
-/// stays. One is enough: an opaque origin is promoted, and then the other shows.
+/// Why some bits are not known, or where a pointer came from. A value computed from two marked
+/// values keeps the lesser mark. That loses nothing: opaque marks are the least, and once the
+/// origin is promoted the code runs again and yields the other mark.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark(pub(super) u32);
 
@@ -67,7 +68,7 @@ impl Mark {
 }
 
 impl Fingerprint for Mark {
-    /// Where unknown bits came from does not bear on what a rank can do without knowing them.
+    /// Leaves out the origin of poisoned bits, so that states merge which differ only in that.
     fn fingerprint<S: Sink>(&self, sink: &mut S) {
         sink.write_u32(if self.poisons() { self.0 >> Self::PAYLOAD_BITS } else { self.0 });
     }

@@ -43,7 +43,8 @@ impl Call<'_, '_> {
         self.interpreter.machine.inputs.may_hold_terms()
     }
 
-    /// For a shim that gives the rank terms from elsewhere, such as a message that it had put by.
+    /// For a shim that gives the rank terms from elsewhere, such as a message that a matched probe
+    /// took.
     pub fn admit_terms(&mut self) {
         self.interpreter.machine.inputs.admit(&self.interpreter.world.terms);
     }

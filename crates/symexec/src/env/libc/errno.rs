@@ -46,7 +46,7 @@ pub struct State {
     named: bool,
 }
 
-fingerprint!(struct State { variable, visible, named });
+fingerprint! { struct State { variable, visible, named } }
 
 /// Why a function that reports errors through `errno` has no result.
 pub enum Failure {

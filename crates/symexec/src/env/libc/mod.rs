@@ -70,7 +70,7 @@ pub struct State {
     statics: statics::State,
 }
 
-fingerprint!(struct State { errno, files, options, process, random, statics });
+fingerprint! { struct State { errno, files, options, process, random, statics } }
 
 #[derive(Default)]
 pub struct Shared {

@@ -40,7 +40,7 @@ pub struct State {
     culprit: i32,
 }
 
-fingerprint!(struct State { letters, skipped, culprit });
+fingerprint! { struct State { letters, skipped, culprit } }
 
 pub fn start(call: &mut Call) -> Result<()> {
     call.define("optarg", Pointer::NULL)?;

@@ -33,7 +33,7 @@ pub struct State {
     handlers: Vec<FunctionId>,
 }
 
-fingerprint!(struct State { handlers });
+fingerprint! { struct State { handlers } }
 
 pub fn start(call: &mut Call) {
     call.libc_mut().process.handlers =

@@ -57,7 +57,7 @@ pub struct State {
     congruence: Option<Congruence>,
 }
 
-fingerprint!(struct State { additive, congruence });
+fingerprint! { struct State { additive, congruence } }
 
 /// The generator of `rand`: each word is the sum of those 31 and 3 places before it.
 #[derive(Clone, Debug)]
@@ -68,7 +68,7 @@ struct Additive {
     doubt: Mark,
 }
 
-fingerprint!(struct Additive { words, rear, doubt });
+fingerprint! { struct Additive { words, rear, doubt } }
 
 impl Additive {
     fn new(seed: u32, doubt: Mark) -> Self {
@@ -101,7 +101,7 @@ struct Congruence {
     doubt: Mark,
 }
 
-fingerprint!(struct Congruence { state, factor, addend, doubt });
+fingerprint! { struct Congruence { state, factor, addend, doubt } }
 
 impl Default for Congruence {
     fn default() -> Self {

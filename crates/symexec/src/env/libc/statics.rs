@@ -14,7 +14,7 @@ use crate::value::{Pointer, fingerprint};
 #[derive(Clone, Debug, Default)]
 pub struct State(Arc<BTreeMap<Box<str>, Pointer>>);
 
-fingerprint!(struct State(pointers));
+fingerprint! { struct State(pointers) }
 
 impl Call<'_, '_> {
     fn remember(&mut self, name: &str, object: Pointer) {

@@ -23,7 +23,7 @@ pub struct Buffer {
     pub datatype: Arc<Datatype>,
 }
 
-fingerprint!(struct Buffer { start, count, datatype });
+fingerprint! { struct Buffer { start, count, datatype } }
 
 /// A displacement that is the difference of two addresses leads to another object.
 pub fn displace(start: Pointer, bytes: i64) -> Pointer {

@@ -26,7 +26,7 @@ pub enum Handler {
     User { function: FunctionId, handle: Pointer, object: Pointer },
 }
 
-fingerprint!(enum Handler { Fatal, Abort, Return, User { function, handle, object } });
+fingerprint! { enum Handler { Fatal, Abort, Return, User { function, handle, object } } }
 
 impl Handler {
     pub fn is_fatal(self) -> bool {

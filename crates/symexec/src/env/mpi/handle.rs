@@ -1,6 +1,6 @@
 //! The tables that give MPI objects their handles.
 //!
-//! A handle is a small integer in a pointer's clothing. Predefined ones lie just above their sort's
+//! A handle is a small integer with a pointer type. Predefined ones lie just above their sort's
 //! null handle. The others are never reused, so a stale copy is caught. Requests have their own table.
 
 use std::collections::BTreeMap;
@@ -40,7 +40,7 @@ struct Entry<T> {
     site: Option<Arc<Site>>,
 }
 
-fingerprint!(struct Entry<T> { object, site });
+fingerprint! { struct Entry<T> { object, site } }
 
 #[derive(Clone, Debug)]
 pub struct Table<T> {
@@ -48,7 +48,7 @@ pub struct Table<T> {
     made: u64,
 }
 
-fingerprint!(struct Table<T> { entries, made });
+fingerprint! { struct Table<T> { entries, made } }
 
 impl<T> Default for Table<T> {
     fn default() -> Self {

@@ -82,25 +82,10 @@ pub struct State {
     folds: Vec<fold::Fold>,
 }
 
-fingerprint!(struct State {
-    phase,
-    requests,
-    communicators,
-    groups,
-    datatypes,
-    operators,
-    messages,
-    infos,
-    handlers,
-    keys,
-    caches,
-    descendants,
-    added_errors,
-    allocations,
-    windows,
-    attached,
-    folds,
-});
+fingerprint! { struct State {
+    phase, requests, communicators, groups, datatypes, operators, messages, infos, handlers, keys,
+    caches, descendants, added_errors, allocations, windows, attached, folds
+} }
 
 #[derive(Default)]
 pub struct Shared {

@@ -33,13 +33,7 @@ pub enum Progress {
     Complete(Status),
 }
 
-fingerprint!(
-    enum Progress {
-        Inactive,
-        Posted(purpose),
-        Complete(status),
-    }
-);
+fingerprint! { enum Progress { Inactive, Posted(purpose), Complete(status) } }
 
 /// What is left to do when an operation completes.
 #[derive(Clone, Debug)]
@@ -54,16 +48,10 @@ pub enum Purpose {
     Forwarded,
 }
 
-fingerprint!(
-    enum Purpose {
-        Send,
-        Receive(buffer, handler),
-        Collective(arrival),
-        Window(completing),
-        Known(status),
-        Forwarded,
-    }
-);
+fingerprint! { enum Purpose {
+    Send, Receive(buffer, handler), Collective(arrival), Window(completing), Known(status),
+    Forwarded
+} }
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -78,13 +66,13 @@ pub struct Request {
     pub cancelling: bool,
 }
 
-fingerprint!(struct Request { site, progress, persistent, companion, cancelling });
+fingerprint! { struct Request { site, progress, persistent, companion, cancelling } }
 
 /// By slot. The last is not `None`.
 #[derive(Clone, Debug, Default)]
 pub struct Requests(Vec<Option<Arc<Request>>>);
 
-fingerprint!(struct Requests(requests));
+fingerprint! { struct Requests(requests) }
 
 impl Requests {
     pub fn get(&self, slot: Slot) -> Option<&Arc<Request>> {
@@ -183,8 +171,8 @@ impl Call<'_, '_> {
         self.is_replay() || site.is_some_and(|site| self.shared().mpi.cancelled.contains(&site))
     }
 
-    /// Marks a posted request for cancellation. The first from its call outdates the model, in which
-    /// such requests were bound to match.
+    /// Marks a posted request for cancellation. The model assumes that requests are never
+    /// cancelled, so the first cancellation of one from a call site outdates it.
     pub(super) fn cancel(&mut self, slot: Slot) {
         if !self.is_cancellable(slot) {
             let site = self.requests().get(slot).map(|request| request.site.id);

@@ -51,7 +51,7 @@ pub struct Status {
     pub handler: Option<Handler>,
 }
 
-fingerprint!(struct Status { source, tag, bytes, cancelled, error, handler });
+fingerprint! { struct Status { source, tag, bytes, cancelled, error, handler } }
 
 impl Status {
     /// Of a null request.

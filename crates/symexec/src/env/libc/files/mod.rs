@@ -44,7 +44,7 @@ pub struct State {
     directory: Option<Key>,
 }
 
-fingerprint!(struct State { overlay, table, streams, directory });
+fingerprint! { struct State { overlay, table, streams, directory } }
 
 #[derive(Default)]
 pub struct Shared {

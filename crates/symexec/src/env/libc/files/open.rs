@@ -32,16 +32,7 @@ pub enum Target {
     File(Key),
 }
 
-fingerprint!(
-    enum Target {
-        Input,
-        Console,
-        Null,
-        Zero,
-        Directory,
-        File(key),
-    }
-);
+fingerprint! { enum Target { Input, Console, Null, Zero, Directory, File(key) } }
 
 /// What the buffer of a real `FILE` would hold, of which others know nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,14 +44,7 @@ pub enum Buffer {
     Stale,
 }
 
-fingerprint!(
-    enum Buffer {
-        Empty,
-        Output,
-        Input,
-        Stale,
-    }
-);
+fingerprint! { enum Buffer { Empty, Output, Input, Stale } }
 
 #[derive(Clone, Debug)]
 pub struct Description {
@@ -75,15 +59,9 @@ pub struct Description {
     pub buffer: Buffer,
 }
 
-fingerprint!(struct Description {
-    target,
-    readable,
-    writable,
-    appends,
-    position,
-    deferral,
-    buffer,
-});
+fingerprint! { struct Description {
+    target, readable, writable, appends, position, deferral, buffer
+} }
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -91,13 +69,13 @@ pub struct Table {
     descriptors: Vec<Option<Open>>,
 }
 
-fingerprint!(struct Table { descriptions, descriptors });
+fingerprint! { struct Table { descriptions, descriptors } }
 
 /// An open file. Several descriptors may name it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Open(usize);
 
-fingerprint!(struct Open(index));
+fingerprint! { struct Open(index) }
 
 fn table<'c>(call: &'c mut Call) -> &'c mut Table {
     Arc::make_mut(&mut call.files_mut().table)

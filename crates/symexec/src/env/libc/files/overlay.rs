@@ -15,14 +15,7 @@ pub enum Entry {
     Removed,
 }
 
-fingerprint!(
-    enum Entry {
-        File(contents),
-        Vague(mark),
-        Directory,
-        Removed,
-    }
-);
+fingerprint! { enum Entry { File(contents), Vague(mark), Directory, Removed } }
 
 #[derive(Clone, Debug, Default)]
 pub struct Overlay {

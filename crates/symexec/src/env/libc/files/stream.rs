@@ -35,16 +35,9 @@ pub struct Buffered {
     pub pushed: Vec<u8>,
 }
 
-fingerprint!(struct Buffered {
-    handle,
-    descriptor,
-    readable,
-    writable,
-    unbuffered,
-    at_end,
-    failed,
-    pushed,
-});
+fingerprint! { struct Buffered {
+    handle, descriptor, readable, writable, unbuffered, at_end, failed, pushed
+} }
 
 /// An index into the rank's streams, good until one is closed. The standard ones come first.
 #[derive(Clone, Copy)]

@@ -25,7 +25,7 @@ pub struct Pieces {
     labels: Vec<usize>,
 }
 
-fingerprint!(struct Pieces { blocks, labels });
+fingerprint! { struct Pieces { blocks, labels } }
 
 impl Pieces {
     pub fn one(block: Block) -> Self {
@@ -72,7 +72,7 @@ pub struct Placement {
     pub buffer: Buffer,
 }
 
-fingerprint!(struct Placement { member, piece, buffer });
+fingerprint! { struct Placement { member, piece, buffer } }
 
 /// What a rank does with the contributions that it needs.
 #[derive(Clone, Debug)]

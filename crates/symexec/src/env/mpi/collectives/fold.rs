@@ -27,7 +27,7 @@ pub struct Fold {
     running: bool,
 }
 
-fingerprint!(struct Fold { reduction, waiting, objects, input, result, running });
+fingerprint! { struct Fold { reduction, waiting, objects, input, result, running } }
 
 impl Reduction {
     pub fn begin_fold(&self, call: &mut Call, mut blocks: Vec<Block>) -> Result<()> {

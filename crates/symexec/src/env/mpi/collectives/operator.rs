@@ -61,17 +61,10 @@ pub enum Builtin {
     NoOp,
 }
 
-fingerprint!(
-    enum Builtin {
-        Extreme(flag),
-        Located(flag),
-        Arithmetic(binary_op),
-        Logical(binary_op),
-        Bitwise(binary_op),
-        Replace,
-        NoOp,
-    }
-);
+fingerprint! { enum Builtin {
+    Extreme(flag), Located(flag), Arithmetic(binary_op), Logical(binary_op), Bitwise(binary_op),
+    Replace, NoOp
+} }
 
 /// In the order of their handles, which follow `MPI_OP_NULL`.
 pub const BUILTINS: &[(&str, Builtin)] = &[
@@ -97,7 +90,7 @@ pub struct UserOperator {
     commutes: bool,
 }
 
-fingerprint!(struct UserOperator { function, commutes });
+fingerprint! { struct UserOperator { function, commutes } }
 
 impl Resource for UserOperator {
     const NOUN: &str = "reduction operation";
@@ -113,12 +106,7 @@ pub enum Operator {
     User(Arc<UserOperator>),
 }
 
-fingerprint!(
-    enum Operator {
-        Builtin(name, builtin),
-        User(user_operator),
-    }
-);
+fingerprint! { enum Operator { Builtin(name, builtin), User(user_operator) } }
 
 impl Operator {
     pub fn is_user_defined(&self) -> bool {

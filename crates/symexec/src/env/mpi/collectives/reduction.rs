@@ -36,7 +36,7 @@ pub struct Reduction {
     pub handle: Pointer,
 }
 
-fingerprint!(struct Reduction { operator, target, skipped, handle });
+fingerprint! { struct Reduction { operator, target, skipped, handle } }
 
 impl Reduction {
     /// Reads the datatype and the operation, which are arguments 3 and 4. The target is unset.

@@ -77,7 +77,7 @@ pub struct Key {
     extra: Argument,
 }
 
-fingerprint!(struct Key { sort, copy, delete, extra });
+fingerprint! { struct Key { sort, copy, delete, extra } }
 
 impl Resource for Key {
     const NOUN: &str = "attribute key";
@@ -95,7 +95,7 @@ struct Attribute {
     value: Argument,
 }
 
-fingerprint!(struct Attribute { number, key, value });
+fingerprint! { struct Attribute { number, key, value } }
 
 #[derive(Clone, Debug, Default)]
 struct Cache {
@@ -104,7 +104,7 @@ struct Cache {
     name: Option<Vec<u8>>,
 }
 
-fingerprint!(struct Cache { attributes, name });
+fingerprint! { struct Cache { attributes, name } }
 
 #[derive(Clone, Debug, Default)]
 pub struct Caches {
@@ -113,7 +113,7 @@ pub struct Caches {
     predefined: Option<Pointer>,
 }
 
-fingerprint!(struct Caches { by_handle, predefined });
+fingerprint! { struct Caches { by_handle, predefined } }
 
 fn cache<'c>(call: &'c mut Call, handle: Pointer) -> &'c mut Cache {
     Arc::make_mut(&mut call.mpi_mut().caches.by_handle).entry(handle).or_default()

@@ -23,7 +23,7 @@ pub struct Segment {
     pub count: u64,
 }
 
-fingerprint!(struct Segment { offset, basic, count });
+fingerprint! { struct Segment { offset, basic, count } }
 
 impl Segment {
     pub fn bytes(&self) -> u64 {

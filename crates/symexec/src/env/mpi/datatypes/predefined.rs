@@ -22,18 +22,7 @@ pub enum Class {
     Packed,
 }
 
-fingerprint!(
-    enum Class {
-        Signed,
-        Unsigned,
-        Float,
-        Complex,
-        Bool,
-        Character,
-        Byte,
-        Packed,
-    }
-);
+fingerprint! { enum Class { Signed, Unsigned, Float, Complex, Bool, Character, Byte, Packed } }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Basic {
@@ -41,7 +30,7 @@ pub struct Basic {
     pub class: Class,
 }
 
-fingerprint!(struct Basic { primitive, class });
+fingerprint! { struct Basic { primitive, class } }
 
 impl Basic {
     const fn new(name: &'static str, class: Class, bytes: u32) -> Self {
@@ -68,7 +57,7 @@ pub struct Predefined {
     pub is_pair: bool,
 }
 
-fingerprint!(struct Predefined { name, value, is_pair });
+fingerprint! { struct Predefined { name, value, is_pair } }
 
 const fn basic(name: &'static str, class: Class, bytes: u32) -> Predefined {
     Predefined { name, value: Basic::new(name, class, bytes), is_pair: false }

@@ -61,7 +61,7 @@ pub struct Recipe {
     depth: u32,
 }
 
-fingerprint!(struct Recipe { combiner, integers, addresses, datatypes, depth });
+fingerprint! { struct Recipe { combiner, integers, addresses, datatypes, depth } }
 
 impl Recipe {
     pub fn new(combiner: i32) -> Self {

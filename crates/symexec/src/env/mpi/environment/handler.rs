@@ -54,7 +54,7 @@ pub struct UserHandler {
     references: u32,
 }
 
-fingerprint!(struct UserHandler { sort, function, references });
+fingerprint! { struct UserHandler { sort, function, references } }
 
 impl Resource for UserHandler {
     const NOUN: &str = "error handler";
@@ -71,7 +71,7 @@ pub struct AddedError {
     text: Vec<u8>,
 }
 
-fingerprint!(struct AddedError { class, text });
+fingerprint! { struct AddedError { class, text } }
 
 impl Call<'_, '_> {
     /// The error handler behind a handle, which must be one for this sort of object.

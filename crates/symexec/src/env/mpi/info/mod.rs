@@ -1,6 +1,6 @@
 //! Chapter 10 of MPI 4.1: the info object.
 //!
-//! Info objects. They hold what the program puts in them, and no hint is acted on.
+//! Info objects hold what the program puts in them, and no hint is acted on.
 
 use std::sync::Arc;
 
@@ -75,7 +75,7 @@ pub struct Info {
     entries: Vec<(Vec<u8>, Vec<u8>)>,
 }
 
-fingerprint!(struct Info { entries });
+fingerprint! { struct Info { entries } }
 
 impl Resource for Info {
     const NOUN: &str = "info object";

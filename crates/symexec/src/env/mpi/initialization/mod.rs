@@ -67,13 +67,7 @@ pub enum Phase {
     Finalized(Arc<Site>),
 }
 
-fingerprint!(
-    enum Phase {
-        Fresh,
-        Running(site, number),
-        Finalized(site),
-    }
-);
+fingerprint! { enum Phase { Fresh, Running(site, number), Finalized(site) } }
 
 fn answer(call: &mut Call, yes: bool) -> Result<Flow> {
     call.answer(0, i32::from(yes))

@@ -27,12 +27,12 @@ pub struct Operation {
     datatype: Arc<Datatype>,
 }
 
-fingerprint!(struct Operation { name, builtin, datatype });
+fingerprint! { struct Operation { name, builtin, datatype } }
 
 /// An operation with its packed operands.
 struct Operands(Operation, Vec<Block>);
 
-fingerprint!(struct Operands(operation, blocks));
+fingerprint! { struct Operands(operation, blocks) }
 
 impl csp::Contents for Operands {
     fn digest(&self) -> u128 {

@@ -22,7 +22,7 @@ pub struct Pending {
     pub request: Option<Slot>,
 }
 
-fingerprint!(struct Pending { owner, target, result, request });
+fingerprint! { struct Pending { owner, target, result, request } }
 
 /// The accesses that an operation on a window completes.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +31,7 @@ pub struct Completing {
     scope: Scope,
 }
 
-fingerprint!(struct Completing { window, scope });
+fingerprint! { struct Completing { window, scope } }
 
 #[derive(Clone, Copy, Debug)]
 enum Scope {
@@ -41,13 +41,7 @@ enum Scope {
     Request(Slot),
 }
 
-fingerprint!(
-    enum Scope {
-        Nothing,
-        Target(rank),
-        Request(slot),
-    }
-);
+fingerprint! { enum Scope { Nothing, Target(rank), Request(slot) } }
 
 impl Completing {
     fn covers(self, pending: &Pending) -> bool {

@@ -24,7 +24,7 @@ pub struct Fence {
     pub separated: bool,
 }
 
-fingerprint!(struct Fence { site, sealed, own_access, other_epoch, separated });
+fingerprint! { struct Fence { site, sealed, own_access, other_epoch, separated } }
 
 impl Fence {
     /// What is wrong with another fence now, if an epoch would lie within this one's.
@@ -57,14 +57,7 @@ pub enum AccessEpoch {
     Started(Arc<Site>, Arc<[Rank]>),
 }
 
-fingerprint!(
-    enum AccessEpoch {
-        None,
-        Locks(sites),
-        LockAll(site),
-        Started(site, ranks),
-    }
-);
+fingerprint! { enum AccessEpoch { None, Locks(sites), LockAll(site), Started(site, ranks) } }
 
 impl AccessEpoch {
     pub fn site(&self) -> Option<&Arc<Site>> {
@@ -97,7 +90,7 @@ pub struct Exposure {
     pub slot: Option<csp::Slot>,
 }
 
-fingerprint!(struct Exposure { site, origins, slot });
+fingerprint! { struct Exposure { site, origins, slot } }
 
 #[derive(Clone, Debug, Default)]
 pub struct Epochs {
@@ -106,7 +99,7 @@ pub struct Epochs {
     pub exposure: Option<Exposure>,
 }
 
-fingerprint!(struct Epochs { fence, access, exposure });
+fingerprint! { struct Epochs { fence, access, exposure } }
 
 /// A call that the rank's epochs do not allow.
 pub struct Misuse<'a> {

@@ -63,7 +63,7 @@ pub struct Layout {
     pub site: Arc<Site>,
 }
 
-fingerprint!(struct Layout { base, size, unit, writable, site });
+fingerprint! { struct Layout { base, size, unit, writable, site } }
 
 impl csp::Contents for Layout {
     fn digest(&self) -> u128 {

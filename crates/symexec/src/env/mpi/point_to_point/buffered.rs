@@ -30,7 +30,7 @@ pub struct Attached {
     sends: Vec<(u128, Slot)>,
 }
 
-fingerprint!(struct Attached { start, size, used, sends });
+fingerprint! { struct Attached { start, size, used, sends } }
 
 fn attach(call: &mut Call) -> Result<Flow> {
     let (start, size) = (call.pointer(0)?, call.count(1)?);

@@ -47,7 +47,7 @@ pub struct Claimed {
     handler: Handler,
 }
 
-fingerprint!(struct Claimed { claim, message, handler });
+fingerprint! { struct Claimed { claim, message, handler } }
 
 impl Resource for Claimed {
     const NOUN: &str = "matched message";

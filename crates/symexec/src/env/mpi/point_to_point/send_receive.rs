@@ -51,7 +51,7 @@ pub struct Transfer {
     route: Route,
 }
 
-fingerprint!(struct Transfer { buffer, route });
+fingerprint! { struct Transfer { buffer, route } }
 
 #[derive(Clone, Copy, Debug)]
 enum Route {
@@ -70,11 +70,9 @@ enum Route {
     },
 }
 
-fingerprint!(enum Route {
-    Nowhere,
-    To { context, dest, source, tag, mode },
-    From { pattern, handler },
-});
+fingerprint! { enum Route {
+    Nowhere, To { context, dest, source, tag, mode }, From { pattern, handler }
+} }
 
 impl Call<'_, '_> {
     pub(in crate::env::mpi) fn tag(&mut self, tag: i32) -> Result<Tag> {

@@ -64,7 +64,7 @@ pub struct Grid {
     periodic: Vec<bool>,
 }
 
-fingerprint!(struct Grid { sizes, periodic });
+fingerprint! { struct Grid { sizes, periodic } }
 
 impl Grid {
     fn nodes(&self) -> u64 {

@@ -49,7 +49,7 @@ pub struct Adjacency {
     weighted: bool,
 }
 
-fingerprint!(struct Adjacency { sources, destinations, weighted });
+fingerprint! { struct Adjacency { sources, destinations, weighted } }
 
 impl Adjacency {
     /// Of one rank, from the edges that all have given.

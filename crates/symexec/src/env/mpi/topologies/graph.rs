@@ -52,7 +52,7 @@ pub struct Graph {
     edges: Vec<i32>,
 }
 
-fingerprint!(struct Graph { ends, edges });
+fingerprint! { struct Graph { ends, edges } }
 
 impl Graph {
     pub fn neighbours(&self, node: i32) -> &[i32] {

@@ -32,14 +32,7 @@ pub enum Topology {
     Distributed(Arc<Adjacency>),
 }
 
-fingerprint!(
-    enum Topology {
-        None,
-        Cartesian(grid),
-        Graph(graph),
-        Distributed(adjacency),
-    }
-);
+fingerprint! { enum Topology { None, Cartesian(grid), Graph(graph), Distributed(adjacency) } }
 
 impl Call<'_, '_> {
     /// The communicator lacks `wanted`, as in "a Cartesian topology".
