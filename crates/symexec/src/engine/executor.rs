@@ -4,10 +4,10 @@ use std::sync::Mutex;
 
 use csp::automaton::{Call, Completion, Ending, Outcome};
 use csp::window::Slice;
-use csp::{Alternatives, Facts, Payload, Rank, Resumption, Run, Snapshot};
+use csp::{Alternatives, Cause, Facts, Payload, Rank, Resumption, Run, Snapshot};
 
 use crate::env::{self, Env};
-use crate::exec::{Effects, Interpreter, MOST_VALUES, Outdated, Stop, World};
+use crate::exec::{Effects, Interpreter, MOST_VALUES, Stop, World};
 use crate::machine::{Image, Machine};
 use crate::memory::Block;
 use crate::term::Constraint;
@@ -128,7 +128,7 @@ fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env
         && let Some(needed) = world.deferrals.get_mut(&origin.site)
     {
         *needed = true;
-        world.outdate(Outdated::DeferredResultNeeded);
+        world.outdate(Cause::DeferredResultNeeded);
     }
     if guessed {
         world
@@ -226,6 +226,10 @@ impl csp::Executor for Executor<'_, '_> {
 
     fn is_outdated(&self) -> bool {
         self.world.borrow().is_outdated()
+    }
+
+    fn take_outdated(&mut self) -> Option<Cause> {
+        self.world.borrow_mut().take_outdated()
     }
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {

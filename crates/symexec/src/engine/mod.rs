@@ -8,8 +8,9 @@ mod symbolic;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 
-use csp::{Checker, Coverage, Location, Model, Severity};
+use csp::{Checker, Coverage, Location, Model, Scope, Severity, drive};
 use ir::program::Program;
 
 use self::confirm::Collector;
@@ -51,7 +52,11 @@ impl<'a> Setup<'a> {
             };
             let (coverage, incompleteness, collector) = with_world(image, &world, |model| {
                 let mut collector = Collector::new(image, &world, checker);
-                (checker.check(model, &mut collector), model.gap().map(str::to_owned), collector)
+                (
+                    checker.check(model, &mut collector),
+                    model.incompleteness().map(str::to_owned),
+                    collector,
+                )
             });
             Verification {
                 report: report(image, &world.borrow(), collector, coverage, incompleteness),
@@ -118,13 +123,10 @@ fn with_world<'j, T>(
 ) -> T {
     let job = world.borrow().job;
     let semantics = env::semantics(image.program, job.buffering);
-    loop {
-        let executor = &mut Executor { image, world };
-        let result = body(&mut Model::new(executor, job.ranks, semantics, job.budget.clone()));
-        if world.borrow_mut().take_outdated().is_none() || job.budget.stopped().is_some() {
-            return result;
-        }
-    }
+    let executor = &mut Executor { image, world };
+    let model = &mut Model::new(executor, job.ranks, semantics, job.budget.clone());
+    let Ok(result) = drive(model, Scope::Model, |model| Ok::<T, Infallible>(body(model)));
+    result
 }
 
 fn report(

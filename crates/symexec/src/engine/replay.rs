@@ -29,7 +29,7 @@ pub fn run(
     let world = RefCell::new(world);
     let mut log = Log { events: Some(Vec::new()), ..Log::default() };
     let (ending, incompleteness) = with_world(image, &world, |model| {
-        (follow(model, witness, &mut log), model.gap().map(str::to_owned))
+        (follow(model, witness, &mut log), model.incompleteness().map(str::to_owned))
     });
     let ending = ending.unwrap_or_else(|_| {
         Err(job.budget.stopped().unwrap_or("the replay was stopped").to_owned())
@@ -72,7 +72,7 @@ fn follow(
         state.apply(model, what, log)?;
     }
     if state.is_excluded() {
-        model.note_gap("its inputs break an assumption");
+        model.note_incompleteness("its inputs break an assumption");
     }
     model.retain(Retention::Snapshots);
     let over = state.is_stuck(model)?;

@@ -26,7 +26,7 @@ pub use self::decide::{MOST_VALUES, Use};
 pub use self::dispatch::{Dispatch, Flow};
 pub use self::history::Entry;
 pub use self::object_facts::Declared;
-pub use self::world::{Outdated, Replaying, World};
+pub use self::world::{Replaying, World};
 use crate::machine::{Image, Machine};
 use crate::term::Constraint;
 use crate::value::TermId;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use csp::{Rank, Site, SiteId};
+use csp::{Cause, Rank, Site, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dispatch;
@@ -33,24 +33,13 @@ pub struct World<'j, L: Dispatch> {
     /// Whether some run has read back what it printed, so that printed values are relevant.
     pub output_is_read: bool,
     /// The first reason why the current model has to be built again.
-    outdated: Option<Outdated>,
+    outdated: Option<Cause>,
     pub library: L::Shared,
     /// Present in a replay, where all inputs are concrete.
     pub replay: Option<Replaying>,
     /// Whether this is a scratch world for a rank on another thread. An instruction that would
     /// change the world then stops, and runs again with the real one.
     pub detached: bool,
-}
-
-/// An assumption of the executor that a run has refuted. The model holds runs that relied on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outdated {
-    /// A decision needs a result that was deferred, such as a clock's reading.
-    DeferredResultNeeded,
-    /// A run can read back what it prints, and saved states have left printed values out.
-    OutputRead,
-    /// A run cancels a request of a call whose requests were taken to be bound to match.
-    RequestCancelled,
 }
 
 #[derive(Default)]
@@ -83,7 +72,7 @@ impl<'j, L: Dispatch> World<'j, L> {
     }
 
     /// Asks for the search to start again with an empty model.
-    pub fn outdate(&mut self, reason: Outdated) {
+    pub fn outdate(&mut self, reason: Cause) {
         self.outdated.get_or_insert(reason);
     }
 
@@ -92,7 +81,7 @@ impl<'j, L: Dispatch> World<'j, L> {
     }
 
     /// For whoever builds the next model.
-    pub fn take_outdated(&mut self) -> Option<Outdated> {
+    pub fn take_outdated(&mut self) -> Option<Cause> {
         self.outdated.take()
     }
 

@@ -1,10 +1,9 @@
 //! What a shim does that shows outside its rank.
 
-use csp::SiteId;
 use csp::automaton::Step;
+use csp::{Cause, SiteId};
 
 use super::Call;
-use crate::exec::Outdated;
 
 impl Call<'_, '_> {
     /// Hands a step to the model, which gets it when the rank next blocks.
@@ -28,7 +27,7 @@ impl Call<'_, '_> {
     }
 
     /// Asks for the search to start again with an empty model.
-    pub fn outdate(&mut self, reason: Outdated) {
+    pub fn outdate(&mut self, reason: Cause) {
         self.interpreter.world.outdate(reason);
     }
 
@@ -36,7 +35,7 @@ impl Call<'_, '_> {
     /// that are only printed, which those so far have not.
     pub fn note_output_is_read(&mut self) {
         if !std::mem::replace(&mut self.interpreter.world.output_is_read, true) {
-            self.outdate(Outdated::OutputRead);
+            self.outdate(Cause::OutputRead);
         }
     }
 }

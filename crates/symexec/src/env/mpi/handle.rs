@@ -111,7 +111,7 @@ impl<T: Resource> Table<T> {
 pub fn report_leak(call: &mut Call, site: &Site, noun: &str, free: &str) -> Result<()> {
     call.report(Kind::ResourceLeak, |this| {
         let (rank, object) = (this.rank(), with_article(noun));
-        Finding::survivable(Kind::ResourceLeak, format!("rank {rank} never frees {object}"))
+        Finding::non_fatal(Kind::ResourceLeak, format!("rank {rank} never frees {object}"))
             .at(rank, &site.location, format!("`{}` makes it here", site.function))
             .see(rank, &this.location(), "it is still there at this point")
             .help(format!("call `{free}` when it is no longer needed"))

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use csp::automaton::{self, Completion, Delivery, Outcome, Step, Until, Wait};
 use csp::operation::{Action, Operation};
-use csp::{Field, Finding, Kind, Site, Slot};
+use csp::{Cause, Field, Finding, Kind, Site, Slot};
 
 use super::buffer::Buffer;
 use super::collectives::exchange::Arrival;
@@ -19,7 +19,7 @@ use super::one_sided::Completing;
 use super::point_to_point::send_receive::Transfer;
 use super::status::Status;
 use crate::env::{Call, Continuation, Flow};
-use crate::exec::{Outdated, Result};
+use crate::exec::Result;
 use crate::memory::Block;
 use crate::value::{Mark, Pointer, fingerprint};
 
@@ -177,7 +177,7 @@ impl Call<'_, '_> {
         if !self.is_cancellable(slot) {
             let site = self.requests().get(slot).map(|request| request.site.id);
             self.shared_mut().mpi.cancelled.extend(site);
-            self.outdate(Outdated::RequestCancelled);
+            self.outdate(Cause::Cancellation);
         }
         self.requests().update(slot, |request| request.cancelling = true);
         self.push_step(Step::Cancel(slot));
@@ -337,7 +337,7 @@ pub fn report_leaks(call: &mut Call) -> Result<()> {
         };
         call.report(Kind::RequestLeak, |this| {
             let (rank, site) = (this.rank(), &request.site);
-            Finding::survivable(Kind::RequestLeak, format!("rank {rank} {action}"))
+            Finding::non_fatal(Kind::RequestLeak, format!("rank {rank} {action}"))
                 .at(rank, &site.location, format!("`{}` makes it here", site.function))
                 .see(rank, &this.location(), "it is still there at this point")
                 .note("the standard requires every request to be completed or freed before `MPI_Finalize`")

@@ -8,7 +8,7 @@ use super::disk::Node;
 use super::open::{self, Open, Target};
 use super::overlay::Entry;
 use super::path::{self, Found, Links};
-use super::sharing::{self, Deed};
+use super::sharing::{self, WindowAction};
 use super::{Key, descriptor};
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::system::USER;
@@ -116,7 +116,7 @@ fn mkdir(call: &mut Call) -> Attempt<i32> {
     if before_change(call, &key)? != Found::Missing {
         return fail(libc::EEXIST);
     }
-    sharing::note(call, &key, Deed::Create)?;
+    sharing::note(call, &key, WindowAction::Create)?;
     call.files_mut().overlay.set(&key, Some(Entry::Directory));
     Ok(0)
 }
@@ -130,7 +130,7 @@ pub fn nameless_key(call: &Call) -> Key {
 /// Gives a file another key, under which its open files find it.
 fn relocate(call: &mut Call, old: &Key, new: &Key) -> Attempt<()> {
     // Whoever reads it by its new name would miss what another rank wrote to the old one.
-    sharing::note(call, old, Deed::Read)?;
+    sharing::note(call, old, WindowAction::Read)?;
     let entry = path::stored(call, old)?.map_or_else(Entry::Vague, Entry::File);
     call.files_mut().overlay.set(new, Some(entry));
     open::follow(call, old, new);
@@ -151,7 +151,7 @@ fn remove(call: &mut Call, [files, directories]: [bool; 2]) -> Attempt<i32> {
     let key = path::argument(call, 0, Links::Refuse)?;
     let found = before_change(call, &key)?;
     // Even if this rank sees nothing there, another may have put something.
-    sharing::note(call, &key, Deed::Remove)?;
+    sharing::note(call, &key, WindowAction::Remove)?;
     match found {
         Found::Missing => return fail(libc::ENOENT),
         Found::Device => return fail(libc::EACCES),
@@ -177,11 +177,11 @@ fn rename(call: &mut Call) -> Attempt<i32> {
         _ if old == new => return Ok(0),
         (Found::File, Found::Directory) => return fail(libc::EISDIR),
         (Found::File, Found::File) => unlink(call, &new)?,
-        (Found::File, Found::Missing) => sharing::note(call, &new, Deed::Create)?,
+        (Found::File, Found::Missing) => sharing::note(call, &new, WindowAction::Create)?,
         _ => return Err(call.unknown("only regular files can be renamed").into()),
     }
-    sharing::note(call, &old, Deed::Remove)?;
-    sharing::note(call, &new, Deed::Write)?;
+    sharing::note(call, &old, WindowAction::Remove)?;
+    sharing::note(call, &new, WindowAction::Write)?;
     relocate(call, &old, &new)?;
     unlink(call, &old)?;
     Ok(0)
@@ -193,7 +193,7 @@ pub fn truncate(call: &mut Call, key: &Key) -> Attempt<i32> {
     if length > MOST_BYTES {
         return Err(path::too_large(call, key).into());
     }
-    sharing::note(call, key, Deed::Write)?;
+    sharing::note(call, key, WindowAction::Write)?;
     let entry = match (open::disturb(call, key, None, true), path::stored(call, key)?) {
         (Mark::NONE, Ok(contents)) => Entry::File(contents.resized(length)),
         (doubt, stored) => Entry::Vague(doubt.join(stored.err().unwrap_or_default())),

@@ -10,7 +10,7 @@ use super::Key;
 use super::contents::{Contents, MOST_BYTES};
 use super::overlay::Entry;
 use super::path::{self, Found, unsettled};
-use super::sharing::{self, Deed};
+use super::sharing::{self, WindowAction};
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::format::Text;
@@ -124,7 +124,7 @@ pub fn open(call: &mut Call, key: &Key, flags: i32) -> Attempt<i32> {
         Description::new(path::device(key).unwrap_or(Target::File(key.clone())), flags);
     match found {
         Found::Missing if !creates => return fail(libc::ENOENT),
-        Found::Missing => sharing::note(call, key, Deed::Create)?,
+        Found::Missing => sharing::note(call, key, WindowAction::Create)?,
         _ if exclusive => return fail(libc::EEXIST),
         Found::Directory if description.writable || creates => return fail(libc::EISDIR),
         Found::Directory => description.target = Target::Directory,
@@ -140,7 +140,7 @@ pub fn open(call: &mut Call, key: &Key, flags: i32) -> Attempt<i32> {
         if empties {
             // Even if this rank sees nothing there, another may have written something.
             if has(libc::O_TRUNC) {
-                sharing::note(call, key, Deed::Write)?;
+                sharing::note(call, key, WindowAction::Write)?;
             }
             let entry = match description.deferral.join(disturb(call, key, None, true)) {
                 Mark::NONE => Entry::File(Contents::default()),
@@ -173,7 +173,7 @@ pub fn disturb(call: &mut Call, key: &Key, changer: Option<Open>, overwrites: bo
 
 /// What a file holds, for a rank that looks at it, through `reader` or by its name.
 pub fn observe(call: &mut Call, key: &Key, reader: Option<Open>) -> Attempt<Contents> {
-    sharing::note(call, key, Deed::Read)?;
+    sharing::note(call, key, WindowAction::Read)?;
     let spoils = |open: Open| {
         open.get(call).buffer == if Some(open) == reader { Buffer::Stale } else { Buffer::Output }
     };
@@ -282,7 +282,7 @@ impl Open {
     }
 
     fn write_file(self, call: &mut Call, key: &Key, text: &Text) -> Attempt<()> {
-        sharing::note(call, key, Deed::Write)?;
+        sharing::note(call, key, WindowAction::Write)?;
         let Description { position, appends, .. } = *self.get(call);
         let mut doubt =
             self.doubt(call, key).join(text.doubt).join(disturb(call, key, Some(self), !appends));
@@ -356,7 +356,7 @@ impl Open {
         let Description { target, position, appends, .. } = self.get(call).clone();
         if let (Target::File(key), true) = (&target, appends) {
             // It shows how much others have written.
-            sharing::note(call, key, Deed::Read)?;
+            sharing::note(call, key, WindowAction::Read)?;
         }
         match target {
             Target::Input | Target::Console => fail(libc::ESPIPE),

@@ -9,7 +9,7 @@ use super::contents::{Contents, MOST_BYTES};
 use super::disk::Node;
 use super::open::Target;
 use super::overlay::Entry;
-use super::sharing::{self, Deed};
+use super::sharing::{self, WindowAction};
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, Failure, fail};
 use crate::exec::{Result, Stop};
@@ -154,8 +154,9 @@ pub fn peek(call: &mut Call, key: &Key) -> Result<Found> {
 /// What is at a path, for a function that lets the program know.
 pub fn look(call: &mut Call, key: &Key) -> Result<Found> {
     let found = peek(call, key)?;
-    let deed = if found == Found::Missing { Deed::FindMissing } else { Deed::FindPresent };
-    sharing::note(call, key, deed)?;
+    let action =
+        if found == Found::Missing { WindowAction::FindMissing } else { WindowAction::FindPresent };
+    sharing::note(call, key, action)?;
     Ok(found)
 }
 

@@ -13,7 +13,7 @@ use crate::exec::Result;
 
 /// Each look stands beside the change that would spoil it.
 #[derive(Clone, Copy)]
-pub enum Deed {
+pub enum WindowAction {
     Read,
     Write,
     FindMissing,
@@ -22,27 +22,28 @@ pub enum Deed {
     Remove,
 }
 
-/// For each file and deed, up to two of the ranks that have done it.
+/// For each file and action, up to two of the ranks that have done it.
 #[derive(Default)]
 pub struct Uses(FxHashMap<Key, [[Option<Rank>; 2]; 6]>);
 
-pub fn note(call: &mut Call, file: &Key, deed: Deed) -> Result<()> {
+pub fn note(call: &mut Call, file: &Key, action: WindowAction) -> Result<()> {
     if file.is_relative() || call.job().ranks == 1 {
         return Ok(());
     }
     let rank = call.rank();
     let uses = call.shared_mut().libc.files.uses.0.entry(file.clone()).or_default();
-    if let Some(free) = uses[deed as usize].iter_mut().find(|own| own.is_none_or(|own| own == rank))
+    if let Some(free) =
+        uses[action as usize].iter_mut().find(|own| own.is_none_or(|own| own == rank))
     {
         *free = Some(rank);
     }
-    let Some(&other) = uses[deed as usize ^ 1].iter().flatten().find(|other| **other != rank)
+    let Some(&other) = uses[action as usize ^ 1].iter().flatten().find(|other| **other != rank)
     else {
         return Ok(());
     };
-    let (looker, changer) = if deed as usize & 1 == 0 { (rank, other) } else { (other, rank) };
+    let (looker, changer) = if action as usize & 1 == 0 { (rank, other) } else { (other, rank) };
     let (look, change) =
-        [("reads", "writes"), ("looks for", "creates"), ("uses", "removes")][deed as usize / 2];
+        [("reads", "writes"), ("looks for", "creates"), ("uses", "removes")][action as usize / 2];
     Err(call.unknown(format!(
         "rank {looker} {look} `{}`, which rank {changer} {change}, and ranks do not share files",
         file.display()

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use csp::window::{Access, Deed, Effect, Footprint, Synchronization};
+use csp::window::{Access, Effect, Footprint, Synchronization, WindowAction};
 use csp::{Kind, Payload, plural};
 
 use super::atomic::Operation;
@@ -112,9 +112,9 @@ fn check_fit(call: &mut Call, from: (&Buffer, &str), to: (&Buffer, &str)) -> Res
     let (sent, room) = (from.0.signature(), to.0.signature());
     let label = format!("the {} holds {sent}, and the {} {room}", from.1, to.1);
     if let Some((a, b)) = sent.first_difference(&room) {
-        let deed = format!("moves {} into {} with `{}`", a.name, b.name, call.name());
+        let action = format!("moves {} into {} with `{}`", a.name, b.name, call.name());
         call.report(Kind::TypeMismatch, |this| {
-            this.finding(Kind::TypeMismatch, deed, &label)
+            this.finding(Kind::TypeMismatch, action, &label)
                 .note("the standard requires the same sequence of basic types on both sides")
                 .help("describe both buffers with the same datatype")
         })?;
@@ -122,8 +122,8 @@ fn check_fit(call: &mut Call, from: (&Buffer, &str), to: (&Buffer, &str)) -> Res
     if sent.bytes() > room.bytes() {
         call.raised = Some(ERR_TRUNCATE);
         let (length, space) = (plural(sent.bytes(), "byte"), plural(room.bytes(), "byte"));
-        let deed = format!("moves {length} into a buffer of {space} with `{}`", call.name());
-        let finding = call.finding(Kind::Truncation, deed, label);
+        let action = format!("moves {length} into a buffer of {space} with `{}`", call.name());
+        let finding = call.finding(Kind::Truncation, action, label);
         let note = "the standard requires the data to fit without truncation";
         return Err(finding.note(note).help("give both buffers the same count").into());
     }
@@ -233,7 +233,7 @@ impl Transfer {
             let (owner, target, site) = (window.next_owner(), access.target, access.site.clone());
             operands.iter().for_each(|operand| call.watch(operand, owner, Guard::Writes, &site));
             result.iter().for_each(|result| call.watch(result, owner, Guard::Everything, &site));
-            call.perform(Deed::Issue(Arc::new(Access { request: slot, ..access })));
+            call.perform(WindowAction::Issue(Arc::new(Access { request: slot, ..access })));
             if let Some(slot) = slot {
                 window.post(call, slot, Synchronization::Request);
             }

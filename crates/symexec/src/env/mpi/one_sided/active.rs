@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use csp::automaton::{self, Until, Wait};
 use csp::operation::Agreed;
-use csp::window::{Deed, Reach, Right, Synchronization};
+use csp::window::{Reach, Right, Synchronization, WindowAction};
 use csp::{Contributions, Kind, Payload, Rank, Slot};
 
 use super::epoch::{AccessEpoch, Exposure, Fence, assertions, require_ended, unopened};
@@ -121,7 +121,7 @@ fn post(call: &mut Call) -> Result<Flow> {
     window.epochs.require_unexposed(call)?;
     window.epochs.require_fenced(call)?;
     let exposure = Exposure { site: site.clone(), origins: origins.clone(), slot: None };
-    call.perform(Deed::Expose { window: window.context(), site, origins });
+    call.perform(WindowAction::Expose { window: window.context(), site, origins });
     call.change_window(window, |window| window.epochs.exposure = Some(exposure));
     success()
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use csp::automaton::Step;
-use csp::window::{Deed, Footprint, Slice, Touch, Updates};
+use csp::window::{Footprint, Slice, Touch, Updates, WindowAction};
 use csp::{Location, Payload};
 
 use crate::env::Call;
@@ -58,7 +58,7 @@ impl Call<'_, '_> {
     fn touch(&mut self, location: Location, footprint: Footprint, writes: bool, polled: bool) {
         let stored = writes.then(|| self.copy_out(footprint.ranges()));
         let touch = Touch { location, footprint, stored, polled };
-        self.push_step(Step::Window(Arc::new(Deed::Touch(touch))));
+        self.push_step(Step::Window(Arc::new(WindowAction::Touch(touch))));
     }
 
     /// Tells the model of the rank's loads and stores in its own windows. That has to happen before

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use csp::automaton::Step;
 use csp::operation::{Context, Needs};
-use csp::window::Deed;
+use csp::window::WindowAction;
 use csp::{Contributions, Kind, Payload, Rank, Site};
 
 use super::completion::Pending;
@@ -162,9 +162,9 @@ impl Call<'_, '_> {
     }
 
     /// Tells the model of something, after the loads and stores that came before it.
-    pub(super) fn perform(&mut self, deed: Deed) {
+    pub(super) fn perform(&mut self, action: WindowAction) {
         self.publish_accesses();
-        self.push_step(Step::Window(Arc::new(deed)));
+        self.push_step(Step::Window(Arc::new(action)));
     }
 }
 
@@ -214,7 +214,7 @@ fn add_region(call: &mut Call, handle: Pointer, base: Pointer, size: u64) -> Res
     if size > 0 {
         let contents = call.copy_out(std::slice::from_ref(&range));
         let (context, attached) = (window.context(), range.clone());
-        call.perform(Deed::Attach {
+        call.perform(WindowAction::Attach {
             window: context,
             site: site.clone(),
             range: attached,
@@ -264,7 +264,7 @@ fn create(
     let windows = &mut call.mpi_mut().windows;
     let handle = windows.insert(window, site.clone());
     windows.update(handle, |window| window.handle = handle);
-    call.perform(Deed::Open(group));
+    call.perform(WindowAction::Open(group));
     if flavor != WIN_FLAVOR_DYNAMIC {
         add_region(call, handle, base, size)?;
     }
@@ -318,7 +318,7 @@ fn detach(call: &mut Call) -> Result<Flow> {
     };
     let range = window.regions[index].clone();
     let watch = owner(window.handle, &range);
-    call.perform(Deed::Detach { window: window.context(), site, range });
+    call.perform(WindowAction::Detach { window: window.context(), site, range });
     call.unwatch(|owner| owner == watch);
     call.change_window(window, |window| _ = window.regions.remove(index));
     success()
@@ -339,7 +339,7 @@ fn free(call: &mut Call) -> Result<Flow> {
 fn finish_freeing(call: &mut Call, _: &Contributions, saved: &[Argument]) -> Result<()> {
     let handle = Pointer(saved[0].value.bits);
     let Some(window) = call.mpi_mut().windows.remove(handle) else { return Ok(()) };
-    call.perform(Deed::Close(window.context()));
+    call.perform(WindowAction::Close(window.context()));
     let owners: Vec<u64> = window.regions.iter().map(|region| owner(handle, region)).collect();
     call.unwatch(|owner| owners.contains(&owner));
     if window.flavor == WIN_FLAVOR_ALLOCATE {

@@ -1,8 +1,8 @@
 // Every rank is the root of a fan-in. Without the barrier, a message can come a round early.
 // check: -n 12 => verified states<=2000
-// check: -n 3 --no-reduction outlooks => verified
-// check: -n 3 -DCHECKED --no-reduction patience => verified
-// check: -n 3 -DCHECKED -DUNFENCED --no-reduction patience => violation assertion
+// check: -n 3 --no-reduction send-reachability => verified
+// check: -n 3 -DCHECKED --no-reduction threshold => verified
+// check: -n 3 -DCHECKED -DUNFENCED --no-reduction threshold => violation assertion
 #include <assert.h>
 #include <mpi.h>
 
