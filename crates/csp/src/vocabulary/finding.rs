@@ -62,6 +62,10 @@ kinds! {
     ResourceLeak "resource-leak" Warning,
     Aborted "aborted" Warning,
     ForeignPointer "foreign-pointer" Warning,
+    Livelock "livelock" Error,
+    UndefinedArithmetic "undefined-arithmetic" Warning,
+    UninitializedOutput "uninitialized-output" Warning,
+    NonPortable "non-portable" Warning,
 }
 
 /// A place in the user's source.
