@@ -1,39 +1,137 @@
-//! The reductions, on against off, for generated programs of 5 to 7 ranks.
+//! The reductions, on against off, for the generated programs in `tests/programs/`.
 //!
-//! `MPISV_REDUCTION_SEEDS` sets how many programs are tried.
+//! Small programs are compared with a search that has no reduction at all. Larger ones, on which
+//! symmetry and fan-ins have more to do, are compared with one that only merges equal states.
+//! `MPISV_REDUCTION_SEEDS` sets how many programs each test tries.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use csp::{Buffering, Kind};
+use csp::{Buffering, Finding, Kind};
 use frontend::program::Program;
 use libtest_mimic::Trial;
-use pat_bridge::{Native, Reductions};
+use pat_bridge::check::{Reduction, Safety, Tuning};
 use symexec::{Engine, Job};
 
 use crate::product::root;
 
-pub fn trials() -> Vec<Trial> {
-    trials![reductions_change_no_finding, reductions_change_no_finding_with_ready_sends]
+/// A reference search with more states than this is given up, and its program is skipped.
+const MOST_STATES: u64 = 4_000;
+
+/// Programs that one source file generates from a seed.
+#[derive(Clone, Copy)]
+struct Family {
+    name: &'static str,
+    file: &'static str,
+    flags: &'static [&'static str],
+    /// The numbers of ranks against an unreduced search, and against one that merges.
+    ranks: [(u32, u32); 2],
 }
 
-/// The search that the others are compared with is given up beyond this.
-const MOST_STATES: u64 = 10_000;
+const FAMILIES: [Family; 3] = [
+    Family { name: "messages", file: "conversation.c", flags: &[], ranks: [(3, 4), (5, 7)] },
+    Family {
+        name: "ready_sends",
+        file: "conversation.c",
+        flags: &["-DREADY"],
+        ranks: [(3, 4), (5, 7)],
+    },
+    Family { name: "windows", file: "windows.c", flags: &[], ranks: [(3, 3), (4, 4)] },
+];
 
-/// The findings by kind and line, or `None` if the search is too large. Past a deadlock the search
-/// takes one way on, so deadlocks count as one.
+pub fn trials() -> Vec<Trial> {
+    let tiers = |family: Family| {
+        let [small, large] = family.ranks.map(|(fewest, most)| fewest..=most);
+        let tiers = [
+            ("unreduced", small, Tuning::unreduced()),
+            ("merging", large, only(&[Reduction::Merging])),
+        ];
+        tiers.map(|(tier, ranks, reference)| {
+            let name = format!("reductions_change_no_finding::{}::{tier}", family.name);
+            crate::trial(&name, move || compare(family, ranks, reference))
+        })
+    };
+    FAMILIES.into_iter().flat_map(tiers).collect()
+}
+
+/// All reductions, with the costly ones in use from the first state.
+fn eager() -> Tuning {
+    let mut tuning = Tuning::default();
+    tuning.large_search_threshold = 0;
+    tuning
+}
+
+fn only(kept: &[Reduction]) -> Tuning {
+    let others = Reduction::ALL.iter().filter(|reduction| !kept.contains(reduction));
+    others.copied().fold(eager(), Tuning::without)
+}
+
+/// What to compare with the reference: all reductions together, and for a third of them, drawn by
+/// the seed, all but that one and only that one. Merging stays on in the last, since some need it.
+fn candidates(reference: Tuning, seed: usize) -> Vec<Tuning> {
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    let mut candidates = vec![Tuning::default(), eager()];
+    for &reduction in Reduction::ALL {
+        if !reference.uses(reduction) && random.u8(..3) == 0 {
+            candidates.extend([eager().without(reduction), only(&[reduction, Reduction::Merging])]);
+        }
+    }
+    candidates
+}
+
+fn compare(family: Family, ranks: RangeInclusive<u32>, reference: Tuning) {
+    let (headers, clang_flags) =
+        (symexec::HEADERS.to_vec(), family.flags.iter().map(Into::into).collect());
+    let options = frontend::Options { headers, clang_flags, ..Default::default() };
+    let source = root().join("crates/cli/tests/programs").join(family.file);
+    let program = frontend::load(&[source], &options).unwrap();
+
+    let ranks: Vec<u32> = ranks.collect();
+    let seeds = std::env::var("MPISV_REDUCTION_SEEDS").map_or(90, |count| count.parse().unwrap());
+    let (mut clean, mut faulty, mut kinds) = (0, 0, BTreeSet::new());
+    for seed in 0..seeds {
+        let buffering = [Buffering::Any, Buffering::Zero, Buffering::Infinite];
+        let run = Instance {
+            seed,
+            ranks: ranks[seed % ranks.len()],
+            buffering: buffering[seed / ranks.len() % buffering.len()],
+        };
+        let Some(expected) = findings(&program, run, reference, MOST_STATES) else { continue };
+        for tuning in candidates(reference, seed) {
+            let found = findings(&program, run, tuning, 50 * MOST_STATES);
+            assert_eq!(found.as_ref(), Some(&expected), "{run:?} with {}", describe(tuning));
+        }
+        *if expected.is_empty() { &mut clean } else { &mut faulty } += 1;
+        kinds.extend(expected.iter().map(|(kind, _)| kind.name()));
+    }
+    let summary = format!("{clean} clean and {faulty} faulty programs of {seeds}, with {kinds:?}");
+    println!("{summary}");
+    assert!(clean + faulty > seeds / 2, "too few references ended: {summary}");
+    assert!(clean > seeds / 8 && faulty > seeds / 8, "too one-sided: {summary}");
+}
+
+/// One program of a family, and what it runs under.
+#[derive(Clone, Copy, Debug)]
+struct Instance {
+    seed: usize,
+    ranks: u32,
+    buffering: Buffering,
+}
+
+/// The findings by kind and line, or `None` if the search has more than `most` states.
 fn findings(
     program: &Program,
-    seed: u64,
-    reductions: Reductions,
+    instance: Instance,
+    tuning: Tuning,
     most: u64,
 ) -> Option<BTreeSet<(Kind, u32)>> {
     let job = Job {
-        buffering: [Buffering::Any, Buffering::Zero, Buffering::Infinite][seed as usize / 3 % 3],
-        arguments: vec![b"conversation".to_vec(), seed.to_string().into_bytes()],
+        buffering: instance.buffering,
+        arguments: vec![b"generated".to_vec(), instance.seed.to_string().into_bytes()],
         keep_going: true,
-        ..Job::new(5 + seed as u32 % 3)
+        ..Job::new(instance.ranks)
     };
     let (running, ended) = channel::<()>();
     let budget = job.budget.clone();
@@ -44,49 +142,31 @@ fn findings(
             }
         }
     });
-    let report = symexec::verify(program, &job, Engine::Boosted(&Native { reductions })).unwrap();
+    let report = symexec::verify(program, &job, Engine::Boosted(&Safety::new(tuning))).unwrap();
     drop(running);
-    assert!(report.complete || job.budget.stopped().is_some(), "seed {seed}: {report:?}");
-    let line = |finding: &csp::Finding| match finding.kind {
+    // The count decides, and not whether the thread above happened to see it in time.
+    if job.budget.progress().states > most {
+        return None;
+    }
+    assert!(report.complete, "{instance:?} with {}: {report:?}", describe(tuning));
+    // A program with a race has no defined meaning from there on. The search need not try both
+    // orders of the two accesses, so it may blame either one, and miss what follows from the other.
+    if report.findings.iter().any(|one| one.finding.kind == Kind::RmaRace) {
+        return Some(BTreeSet::from([(Kind::RmaRace, 0)]));
+    }
+    Some(report.findings.iter().map(|one| (one.finding.kind, line(&one.finding))).collect())
+}
+
+fn line(finding: &Finding) -> u32 {
+    match finding.kind {
+        // After a deadlock the search follows only one way on, so which others it meets may differ.
         Kind::Deadlock => 0,
         _ => finding.labels[0].location.line,
-    };
-    report
-        .complete
-        .then(|| report.findings.iter().map(|one| (one.finding.kind, line(&one.finding))).collect())
-}
-
-fn reductions_change_no_finding() {
-    compare(&[]);
-}
-
-fn reductions_change_no_finding_with_ready_sends() {
-    compare(&["-DREADY"]);
-}
-
-fn compare(flags: &[&str]) {
-    let (headers, clang_flags) =
-        (symexec::HEADERS.to_vec(), flags.iter().map(Into::into).collect());
-    let options = frontend::Options { headers, clang_flags, ..Default::default() };
-    let program =
-        frontend::load(&[root().join("crates/cli/tests/programs/conversation.c")], &options)
-            .unwrap();
-    let seeds = std::env::var("MPISV_REDUCTION_SEEDS").map_or(90, |count| count.parse().unwrap());
-    let (mut clean, mut faulty) = (0, 0);
-    for seed in 0..seeds {
-        let Some(expected) =
-            findings(&program, seed, Reductions { merging: true, ..Reductions::NONE }, MOST_STATES)
-        else {
-            continue;
-        };
-        let all = Reductions::default();
-        let only_symmetry = Reductions { fan_ins: false, source_sets: false, patience: 0, ..all };
-        for reductions in [all, Reductions { patience: 0, ..all }, only_symmetry] {
-            let found = findings(&program, seed, reductions, 50 * MOST_STATES);
-            assert_eq!(found.as_ref(), Some(&expected), "seed {seed}, {reductions:?}");
-        }
-        *if expected.is_empty() { &mut clean } else { &mut faulty } += 1;
     }
-    println!("{clean} clean and {faulty} faulty programs agree, of {seeds}");
-    assert!(clean > seeds / 8 && faulty > seeds / 8, "{clean} clean, {faulty} faulty");
+}
+
+fn describe(tuning: Tuning) -> String {
+    let off = Reduction::ALL.iter().filter(|reduction| !tuning.uses(**reduction));
+    let names: Vec<&str> = off.map(|reduction| reduction.name()).collect();
+    format!("{names:?} off and a threshold of {}", tuning.large_search_threshold)
 }

@@ -18,6 +18,8 @@ static int below(int bound) {
 
 static int one_in(int odds) { return below(odds) == 0; }
 
+static int at_most(int most, int count) { return count < most ? count : most; }
+
 static void send(int synchronous, int value, int to, int tag) {
   if (synchronous) MPI_Ssend(&value, 1, MPI_INT, to, tag, WORLD);
   else MPI_Send(&value, 1, MPI_INT, to, tag, WORLD);
@@ -58,7 +60,7 @@ static void fan_in(int tag) {
 
 static void master_worker(int tag) {
   enum { STOP = 7 };
-  int workers = 2 + below(2), jobs = workers + below(3), fault = below(10), odd = 1 + below(workers);
+  int workers = at_most(size - 1, 2 + below(2)), jobs = workers + below(3), fault = below(10), odd = 1 + below(workers);
   int job = 0, result = 0, first = 0;
   MPI_Status status;
   if (rank == 0) {
@@ -96,7 +98,7 @@ static void relay(int tag) {
 
 // Each of a few ranks hears from its neighbours through wildcards, round after round.
 static void exchange(int tag) {
-  int members = 3 + below(2), rounds = 1 + below(2), fence = below(4), suspect = below(12), both = one_in(3);
+  int members = at_most(size, 3 + below(2)), rounds = 1 + below(2), fence = below(4), suspect = below(12), both = one_in(3);
   int left = (rank + members - 1) % members, right = (rank + 1) % members, value = 0;
   for (int round = 0; round < rounds; round++, tag += fence == 0) {
     MPI_Request requests[2] = {MPI_REQUEST_NULL, MPI_REQUEST_NULL};
@@ -164,7 +166,8 @@ int main(int argc, char **argv) {
   MPI_Comm_rank(WORLD, &rank);
   MPI_Comm_size(WORLD, &size);
   state = atoi(argv[1]);
-  for (int phase = 0, phases = 2 + below(2); phase < phases; phase++) {
+  // A search without reductions has to end on the programs of fewer than 5 ranks.
+  for (int phase = 0, phases = (size < 5 ? 1 : 2) + below(2); phase < phases; phase++) {
     int kind = below(12), tag = one_in(2) ? 0 : phase;
 #ifdef READY
     if (one_in(2)) ready(tag);
