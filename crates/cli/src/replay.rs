@@ -30,7 +30,7 @@ pub fn run(given: &args::Replay) -> Result<Verdict> {
             report += &timeline::render(&replay.run, false);
             report += &timeline::output(&replay.run);
             for (finding, severity) in &replay.findings {
-                report += &diagnostics.finding(finding, *severity, &file.run.inputs, None);
+                report += &diagnostics.finding(finding, *severity, &file.run, None);
             }
             remarks.extend(named("changed since it was recorded", &replay.changed));
             if replay.verdict() != Verdict::Violation {

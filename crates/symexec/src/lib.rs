@@ -24,4 +24,4 @@ pub use engine::{
     verify, with_model,
 };
 pub use env::{HEADERS, mpi_calls};
-pub use job::{Filter, Input, Job, JobError, MOST_RANKS, Settings};
+pub use job::{Cluster, Fact, Filter, Input, Job, JobError, MOST_RANKS, Settings, Variation};

@@ -39,7 +39,9 @@ pub use csp::{Buffering, Finding, Kind, Label, Location, Severity};
 pub use frontend::panic_becomes_error;
 pub use pat_bridge::check::{Reduction, Tuning};
 pub use pat_bridge::export::Language;
-pub use symexec::{Confirmed, Filter, MOST_RANKS, Settings, Transcript, Verdict, Witness};
+pub use symexec::{
+    Cluster, Confirmed, Fact, Filter, MOST_RANKS, Settings, Transcript, Variation, Verdict, Witness,
+};
 
 pub use crate::byte_string::ByteString;
 pub use crate::control::{Activity, Control, ProgressCallback, Status, Stop};

@@ -1,11 +1,12 @@
 //! The file that saves a failing run, for [`replay`](crate::replay()).
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use csp::{Kind, Severity};
 use frontend::program::Program;
 use serde::{Deserialize, Serialize};
-use symexec::{Confirmed, Filter, Witness};
+use symexec::{Cluster, Confirmed, Filter, Variation, Witness};
 
 use crate::byte_string::ByteString;
 use crate::error::Error;
@@ -14,7 +15,8 @@ use crate::task::Task;
 
 const FORMAT: &str = "mpisv-witness";
 /// Raised when a file would mean something else to an older mpisv. Older files stay readable.
-const VERSION: u32 = 1;
+/// Version 2 adds the cluster and the start of a loop, and a run with neither is written as 1.
+const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Header {
@@ -37,7 +39,55 @@ pub struct WitnessFile {
     pub folder: ByteString,
     pub task: Task,
     sources: Vec<Source>,
+    #[serde(with = "stored_run")]
     pub run: Witness,
+}
+
+/// A run as the file holds it, with a field for each of the witness's reserved entries.
+mod stored_run {
+    use serde::de::Error;
+
+    use super::*;
+
+    #[derive(Serialize, Deserialize)]
+    struct Run {
+        inputs: Vec<symexec::Input>,
+        moves: Vec<csp::Move>,
+        /// The name of each fact that is varied, and that of its variation.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        cluster: BTreeMap<String, String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        loop_start: Option<usize>,
+    }
+
+    pub fn serialize<S: serde::Serializer>(run: &Witness, to: S) -> Result<S::Ok, S::Error> {
+        let names = |one: Variation| (one.fact().name().to_owned(), one.name().to_owned());
+        let stored = Run {
+            inputs: run.program_inputs().cloned().collect(),
+            moves: run.moves.clone(),
+            cluster: run.cluster().variations().map(names).collect(),
+            loop_start: run.loop_start(),
+        };
+        stored.serialize(to)
+    }
+
+    pub fn deserialize<'d, D: serde::Deserializer<'d>>(from: D) -> Result<Witness, D::Error> {
+        let Run { inputs, moves, cluster: names, loop_start } = Run::deserialize(from)?;
+        let mut run = Witness { inputs, moves };
+        let mut cluster = Cluster::default();
+        for (fact, name) in &names {
+            cluster = cluster.with(Variation::named(fact, name).map_err(D::Error::custom)?);
+        }
+        run.set_cluster(cluster);
+        loop_start.into_iter().for_each(|index| run.set_loop_start(index));
+        run.check().map_err(D::Error::custom)?;
+        Ok(run)
+    }
+}
+
+/// The first version that can hold a run.
+fn version_for(run: &Witness) -> u32 {
+    if run.cluster().is_fixed() && run.loop_start().is_none() { 1 } else { 2 }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,7 +107,7 @@ impl WitnessFile {
         let folder = std::env::current_dir()
             .map_err(|error| Error::Witness(format!("cannot name the current folder: {error}")))?;
         Ok(Self {
-            header: Header { format: FORMAT.to_owned(), version: VERSION },
+            header: Header { format: FORMAT.to_owned(), version: version_for(&confirmed.witness) },
             kind: confirmed.finding.kind.name().to_owned(),
             error: confirmed.severity == Severity::Error,
             ranks,
@@ -70,8 +120,10 @@ impl WitnessFile {
 
     /// The file's contents: one line of JSON.
     pub fn text(&self) -> Result<String, Error> {
+        let mut file = self.clone();
+        file.header.version = version_for(&file.run);
         let json =
-            serde_json::to_string(self).map_err(|error| Error::Witness(error.to_string()))?;
+            serde_json::to_string(&file).map_err(|error| Error::Witness(error.to_string()))?;
         Ok(json + "\n")
     }
 
@@ -96,6 +148,10 @@ impl WitnessFile {
         }
         let file: Self = serde_json::from_str(text)
             .map_err(|error| Error::Witness(format!("this witness is damaged: {error}")))?;
+        if version < version_for(&file.run) {
+            let why = "this witness is damaged: version 1 has no cluster and no loop";
+            return Err(Error::Witness(why.to_owned()));
+        }
         check_ranks(file.ranks)?;
         file.kind()?;
         Ok(file)

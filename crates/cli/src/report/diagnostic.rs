@@ -2,7 +2,7 @@
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use csp::{Caller, Finding, Label, Severity};
-use symexec::Input;
+use symexec::Witness;
 
 use super::sources::{Source, Sources};
 use super::wording::{self, at_most, printable};
@@ -29,7 +29,7 @@ impl Diagnostics {
         &mut self,
         finding: &Finding,
         severity: Severity,
-        inputs: &[Input],
+        witness: &Witness,
         context: Option<String>,
     ) -> String {
         let level = if severity == Severity::Error { Level::ERROR } else { Level::WARNING };
@@ -52,7 +52,7 @@ impl Diagnostics {
 
         remarks.extend(context.map(|text| ("", text)));
         remarks.extend(named("called from", at_most(MOST_CALLERS, callers(&finding.stack))));
-        remarks.extend(named("input", at_most(MOST_INPUTS, wording::inputs(inputs))));
+        remarks.extend(named("input", at_most(MOST_INPUTS, wording::inputs(witness))));
         remarks.extend(named("", finding.notes.clone()));
         remarks.extend(named("help", finding.help.clone()));
         self.render(group, remarks) + "\n"

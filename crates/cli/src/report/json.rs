@@ -74,7 +74,7 @@ fn finding(ranks: u32, confirmed: &Confirmed, style: Style) -> Value {
     });
     let stack = finding.stack.iter();
     let stack = stack.map(|caller| placed(json!({"function": caller.function}), &caller.location));
-    let inputs = witness.inputs.iter();
+    let inputs = witness.program_inputs();
     let inputs = inputs.map(|one| json!({"rank": one.rank, "name": one.name, "value": one.shown}));
     let steps = trace::steps(&run.events);
     let choices = steps.iter().filter(|step| step.is_choice()).map(choice);

@@ -58,7 +58,7 @@ pub fn render(report: &Report) -> Value {
 fn result(ranks: u32, confirmed: &Confirmed, places: &mut Places) -> Value {
     let Confirmed { finding, severity, witness, run } = confirmed;
     let mut lines = vec![format!("{} (on {})", finding.message, wording::rank_counts(&[ranks]))];
-    lines.extend(wording::inputs(&witness.inputs).iter().map(|input| format!("input: {input}")));
+    lines.extend(wording::inputs(witness).iter().map(|input| format!("input: {input}")));
     lines.extend(finding.notes.iter().cloned());
     lines.extend(finding.help.iter().map(|help| format!("help: {help}")));
 

@@ -55,7 +55,7 @@ pub fn finding(
     style: Style,
 ) -> String {
     let Confirmed { finding, severity, witness, run } = confirmed;
-    let mut text = diagnostics.finding(finding, *severity, &witness.inputs, context);
+    let mut text = diagnostics.finding(finding, *severity, witness, context);
     if *severity == Severity::Error {
         text += &timeline::render(run, true);
     }

@@ -1,7 +1,7 @@
 //! The phrases that all formats share.
 
 use csp::{Buffering, Rank, Severity, list_ranks, plural};
-use symexec::{Input, Transcript, Verdict};
+use symexec::{Input, Transcript, Verdict, Witness};
 use verifier::Stats;
 
 /// The text with every character made visible that could steer a terminal, reorder what is shown
@@ -65,10 +65,10 @@ pub fn effort(stats: &Stats) -> String {
 }
 
 /// As in "x = 'a' (rank 1)". The ranks that have the same value share a line.
-pub fn inputs(inputs: &[Input]) -> Vec<String> {
+pub fn inputs(witness: &Witness) -> Vec<String> {
     let mut groups: Vec<(&Input, Vec<Rank>)> = Vec::new();
     let mut latest = std::collections::HashMap::new();
-    for input in inputs {
+    for input in witness.program_inputs() {
         let index = latest.entry((&input.name, &input.shown, input.rank.is_some())).or_insert(0);
         let joins = |(first, ranks): &&mut (&Input, Vec<Rank>)| {
             (&first.name, &first.shown) == (&input.name, &input.shown)
@@ -145,7 +145,10 @@ mod tests {
             bytes: Vec::new(),
             shown: shown.to_owned(),
         };
-        let lines = inputs(&[(0, "1"), (1, "2"), (2, "1"), (2, "1")].map(input));
+        let given = [(0, "1"), (1, "2"), (2, "1"), (2, "1")].map(input).to_vec();
+        let mut witness = Witness { inputs: given, moves: Vec::new() };
+        witness.set_loop_start(0);
+        let lines = inputs(&witness);
         assert_eq!(lines, ["x = 1 (ranks 0 and 2)", "x = 2 (rank 1)", "x = 1 (rank 2)"]);
     }
 }

@@ -58,7 +58,8 @@ impl<'w, 'j> Collector<'w, 'j> {
             .moves
             .iter()
             .filter(|what| !matches!(what, Move::Return { answer: Answer::Value(_), .. }));
-        let witness = Witness { inputs, moves: moves.copied().collect() };
+        let mut witness = Witness { inputs, moves: moves.copied().collect() };
+        witness.set_cluster(world.cluster);
         let replay = replay::run(self.image, world, &witness, Some(self.checker));
         Ok((witness, replay))
     }

@@ -5,6 +5,7 @@ mod executor;
 mod replay;
 mod report;
 mod symbolic;
+mod witness;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -70,6 +71,11 @@ impl<'a> Setup<'a> {
         witness: &Witness,
         checker: Option<&dyn Checker>,
     ) -> Result<Replay, JobError> {
+        if let Err(why) = witness.check() {
+            let divergence = Some(format!("the witness is damaged: {why}"));
+            let run = Transcript::default();
+            return Ok(Replay { findings: Vec::new(), divergence, gap: None, run });
+        }
         self.with_image(|image| {
             replay::run(image, &World::new(self.job, self.settings), witness, checker)
         })

@@ -20,12 +20,13 @@ pub fn run(
     checker: Option<&dyn Checker>,
 ) -> Replay {
     let mut replaying = Replaying::default();
-    for input in &witness.inputs {
+    for input in witness.program_inputs() {
         replaying.inputs.entry(input.rank).or_default().push(input.clone());
     }
     let job = Job { budget: search.job.budget.uncounted(), ..search.job.clone() };
     let mut world = World::new(&job, search.settings);
     (world.replay, world.output_is_read) = (Some(replaying), search.output_is_read);
+    world.cluster = witness.cluster();
     let world = RefCell::new(world);
     let mut log = Log { events: Some(Vec::new()), ..Log::default() };
     let (ending, incompleteness) = with_world(image, &world, |model| {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use csp::{Event, Finding, Location, Move, Rank, Severity};
-use serde::{Deserialize, Serialize};
+use csp::{Event, Finding, Location, Rank, Severity};
+use serde::Serialize;
 
-use crate::job::Input;
+pub use super::witness::Witness;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -50,14 +50,6 @@ pub struct Confirmed {
     pub severity: Severity,
     pub witness: Witness,
     pub run: Transcript,
-}
-
-/// All that a run depends on besides the program and its [`Job`](crate::job::Job).
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Witness {
-    /// Each rank's are in the order in which it makes them.
-    pub inputs: Vec<Input>,
-    pub moves: Vec<Move>,
 }
 
 /// What happened in a concrete run.

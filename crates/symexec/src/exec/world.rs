@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dispatch;
 use super::history::Histories;
-use crate::job::{Input, Job, Settings};
+use crate::job::{Cluster, Input, Job, Settings};
 use crate::machine::Keep;
 use crate::term::{FactTable, Solver, Terms};
 use crate::value::Place;
@@ -16,6 +16,8 @@ use crate::value::Place;
 pub struct World<'j, L: Dispatch> {
     pub job: &'j Job,
     pub settings: &'j Settings,
+    /// The machine that the ranks run on.
+    pub cluster: Cluster,
     pub terms: Terms,
     pub solver: Solver,
     pub facts: FactTable,
@@ -54,6 +56,7 @@ impl<'j, L: Dispatch> World<'j, L> {
         Self {
             job,
             settings,
+            cluster: Cluster::default(),
             terms: Terms::default(),
             solver: Solver::new(job.budget.clone()),
             facts: FactTable::default(),

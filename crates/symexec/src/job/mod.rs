@@ -1,5 +1,6 @@
 //! What to verify a program under.
 
+mod cluster;
 mod input;
 mod settings;
 
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 
 use csp::{Budget, Buffering, Finding, Kind, Severity};
 
+pub use self::cluster::{Cluster, Fact, Variation};
 pub use self::input::Input;
 pub use self::settings::Settings;
 

@@ -24,7 +24,7 @@ pub fn render(report: &Report, style: Style) -> String {
     let mut sections = String::new();
     for (ranks, confirmed) in report.findings() {
         let finding = &confirmed.finding;
-        let inputs = wording::inputs(&confirmed.witness.inputs);
+        let inputs = wording::inputs(&confirmed.witness);
         let mut remarks =
             Vec::from_iter(wording::at_most(8, inputs).into_iter().map(|x| ("input", x)));
         remarks.extend(finding.notes.iter().map(|note| ("note", note.clone())));

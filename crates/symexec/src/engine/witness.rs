@@ -1,0 +1,92 @@
+//! The record of one run.
+
+use csp::Move;
+use serde::{Deserialize, Serialize};
+
+use crate::job::{Cluster, Input, Variation};
+
+/// Begins the name of each reserved entry. The inputs without a rank are all named `argv[...]`.
+const RESERVED: &str = "mpisv:";
+/// Followed by the name of a fact.
+const CLUSTER: &str = "mpisv:cluster:";
+const LOOP_START: &str = "mpisv:loop-start";
+
+/// All that a run depends on besides the program and its [`Job`](crate::job::Job).
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Witness {
+    /// Each rank's are in the order in which it makes them. Reserved entries follow, which have no
+    /// rank and a name that begins with `mpisv:`. They hold the [cluster](Witness::cluster) and the
+    /// [start of a loop](Witness::loop_start), and [`Witness::program_inputs`] leaves them out.
+    pub inputs: Vec<Input>,
+    pub moves: Vec<Move>,
+}
+
+fn is_reserved(input: &Input) -> bool {
+    input.rank.is_none() && input.name.starts_with(RESERVED)
+}
+
+impl Witness {
+    /// The values of the program's own inputs.
+    pub fn program_inputs(&self) -> impl Iterator<Item = &Input> {
+        self.inputs.iter().filter(|input| !is_reserved(input))
+    }
+
+    /// The cluster that the run takes place on.
+    pub fn cluster(&self) -> Cluster {
+        let variations = self.reserved().filter_map(|entry| variation(entry)?.ok());
+        variations.fold(Cluster::default(), Cluster::with)
+    }
+
+    pub fn set_cluster(&mut self, cluster: Cluster) {
+        self.remove(CLUSTER);
+        for variation in cluster.variations() {
+            self.push(format!("{CLUSTER}{}", variation.fact().name()), variation.name().to_owned());
+        }
+    }
+
+    /// For a run that goes round a cycle, the index in `moves` at which the loop begins. The moves
+    /// before it are the stem.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.reserved().find(|entry| entry.name == LOOP_START)?.shown.parse().ok()
+    }
+
+    pub fn set_loop_start(&mut self, index: usize) {
+        self.remove(LOOP_START);
+        self.push(LOOP_START.to_owned(), index.to_string());
+    }
+
+    /// Says what is wrong with the reserved entries. The accessors pass over a damaged one, and a
+    /// replay refuses it.
+    pub fn check(&self) -> Result<(), String> {
+        for entry in self.reserved() {
+            if let Some(variation) = variation(entry) {
+                variation?;
+            } else if entry.name != LOOP_START {
+                return Err(format!("the entry `{}` is not known", entry.name));
+            } else if !entry.shown.parse().is_ok_and(|index: usize| index <= self.moves.len()) {
+                let (index, moves) = (&entry.shown, self.moves.len());
+                return Err(format!("its loop starts at `{index}`, and it has {moves} moves"));
+            }
+        }
+        Ok(())
+    }
+
+    fn reserved(&self) -> impl Iterator<Item = &Input> {
+        self.inputs.iter().filter(|input| is_reserved(input))
+    }
+
+    fn remove(&mut self, prefix: &str) {
+        self.inputs.retain(|input| !(is_reserved(input) && input.name.starts_with(prefix)));
+    }
+
+    /// Keeps the reserved entries in order of name, so that equal runs have equal witnesses.
+    fn push(&mut self, name: String, shown: String) {
+        let later = self.inputs.iter().position(|input| is_reserved(input) && input.name > name);
+        let entry = Input { rank: None, name, bytes: Vec::new(), shown };
+        self.inputs.insert(later.unwrap_or(self.inputs.len()), entry);
+    }
+}
+
+fn variation(entry: &Input) -> Option<Result<Variation, String>> {
+    Some(Variation::named(entry.name.strip_prefix(CLUSTER)?, &entry.shown))
+}
