@@ -32,6 +32,8 @@ pub fn run(given: &args::Replay) -> Result<Verdict> {
             for (finding, severity) in &replay.findings {
                 report += &diagnostics.finding(finding, *severity, &file.run, None);
             }
+            let cluster = file.run.cluster();
+            remarks.extend(named("cluster", (!cluster.is_fixed()).then(|| cluster.to_string())));
             remarks.extend(named("changed since it was recorded", &replay.changed));
             if replay.verdict() != Verdict::Violation {
                 remarks.extend(named("help", ["one run is no proof: run `mpisv verify` again"]));

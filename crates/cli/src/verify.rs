@@ -41,6 +41,7 @@ fn library_options(given: &Verify) -> Options {
     options.engine = given.engine.into();
     options.threads = given.jobs;
     options.filter = given.filter();
+    options.fixed = given.fixed.iter().flat_map(|facts| facts.0.clone()).collect();
     options.keep_going = given.keep_going;
     options.sample = given.show_output;
     options.pat = given.pat.as_ref().map(|path| Pat::new(path, given.pat_timeout));

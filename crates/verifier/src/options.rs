@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use symexec::{Filter, MOST_RANKS};
+use symexec::{Fact, Filter, MOST_RANKS};
 
 use crate::control::Control;
 use crate::error::Error;
@@ -20,6 +20,8 @@ pub struct Options {
     /// The default is one for each core. The report does not depend on it.
     pub threads: Option<NonZeroUsize>,
     pub filter: Filter,
+    /// The facts about the cluster that are not to be varied.
+    pub fixed: Vec<Fact>,
     /// Whether to go on after the first error.
     pub keep_going: bool,
     /// Whether an outcome with no finding is to hold a [sample](crate::Outcome::sample) run.
@@ -47,6 +49,7 @@ impl Options {
             engine: Engine::default(),
             threads: None,
             filter: Filter::default(),
+            fixed: Vec::new(),
             keep_going: false,
             sample: false,
             pat: None,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use csp::{Location, Severity};
 use frontend::program::Program;
-use symexec::{Confirmed, Filter, Transcript, Verdict};
+use symexec::{Confirmed, Filter, Transcript, Variation, Verdict, Verification};
 
 use crate::error::Error;
 use crate::stats::Stats;
@@ -49,6 +49,10 @@ pub struct Outcome {
     /// The MPI calls in the source that no run reached, if the whole space was covered.
     pub unreached: Vec<(String, Location)>,
     pub notes: Vec<String>,
+    /// The variations that were searched besides the fixed cluster.
+    pub varied: Vec<Variation>,
+    /// If every run aborts, the last lines that one of them printed.
+    pub last_output: Vec<String>,
     /// The first outcome's time includes the compilation.
     pub stats: Stats,
     /// The time after the program was compiled and loaded.
@@ -70,12 +74,15 @@ impl Outcome {
             inputs: Vec::new(),
             unreached: Vec::new(),
             notes: Vec::new(),
+            varied: Vec::new(),
+            last_output: Vec::new(),
             stats: Stats::default(),
             search_time: Duration::ZERO,
         }
     }
 
-    pub(crate) fn of(ranks: u32, report: symexec::Report) -> Self {
+    pub(crate) fn of(ranks: u32, verification: Verification) -> Self {
+        let Verification { report, varied, last_output, .. } = verification;
         Self {
             ranks,
             verdict: report.verdict,
@@ -88,6 +95,8 @@ impl Outcome {
             inputs: report.inputs,
             unreached: report.unreached,
             notes: report.notes,
+            varied,
+            last_output,
             stats: Stats::default(),
             search_time: Duration::ZERO,
         }
@@ -122,6 +131,12 @@ impl Report {
     /// What any outcome assumes, each item once.
     pub fn assumptions(&self) -> Vec<&str> {
         self.union(|outcome| &outcome.assumptions)
+    }
+
+    /// The variations that any outcome searched, each once, in the order of their facts.
+    pub fn varied(&self) -> Vec<Variation> {
+        let searched = |one: &Variation| self.outcomes.iter().any(|at| at.varied.contains(one));
+        Variation::ALL.iter().copied().filter(searched).collect()
     }
 
     /// The inputs that any outcome covers, each once.

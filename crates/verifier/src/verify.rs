@@ -80,9 +80,14 @@ fn search(
         Engine::Boosted => symexec::Engine::Boosted(&*checker),
         Engine::Symbolic => symexec::Engine::Symbolic,
     };
-    let mut report = Setup::new(program, &job, &task.settings).verify(engine)?.report;
+    let mut settings = task.settings.clone();
+    settings.fixed.extend(&options.fixed);
+    let mut verification = Setup::new(program, &job, &settings).verify(engine)?;
     if let Some(pat) = &options.pat {
-        pat.confirm((program, &job, &task.settings), property.as_ref(), &mut report)?;
+        pat.confirm((program, &job, &settings), property.as_ref(), &mut verification.report)?;
+        if !verification.varied.is_empty() {
+            verification.report.notes.push("PAT was given only the fixed cluster".to_owned());
+        }
     }
-    Ok(Outcome::of(ranks, report))
+    Ok(Outcome::of(ranks, verification))
 }

@@ -15,7 +15,7 @@ use verifier::{Filter, Kind};
 
 pub use self::limits::Limits;
 pub use self::task::Task;
-use self::values::{Kinds, RankCounts};
+use self::values::{Facts, Kinds, RankCounts};
 use crate::export::Export;
 use crate::report::Format;
 
@@ -67,6 +67,10 @@ pub struct Verify {
     /// How to search
     #[arg(long, value_enum, default_value_t)]
     pub engine: Engine,
+
+    /// Do not vary these facts about the cluster: a comma list of clocks, nodes, reorder, sums, all
+    #[arg(long, value_name = "FACTS", value_parser = values::facts)]
+    pub fixed: Vec<Facts>,
 
     /// How many threads to use [default: one for each core]
     #[arg(short = 'j', long, value_name = "THREADS")]

@@ -14,7 +14,7 @@ pub struct Task {
     #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
     files: Vec<ByteString>,
 
-    /// The program's arguments. sym:LOW..HIGH stands for every integer in that range
+    /// The program's arguments. sym:LOW..HIGH, anywhere in one, stands for each integer in that range
     #[arg(value_name = "ARGUMENT", last = true)]
     arguments: Vec<ByteString>,
 

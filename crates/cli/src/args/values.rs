@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use verifier::{Buffering, ByteString, Kind, MOST_RANKS, Settings, Severity, Tuning};
+use verifier::{Buffering, ByteString, Fact, Kind, MOST_RANKS, Settings, Severity, Tuning};
 
 /// In the order given, each once.
 #[derive(Clone, Debug)]
@@ -11,6 +11,9 @@ pub struct RankCounts(pub Vec<u32>);
 
 #[derive(Clone, Debug)]
 pub struct Kinds(pub Vec<Kind>);
+
+#[derive(Clone, Debug)]
+pub struct Facts(pub Vec<Fact>);
 
 /// What `--no-reduction` leaves on.
 #[derive(Clone, Debug, Default)]
@@ -79,6 +82,17 @@ pub fn kinds(text: &str) -> Result<Kinds, String> {
         kinds.extend(Kind::ALL.iter().filter(meant));
     }
     Ok(Kinds(kinds))
+}
+
+pub fn facts(text: &str) -> Result<Facts, String> {
+    let mut facts = Vec::new();
+    for name in text.split(',').map(str::trim) {
+        match name {
+            "all" => facts.extend(Fact::ALL),
+            _ => facts.push(name.parse().map_err(|why| format!("{why}, or all"))?),
+        }
+    }
+    Ok(Facts(facts))
 }
 
 /// `all` stands for the reductions of the search, and leaves the interpreter's fast loop on.

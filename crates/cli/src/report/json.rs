@@ -2,7 +2,7 @@
 
 use csp::Location;
 use serde_json::{Value, json};
-use symexec::{Confirmed, Transcript};
+use symexec::{Confirmed, Transcript, Variation, Verdict};
 use verifier::{Outcome, Report, Stats};
 
 use super::Style;
@@ -23,6 +23,7 @@ pub fn render(report: &Report, style: Style) -> Value {
         "reason": worst.reason,
         "findings": Value::from_iter(findings),
         "assumptions": report.assumptions(),
+        "varied": varied(&report.varied()),
         "buffering": report.task.buffering.to_string(),
         "inputs": report.inputs(),
         "unreached": Value::from_iter(unreached),
@@ -42,10 +43,25 @@ fn run(outcome: &Outcome) -> Value {
         "stats": stats(outcome.stats),
         "search_seconds": (outcome.search_time.as_secs_f64() * 1e6).round() / 1e6,
     });
+    if outcome.verdict == Verdict::Unknown {
+        run["help"] = json!(super::summary::advice(outcome));
+    }
+    if !outcome.last_output.is_empty() {
+        run["last_output"] = json!(outcome.last_output);
+    }
     if let Some(sample) = &outcome.sample {
         run["output"] = output(sample);
     }
     run
+}
+
+fn varied(variations: &[Variation]) -> Value {
+    let one = |one: &Variation| json!({"name": one.name(), "description": one.description()});
+    let fact = |alike: &[Variation]| {
+        let variations = Value::from_iter(alike.iter().map(one));
+        json!({"fact": alike[0].fact().name(), "variations": variations})
+    };
+    variations.chunk_by(|a, b| a.fact() == b.fact()).map(fact).collect()
 }
 
 fn output(run: &Transcript) -> Value {
@@ -78,7 +94,9 @@ fn finding(ranks: u32, confirmed: &Confirmed, style: Style) -> Value {
     let inputs = inputs.map(|one| json!({"rank": one.rank, "name": one.name, "value": one.shown}));
     let steps = trace::steps(&run.events);
     let choices = steps.iter().filter(|step| step.is_choice()).map(choice);
+    let cluster = witness.cluster().variations().map(|one| (one.fact().name(), one.name()));
     let mut witness = json!({
+        "cluster": Value::from_iter(cluster),
         "ranks": ranks,
         "inputs": Value::from_iter(inputs),
         "choices": Value::from_iter(choices),

@@ -49,8 +49,11 @@ fn case(
     diagnostics: &mut Diagnostics,
 ) -> io::Result<()> {
     let findings = outcome.findings.iter();
-    let details: String =
+    let mut details: String =
         findings.map(|one| text::finding(diagnostics, one, None, style)).collect();
+    if outcome.verdict == Verdict::Unknown {
+        details += &super::summary::unknown_details(outcome);
+    }
     let error = outcome.findings.iter().find(|one| one.severity == Severity::Error);
     let fault = match (error, &outcome.reason) {
         (Some(one), _) => Some(("failure", one.finding.kind.name(), &one.finding.message)),

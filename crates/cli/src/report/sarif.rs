@@ -9,7 +9,7 @@ use symexec::{Confirmed, Verdict};
 use verifier::Report;
 
 use super::sources::Sources;
-use super::summary::summarize;
+use super::summary::{summarize, unknown_details};
 use super::trace;
 use super::wording;
 
@@ -28,9 +28,8 @@ pub fn render(report: &Report) -> Value {
     });
     let unknowns = report.outcomes.iter().filter_map(|outcome| {
         let (ranks, reason) = (wording::rank_counts(&[outcome.ranks]), outcome.reason.as_ref()?);
-        Some(
-            json!({"level": "error", "message": message(&format!("unknown on {ranks}: {reason}"))}),
-        )
+        let text = format!("unknown on {ranks}: {reason}\n{}", unknown_details(outcome));
+        Some(json!({"level": "error", "message": message(text.trim_end())}))
     });
     json!({
         "version": "2.1.0",
@@ -50,6 +49,7 @@ pub fn render(report: &Report) -> Value {
                 "verdict": summary.verdict,
                 "summary": summary.title,
                 "assumptions": report.assumptions(),
+                "varied": wording::varied(&report.varied()),
             },
         }],
     })

@@ -40,6 +40,10 @@ pub fn summarize(report: &Report) -> Summary {
     let mut remarks = Vec::new();
     let title = match verdict {
         Verdict::Unknown => {
+            // The reason quotes the last line, which may be all.
+            remarks.extend(
+                named("it printed", &worst.last_output).filter(|_| worst.last_output.len() > 1),
+            );
             remarks.push(("so far", format!("{found} in {scope}")));
             worst.reason.clone().unwrap_or_default()
         }
@@ -58,8 +62,15 @@ pub fn summarize(report: &Report) -> Summary {
     Summary { verdict, title, remarks }
 }
 
+/// For the formats that have no summary: what the program printed and what to try, a line each.
+pub fn unknown_details(outcome: &Outcome) -> String {
+    let printed = outcome.last_output.iter().map(|line| format!("it printed: {line}"));
+    let lines = printed.chain([format!("help: {}", advice(outcome))]);
+    lines.map(|line| wording::printable(&line) + "\n").collect()
+}
+
 /// What to try after an `unknown`.
-fn advice(outcome: &Outcome) -> &'static str {
+pub fn advice(outcome: &Outcome) -> &'static str {
     match outcome.advice {
         Some(advice) => advice,
         None if outcome.complete => {
@@ -81,6 +92,7 @@ fn coverage(report: &Report) -> Vec<Remark> {
     remarks.extend(named("property", report.task.formula.title().filter(|_| counts)));
     let inputs = report.inputs().into_iter().map(str::to_owned).collect();
     remarks.extend(named("input", at_most(MOST_INPUTS, inputs)));
+    remarks.extend(named("varied", wording::varied(&report.varied())));
     remarks.extend(named("assumes", report.assumptions()));
 
     let names =

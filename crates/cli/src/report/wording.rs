@@ -1,7 +1,7 @@
 //! The phrases that all formats share.
 
 use csp::{Buffering, Rank, Severity, list_ranks, plural};
-use symexec::{Input, Transcript, Verdict, Witness};
+use symexec::{Input, Transcript, Variation, Verdict, Witness};
 use verifier::Stats;
 
 /// The text with every character made visible that could steer a terminal, reorder what is shown
@@ -57,6 +57,15 @@ pub fn rank_counts(counts: &[u32]) -> String {
         [only] => plural(only.0.into(), "rank"),
         _ => format!("{} ranks", list_ranks(&counts).trim_start_matches("ranks ")),
     }
+}
+
+/// One line for each fact, as in "nodes: each rank has a node of its own; ...".
+pub fn varied(variations: &[Variation]) -> Vec<String> {
+    let line = |alike: &[Variation]| {
+        let descriptions: Vec<&str> = alike.iter().map(|one| one.description()).collect();
+        format!("{}: {}", alike[0].fact().name(), descriptions.join("; "))
+    };
+    variations.chunk_by(|a, b| a.fact() == b.fact()).map(line).collect()
 }
 
 pub fn effort(stats: &Stats) -> String {

@@ -15,6 +15,7 @@ mod benchmarks;
 mod browser;
 mod builds;
 mod cases;
+mod clusters;
 mod encodings;
 mod export;
 mod glibc;
@@ -36,6 +37,7 @@ fn main() {
         browser::trials(),
         builds::trials(),
         cases::trials(),
+        clusters::trials(),
         encodings::trials(),
         glibc::trials(),
         export::trials(),

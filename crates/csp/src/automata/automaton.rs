@@ -80,6 +80,12 @@ pub enum Ending {
     Excluded,
 }
 
+/// Whether the findings on a rank's way to [`Ending::Finished`] say that its status is a failure.
+/// That comes after `MPI_Finalize`, so it excuses no other rank's hang and no message left over.
+pub(crate) fn reports_failure(findings: &[Finding]) -> bool {
+    findings.iter().any(|finding| finding.kind == crate::vocabulary::Kind::Aborted)
+}
+
 /// What a rank learns when its call returns.
 #[derive(Clone, Debug, Hash)]
 pub enum Outcome {

@@ -137,7 +137,9 @@ impl<'a> Automata<'a> {
         let fingerprint = match (&mut run.snapshot, &run.call) {
             _ if self.retention != Retention::Automata => None,
             (Some(snapshot), _) => Some(self.executor.fingerprint(snapshot)),
-            (None, Call::End(Ending::Finished)) => Some(0),
+            (None, Call::End(Ending::Finished)) => {
+                Some(super::automaton::reports_failure(&run.findings).into())
+            }
             (None, _) => None,
         };
         let equal = fingerprint.map(|print| self.graph.node_for(print));

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::automata::automaton::reports_failure;
 use crate::explain::Conclusion;
 use crate::rules::{Event, Log, Model, State};
 use crate::vocabulary::{Finding, Interrupt};
@@ -13,6 +14,9 @@ pub trait Observer {
 
     /// Hears of a run in which every rank finished.
     fn finished(&mut self, _run: &Log) {}
+
+    /// Hears of a run in which a rank aborted, or ended with a failure.
+    fn aborted(&mut self, _run: &Log) {}
 }
 
 pub trait Checker {
@@ -94,10 +98,17 @@ impl Coverage {
         observer: &mut dyn Observer,
     ) -> Result<(), SearchEnd> {
         let conclusion = state.conclude(model, log);
-        self.finished |= conclusion == Conclusion::Finished;
-        self.aborted |= conclusion == Conclusion::Aborted;
-        if conclusion == Conclusion::Finished {
-            observer.finished(log);
+        let failed = |rank| reports_failure(&state.edge(rank).findings);
+        match conclusion {
+            Conclusion::Finished if !model.ranks().any(failed) => {
+                self.finished = true;
+                observer.finished(log);
+            }
+            Conclusion::Finished | Conclusion::Aborted => {
+                self.aborted = true;
+                observer.aborted(log);
+            }
+            _ => {}
         }
         log.report(observer)
     }

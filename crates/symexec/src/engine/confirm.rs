@@ -26,6 +26,8 @@ pub struct Collector<'w, 'j> {
     doubt: Option<String>,
     /// The first run that finished, if the job asks for it.
     pub sample: Option<Transcript>,
+    /// The first run that aborted.
+    pub aborted: Option<Transcript>,
 }
 
 impl<'w, 'j> Collector<'w, 'j> {
@@ -42,6 +44,7 @@ impl<'w, 'j> Collector<'w, 'j> {
             failures: FxHashMap::default(),
             doubt: None,
             sample: None,
+            aborted: None,
         }
     }
 
@@ -90,6 +93,12 @@ impl Observer for Collector<'_, '_> {
         if self.sample.is_none() && self.world.borrow().job.sample {
             let replay = self.replay(run).ok().filter(|(_, replay)| replay.divergence.is_none());
             self.sample = replay.map(|(_, replay)| replay.run);
+        }
+    }
+
+    fn aborted(&mut self, run: &Log) {
+        if self.aborted.is_none() {
+            self.aborted = Some(self.replay(run).map(|(_, replay)| replay.run).unwrap_or_default());
         }
     }
 

@@ -4,22 +4,26 @@ mod confirm;
 mod executor;
 mod replay;
 mod report;
+mod search;
 mod symbolic;
+mod vary;
+mod verdict;
 mod witness;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+
 use std::convert::Infallible;
 
-use csp::{Checker, Coverage, Location, Model, Scope, Severity, drive};
+use csp::{Checker, Model, Scope, drive};
 use ir::program::Program;
 
-use self::confirm::Collector;
 use self::executor::Executor;
 pub use self::report::{Confirmed, Replay, Report, Transcript, Verdict, Verification, Witness};
+use self::search::{Searched, Searcher};
+use self::vary::Plan;
 use crate::env::{self, Env};
 use crate::exec::World;
-use crate::job::{Job, JobError, MOST_RANKS, Settings};
+use crate::job::{Fact, Job, JobError, MOST_RANKS, Settings};
 use crate::machine::{Image, Startup};
 
 #[derive(Clone, Copy)]
@@ -43,25 +47,33 @@ impl<'a> Setup<'a> {
         Self { program, job, settings }
     }
 
-    /// Proves that the program has no fault under the job, or shows a run in which it has.
+    /// Proves that the program has no fault under the job, or shows a run in which it has. Each
+    /// [`Fact`] that a decision uses is varied, unless the settings fix it.
     pub fn verify(&self, engine: Engine<'_>) -> Result<Verification, JobError> {
         self.with_image(|image| {
-            let world = RefCell::new(World::new(self.job, self.settings));
+            let Self { job, settings, .. } = *self;
             let checker = match engine {
                 Engine::Symbolic => &symbolic::BlockingDriven,
                 Engine::Boosted(checker) => checker,
             };
-            let (coverage, incompleteness, collector) = with_world(image, &world, |model| {
-                let mut collector = Collector::new(image, &world, checker);
-                (
-                    checker.check(model, &mut collector),
-                    model.incompleteness().map(str::to_owned),
-                    collector,
-                )
-            });
-            Verification {
-                report: report(image, &world.borrow(), collector, coverage, incompleteness),
+            let searcher = Searcher { image, job, settings, checker };
+            let mut plan = Plan::new(job.ranks, &settings.fixed);
+            let mut all = Searched::default();
+            while let Some(trial) = plan.take() {
+                if trial.cluster.is_fixed() {
+                    all = searcher.search(trial.cluster);
+                    plan.learn(trial, &all.used);
+                } else {
+                    let searched = searcher.search_varied(trial.cluster, &all.findings);
+                    plan.learn(trial, &searched.used);
+                    all.absorb(searched);
+                }
+                let stopped = job.budget.stopped().is_some() && !all.coverage.exhausted;
+                if stopped || all.has_error() && !job.keep_going {
+                    break;
+                }
             }
+            verdict::conclude(image, all, &plan)
         })
     }
 
@@ -82,9 +94,19 @@ impl<'a> Setup<'a> {
     }
 
     /// Lends out an empty model of the program, and another each time that one becomes outdated.
+    /// The model is of the fixed cluster.
     pub fn with_model<T>(&self, body: impl FnMut(&mut Model<'_>) -> T) -> Result<T, JobError> {
+        Ok(self.with_model_and_facts(body)?.0)
+    }
+
+    /// As [`Setup::with_model`], and also gives the facts that the model's runs have used.
+    pub fn with_model_and_facts<T>(
+        &self,
+        body: impl FnMut(&mut Model<'_>) -> T,
+    ) -> Result<(T, Vec<Fact>), JobError> {
         self.with_image(|image| {
-            with_world(image, &RefCell::new(World::new(self.job, self.settings)), body)
+            let world = RefCell::new(World::new(self.job, self.settings));
+            (with_world(image, &world, body), world.into_inner().used.into_iter().collect())
         })
     }
 
@@ -133,55 +155,4 @@ fn with_world<'j, T>(
     let model = &mut Model::new(executor, job.ranks, semantics, job.budget.clone());
     let Ok(result) = drive(model, Scope::Model, |model| Ok::<T, Infallible>(body(model)));
     result
-}
-
-fn report(
-    image: &Image<'_>,
-    world: &World<'_, Env>,
-    mut collector: Collector<'_, '_>,
-    coverage: Coverage,
-    incompleteness: Option<String>,
-) -> Report {
-    let sample = collector.sample.take();
-    let (mut findings, unconfirmed) = collector.finish();
-    findings.sort_by_key(|confirmed| confirmed.severity != Severity::Error);
-    let stopped = world.job.budget.stopped().filter(|_| !coverage.exhausted).map(str::to_owned);
-    let incompleteness = stopped.or(incompleteness).or(unconfirmed);
-    let complete = coverage.exhausted && incompleteness.is_none();
-    let reason = incompleteness.or_else(|| match coverage {
-        Coverage { finished: true, exhausted: true, .. } => None,
-        Coverage { exhausted: false, .. } => Some("the search ended early".to_owned()),
-        Coverage { aborted: true, .. } => {
-            Some("every run aborts, so nothing was proved".to_owned())
-        }
-        _ => Some("no input satisfies the assumptions, so nothing was proved".to_owned()),
-    });
-    let (verdict, reason) = match (findings.first(), reason) {
-        (Some(first), _) if first.severity == Severity::Error => (Verdict::Violation, None),
-        (_, None) => (Verdict::Verified, None),
-        (_, reason) => (Verdict::Unknown, reason),
-    };
-    let standing = ["allocation never fails, and signed overflow wraps".to_owned()];
-    Report {
-        verdict,
-        complete,
-        reason,
-        sample: sample.filter(|_| findings.is_empty()),
-        findings,
-        assumptions: standing.into_iter().chain(world.assumptions.iter().cloned()).collect(),
-        inputs: world.inputs.iter().cloned().collect(),
-        unreached: if complete { unreached(image, world) } else { Vec::new() },
-        notes: coverage.notes,
-    }
-}
-
-/// The MPI calls that no run made. A macro may put several at one place, which then counts once.
-fn unreached(image: &Image<'_>, world: &World<'_, Env>) -> Vec<(String, Location)> {
-    let mut reached: BTreeMap<(Location, &str), bool> = BTreeMap::new();
-    for (place, name) in image.external_calls().filter(|(_, name)| name.starts_with("MPI_")) {
-        *reached.entry((image.location_of(place), name)).or_default() |=
-            world.reached.contains(&place);
-    }
-    let unreached = reached.into_iter().filter(|(_, reached)| !reached);
-    unreached.map(|((location, name), _)| (name.to_owned(), location)).collect()
 }

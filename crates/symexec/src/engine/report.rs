@@ -6,6 +6,7 @@ use csp::{Event, Finding, Location, Rank, Severity};
 use serde::Serialize;
 
 pub use super::witness::Witness;
+use crate::job::Variation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -20,6 +21,10 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Verification {
     pub report: Report,
+    /// The variations that were searched besides the fixed cluster, in the order of their facts.
+    pub varied: Vec<Variation>,
+    /// If every run aborts, the last lines that one of them printed.
+    pub last_output: Vec<String>,
 }
 
 #[derive(Debug)]

@@ -1,63 +1,133 @@
 //! A rank's clock.
 //!
-//! Most programs only print their times, so readings are deferred: they are opaque, and keep no
-//! states apart. Once a decision needs one, all are exact, and the clock ticks at each reading.
+//! Readings are [deferred](super::cluster) until a decision needs one. An exact clock moves on at
+//! each reading, by the time of the rank's work and of all its sleeps since the last.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 
-use csp::{Field, SiteId};
+use csp::{SiteId, automaton};
 
 use super::Call;
 use crate::exec::Result;
-use crate::value::{Mark, Value, fingerprint};
+use crate::job::{Fact, Variation};
+use crate::value::{Fingerprint, Mark, Sink, Value};
 
-/// In nanoseconds. Exact as a `double` of seconds.
+/// In nanoseconds, as all times here. Exact as a `double` of seconds.
 const TICK: u64 = 1_000_000_000 / 64;
+const MICROSECOND: u64 = 1000;
 /// Over a century, and far from an overflow.
-const MOST_TICKS: u64 = (1 << 62) / TICK;
+const LATEST: u64 = (1 << 62) / TICK * TICK;
+/// In [`Variation::Bursts`], one reading in so many comes after a stall.
+const BURST: u64 = 4;
+
+/// The time that each call has slept.
+type Sleeps = BTreeMap<SiteId, u64>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Clock {
-    ticks: u64,
-    /// The longest sleep of each call since it was last read. A sum would keep a loop that polls
-    /// and sleeps from ever repeating a state.
-    sleeps: BTreeMap<SiteId, u64>,
+    /// From the rank's start to its last reading.
+    elapsed: u64,
+    /// Modulo [`BURST`].
+    readings: u64,
+    /// Since the rank last blocked.
+    recent: Sleeps,
+    /// Between polls that the rank has made in a row. The fingerprint leaves out their lengths, or
+    /// a loop that only polls and sleeps would never repeat a state.
+    idle: Sleeps,
+    /// All others since the last reading.
+    earlier: Sleeps,
+    /// Whether the rank has slept since the last reading, and last blocked in a poll.
+    polling: bool,
 }
 
-fingerprint! { struct Clock { ticks, sleeps } }
+impl Fingerprint for Clock {
+    fn fingerprint<S: Sink>(&self, sink: &mut S) {
+        let Self { elapsed, readings, recent, idle, earlier, polling } = self;
+        (*elapsed, *readings, *polling).fingerprint(sink);
+        (recent, earlier, idle.len()).fingerprint(sink);
+        idle.keys().for_each(|site| site.fingerprint(sink));
+    }
+}
 
-impl Call<'_, '_> {
-    fn clock_is_exact(&self) -> bool {
-        let needed = |site| self.is_needed(site);
-        self.is_replay() || self.shared().first_reading.is_some_and(needed)
+fn add(sleeps: &mut Sleeps, more: impl IntoIterator<Item = (SiteId, u64)>) {
+    for (site, time) in more {
+        let sum = sleeps.entry(site).or_default();
+        *sum = sum.saturating_add(time).min(LATEST);
+    }
+}
+
+impl Clock {
+    /// Sorts the recent sleeps as the rank blocks. `posts` says that it has started operations.
+    pub fn block(&mut self, call: &automaton::Call, posts: bool) {
+        if self.recent.is_empty() && self.idle.is_empty() && self.earlier.is_empty() {
+            return;
+        }
+        let polls = match call {
+            automaton::Call::Wait(wait) => wait.polls,
+            automaton::Call::Probe(probe) => probe.polls,
+            _ => false,
+        };
+        add(&mut self.idle, take(&mut self.recent));
+        if posts || !polls || !self.polling {
+            add(&mut self.earlier, take(&mut self.idle));
+        }
+        self.polling = polls;
     }
 
-    /// The nanoseconds since the rank started, and the mark that they carry if they are deferred.
-    pub fn now(&mut self) -> (u64, Mark) {
-        if !self.clock_is_exact() {
-            let site = self.site().id;
-            let origin = *self.shared_mut().first_reading.get_or_insert(site);
-            self.note_deferral(origin);
-            return (0, Mark::opaque(origin, Field::Payload));
+    /// Each call's sleeps last a whole number of ticks.
+    fn advance(&mut self, work: u64) {
+        let Self { elapsed, readings, recent, idle, mut earlier, .. } = take(self);
+        add(&mut earlier, recent.into_iter().chain(idle));
+        let sleeps = earlier.into_values().map(|time| time.next_multiple_of(TICK));
+        self.elapsed = sleeps.fold(elapsed + work, u64::saturating_add).min(LATEST);
+        self.readings = (readings + 1) % BURST;
+    }
+}
+
+impl Call<'_, '_> {
+    /// When the rank starts, and how long its work before the next reading takes. The steps between
+    /// ranks are over a second, and no round numbers in any unit.
+    fn pace(&mut self) -> (u64, u64) {
+        let (rank, last) = (u64::from(self.rank().0), u64::from(self.job().ranks - 1));
+        let lagging = |place: u64, step: u64| {
+            let work = TICK + 3 * TICK * place / last.max(1) + 137 * MICROSECOND;
+            ((place + 1) * step, work)
+        };
+        match self.cluster().get(Fact::Clocks) {
+            Some(Variation::HighRanksLag) => lagging(rank, 1_137_003_211),
+            Some(Variation::LowRanksLag) => lagging(last - rank, 2_618_033_989),
+            Some(Variation::Bursts) => {
+                let stalls = (self.clock_mut().readings + rank) % BURST == 1;
+                let stall = if stalls { (3 + rank % 3) * TICK } else { 0 };
+                ((rank + 1) * 7_389_056_099, stall + (23 + 6 * (rank % 7)) * MICROSECOND)
+            }
+            _ => (0, TICK),
         }
-        self.note_assumption("clocks show one fixed sequence of times");
+    }
+
+    /// The nanoseconds since the job started, and the mark that they carry if they are deferred.
+    pub fn now(&mut self) -> (u64, Mark) {
+        let doubt = self.doubt_about(Fact::Clocks);
+        if doubt != Mark::NONE {
+            return (0, doubt);
+        }
+        let (start, work) = self.pace();
         let clock = self.clock_mut();
-        let slept: u64 = std::mem::take(&mut clock.sleeps).into_values().sum();
-        clock.ticks = (clock.ticks + 1 + slept).min(MOST_TICKS);
-        (clock.ticks * TICK, Mark::NONE)
+        clock.advance(work);
+        (start + clock.elapsed, Mark::NONE)
     }
 
     /// Lets the next reading be later by the sum of some counts, each with its nanoseconds. Every
     /// schedule is searched anyway, so a sleep only shows on the clock.
     pub fn sleep(&mut self, parts: &[(Value, u64)]) -> Result<()> {
-        if self.clock_is_exact() {
+        if self.is_exact(Fact::Clocks) {
             let mut nanoseconds = 0;
             for &(count, unit) in parts {
                 nanoseconds += self.known(count, 32)? * unit;
             }
             let site = self.site().id;
-            let longest = self.clock_mut().sleeps.entry(site).or_default();
-            *longest = nanoseconds.div_ceil(TICK).max(*longest);
+            add(&mut self.clock_mut().recent, [(site, nanoseconds)]);
         }
         Ok(())
     }

@@ -5,6 +5,7 @@
 
 mod call;
 mod clock;
+mod cluster;
 mod inputs;
 mod intrinsics;
 mod libc;
@@ -73,8 +74,7 @@ pub struct Shared {
     arguments: Vec<startup::SymbolicArgument>,
     libc: libc::Shared,
     mpi: mpi::Shared,
-    /// The call that first read a clock. It is the origin of every deferred reading.
-    first_reading: Option<csp::SiteId>,
+    origins: cluster::Origins,
 }
 
 /// All tables as one. A [`Builtin`]'s index is its place here.
@@ -128,8 +128,10 @@ impl Dispatch for Env {
         let step = resumed.map_or(shim.body, |resumed| resumed.continuation.step);
         let call = &mut Call::new(interpreter, callee, arguments, resumed);
         let result = (shim.around)(call, step);
-        if let Ok(Flow::Block(..)) = result {
+        if let Ok(Flow::Block(blocked, _)) = &result {
             call.publish_before_blocking();
+            let posts = call.has_steps();
+            call.clock_mut().block(blocked, posts);
         }
         result
     }

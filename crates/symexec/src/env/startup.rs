@@ -5,6 +5,7 @@ use ir::program::ScalarClass;
 
 use super::{Argument, Call, Flow, Shim, libc};
 use crate::exec::{Access, Result};
+use crate::job::argument::{Piece, pieces};
 use crate::job::{Job, JobError};
 use crate::machine::START;
 use crate::memory::Region;
@@ -15,7 +16,7 @@ pub const SHIMS: &[Shim] = &[Shim::new(START, start)];
 
 const LONG: Ty = Ty::Int(64);
 
-/// An argument `sym:LOW..HIGH`. Its text is a term too, so any way of reading it is exact.
+/// A range `sym:LOW..HIGH`. Its text is a term too, so any way of reading it is exact.
 #[derive(Clone)]
 pub struct SymbolicArgument {
     /// A `long`.
@@ -24,21 +25,8 @@ pub struct SymbolicArgument {
     text: Vec<Value>,
 }
 
-fn range(argument: &[u8]) -> Option<Result<(i64, i64), JobError>> {
-    let text = String::from_utf8_lossy(argument);
-    let ends = text.strip_prefix("sym:")?.split_once("..");
-    let ends = ends.and_then(|(low, high)| Some((low.parse().ok()?, high.parse().ok()?)));
-    Some(
-        ends.filter(|(low, high)| low <= high).ok_or_else(|| JobError::Argument(text.into_owned())),
-    )
-}
-
 pub fn check_arguments(job: &Job) -> Result<(), JobError> {
-    job.arguments
-        .iter()
-        .skip(1)
-        .filter_map(|argument| range(argument))
-        .try_for_each(|range| range.map(drop))
+    job.arguments.iter().skip(1).try_for_each(|argument| pieces(argument).map(drop))
 }
 
 fn start(call: &mut Call) -> Result<Flow> {
@@ -46,13 +34,9 @@ fn start(call: &mut Call) -> Result<Flow> {
     let vector = call.allocate(Region::Library, 8 * (arguments.len() as u64 + 1), true)?;
     let mut symbolic = 0;
     for (index, argument) in arguments.iter().enumerate() {
-        let text = match range(argument).filter(|_| index > 0) {
-            Some(Ok(ends)) => {
-                symbolic += 1;
-                symbolic_text(call, symbolic - 1, index, ends)
-            }
-            _ => argument.iter().map(|byte| Value::plain((*byte).into())).collect(),
-        };
+        let pieces = pieces(argument).ok().filter(|_| index > 0);
+        let text =
+            text_of(call, index, &pieces.unwrap_or(vec![Piece::Text(argument)]), &mut symbolic);
         let string = call.allocate(Region::Library, text.len() as u64 + 1, true)?;
         for (offset, byte) in (0..).zip(text) {
             call.store(string.plus(offset), Ty::Int(8), byte)?;
@@ -64,22 +48,43 @@ fn start(call: &mut Call) -> Result<Flow> {
     Ok(Flow::Return(values.into_iter().collect()))
 }
 
-/// The bytes of the `serial`th symbolic argument, which is `argv[index]`.
-fn symbolic_text(
-    call: &mut Call,
-    serial: usize,
-    index: usize,
-    (low, high): (i64, i64),
-) -> Vec<Value> {
-    let longest = low.to_string().len().max(high.to_string().len());
+/// A byte of an argument, and the bit that says whether it is there.
+type Character = (Scalar, Scalar);
+
+/// The bytes of `argv[index]`, with zeros after its end. `serial` counts the ranges of all arguments.
+fn text_of(call: &mut Call, index: usize, pieces: &[Piece<'_>], serial: &mut usize) -> Vec<Value> {
+    let ranges = pieces.iter().filter(|piece| matches!(piece, Piece::Range(..))).count();
+    let (mut characters, first) = (Vec::new(), *serial);
+    for piece in pieces {
+        match *piece {
+            Piece::Text(text) => characters
+                .extend(text.iter().map(|byte| (Scalar::plain((*byte).into()), Scalar::plain(1)))),
+            Piece::Range(low, high) => {
+                let name = match ranges {
+                    1 => format!("argv[{index}]"),
+                    _ => format!("argv[{index}], range {}", *serial - first + 1),
+                };
+                let number = number_in(call, *serial, name, (low, high));
+                let digits = decimal(call.terms(), number, (low, high));
+                if number.term().is_some() && call.shared().arguments.len() == *serial {
+                    let text = joined(call.terms(), &digits);
+                    call.shared_mut().arguments.push(SymbolicArgument { number, text });
+                }
+                characters.extend(digits);
+                *serial += 1;
+            }
+        }
+    }
+    joined(call.terms(), &characters)
+}
+
+/// The `long` that the `serial`th range stands for.
+fn number_in(call: &mut Call, serial: usize, name: String, (low, high): (i64, i64)) -> Value {
     if call.is_replay() {
         let given = call.replayed_input(None, serial);
         let number =
             given.and_then(|input| input.bytes[..].try_into().ok()).map_or(low, i64::from_le_bytes);
-        let text = number.clamp(low, high).to_string().into_bytes();
-        return (0..longest)
-            .map(|i| Value::plain(text.get(i).copied().unwrap_or(0).into()))
-            .collect();
+        return Value::plain(number.clamp(low, high) as u64);
     }
     let variable = Variable {
         owner: None,
@@ -90,48 +95,56 @@ fn symbolic_text(
     let term = call.terms().variable(variable, 64);
     call.admit_terms();
     if call.rank().0 == 0 {
-        let name = format!("argv[{index}]");
         let description = format!("{name}: {low} to {high}");
         call.record_input(None, name, description, vec![(term, ScalarClass::Signed)]);
     }
-    if call.shared().arguments.len() == serial {
-        let number = Value::symbolic(term);
-        let text = decimal(call.terms(), number, longest, low < 0);
-        call.shared_mut().arguments.push(SymbolicArgument { number, text });
-    }
-    call.shared().arguments[serial].text.clone()
+    Value::symbolic(term)
 }
 
-/// The first `length` bytes of a `long` in decimal, with zeros after its end.
-fn decimal(terms: &mut Terms, number: Value, length: usize, may_be_negative: bool) -> Vec<Value> {
+/// The sign and the digits that a `long` of a range can have in decimal.
+fn decimal(terms: &mut Terms, number: Value, (low, high): (i64, i64)) -> Vec<Character> {
     let (constant, byte) = (Value::plain, Ty::Int(8));
-    let negative = if may_be_negative {
+    let negative = if low < 0 {
         terms.test(Predicate::SLt, LONG, number, constant(0))
     } else {
         Scalar::plain(0)
     };
     let negated = terms.compute(BinaryOp::Sub, LONG, constant(0), number);
     let size = terms.choose(LONG, negative, negated, number);
+    let digits = low.unsigned_abs().max(high.unsigned_abs()).to_string().len() as u32;
     // Division is what the solver spends its time on, so it is no wider than the digits need.
-    let narrow = Ty::Int((4 * length).min(64) as u8);
+    let narrow = Ty::Int((4 * digits).min(64) as u8);
     let short = terms.cast(Conversion::Bits, LONG, narrow, size);
-    // From the last digit to the first, each digit that is there shifts the others to the right.
-    let mut text = vec![Scalar::plain(0); length];
-    let mut prepend = |terms: &mut Terms, present: Scalar, mut new: Scalar| {
-        for old in &mut text {
-            new = std::mem::replace(old, terms.choose(byte, present, new, *old));
-        }
-    };
-    for power in (0..length.min(19) as u32).map(|exponent| 10u64.pow(exponent)) {
-        let present =
-            terms.test(Predicate::ULe, LONG, constant(if power == 1 { 0 } else { power }), size);
+    let mut characters = Vec::from_iter((low < 0).then(|| (Scalar::plain(b'-'.into()), negative)));
+    for power in (0..digits).rev().map(|exponent| 10u64.pow(exponent)) {
+        let present = if power == 1 || low >= power as i64 {
+            Scalar::plain(1)
+        } else {
+            terms.test(Predicate::ULe, LONG, constant(power), size)
+        };
         let shifted = terms.compute(BinaryOp::UDiv, narrow, short, constant(power));
         let digit = terms.compute(BinaryOp::URem, narrow, shifted, constant(10));
         let digit = terms.cast(Conversion::Bits, narrow, byte, digit);
-        let character = terms.compute(BinaryOp::Add, byte, digit, constant(b'0'.into()));
-        prepend(terms, present, character);
+        characters
+            .push((terms.compute(BinaryOp::Add, byte, digit, constant(b'0'.into())), present));
     }
-    prepend(terms, negative, Scalar::plain(b'-'.into()));
+    characters
+}
+
+/// The characters that are there, and then a zero for each that is not.
+fn joined(terms: &mut Terms, characters: &[Character]) -> Vec<Value> {
+    // From the last to the first, each that is there shifts the others to the right.
+    let mut text = std::collections::VecDeque::new();
+    for &(mut new, present) in characters.iter().rev() {
+        if present.value().as_plain() == Some(1) {
+            text.push_front(new);
+            continue;
+        }
+        text.push_back(Scalar::plain(0));
+        for old in &mut text {
+            new = std::mem::replace(old, terms.choose(Ty::Int(8), present, new, *old));
+        }
+    }
     text.into_iter().map(Scalar::value).collect()
 }
 

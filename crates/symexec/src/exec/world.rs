@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dispatch;
 use super::history::Histories;
-use crate::job::{Cluster, Input, Job, Settings};
+use crate::job::{Cluster, Fact, Input, Job, Settings};
 use crate::machine::Keep;
 use crate::term::{FactTable, Solver, Terms};
 use crate::value::Place;
@@ -18,6 +18,8 @@ pub struct World<'j, L: Dispatch> {
     pub settings: &'j Settings,
     /// The machine that the ranks run on.
     pub cluster: Cluster,
+    /// The facts about it that a decision may have depended on.
+    pub used: BTreeSet<Fact>,
     pub terms: Terms,
     pub solver: Solver,
     pub facts: FactTable,
@@ -57,6 +59,7 @@ impl<'j, L: Dispatch> World<'j, L> {
             job,
             settings,
             cluster: Cluster::default(),
+            used: BTreeSet::new(),
             terms: Terms::default(),
             solver: Solver::new(job.budget.clone()),
             facts: FactTable::default(),

@@ -103,9 +103,9 @@ variations! {
     RoundRobin Nodes "round-robin" 3 "the ranks are dealt to two nodes in turn",
     Reversed Reorder "reversed" 2 "a topology that may reorder ranks reverses them",
     Rotated Reorder "rotated" 3 "a topology that may reorder ranks rotates them by one",
-    Tree Sums "tree" 2 "reductions combine neighbours in a tree",
-    Backward Sums "backward" 2 "reductions combine in a chain from the other end",
-    Butterfly Sums "butterfly" 3 "reductions combine the even and the odd ranks first",
+    Tree Sums "tree" 2 "reductions combine neighbours in a tree, in chunks",
+    Backward Sums "backward" 2 "reductions combine in a chain from the other end, in chunks",
+    Butterfly Sums "butterfly" 3 "reductions combine the even and the odd ranks first, in chunks",
 }
 
 impl Variation {

@@ -1,5 +1,6 @@
 //! What to verify a program under.
 
+pub(crate) mod argument;
 mod cluster;
 mod input;
 mod settings;
@@ -21,7 +22,7 @@ pub struct Job {
     /// From 1 to [`MOST_RANKS`].
     pub ranks: u32,
     pub buffering: Buffering,
-    /// The whole of `argv`, the program's name included. `sym:LOW..HIGH` is an input.
+    /// The whole of `argv`, the program's name included. Each `sym:LOW..HIGH` is an input.
     pub arguments: Vec<Vec<u8>>,
     /// What rank 0 reads from its standard input.
     pub stdin: Vec<u8>,
@@ -89,7 +90,7 @@ pub enum JobError {
     NoMain,
     Ranks(u32),
     HugeGlobal(String),
-    /// A program argument that begins with `sym:` and is no range.
+    /// A program argument in which a `sym:` begins no range.
     Argument(String),
 }
 
@@ -106,7 +107,8 @@ impl fmt::Display for JobError {
             JobError::Argument(text) => {
                 write!(
                     f,
-                    "the argument `{text}` is not of the form sym:LOW..HIGH, with integers LOW <= HIGH"
+                    "a range in the argument `{text}` is not of the form sym:LOW..HIGH, with integers \
+                     LOW <= HIGH"
                 )
             }
         }

@@ -6,10 +6,12 @@
 pub struct Settings {
     /// Whether plain, concrete code runs in the fast loop. The report does not depend on it.
     pub fast_loop: bool,
+    /// The facts that are never varied. A report lists each that was used as an assumption.
+    pub fixed: Vec<super::Fact>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { fast_loop: true }
+        Self { fast_loop: true, fixed: Vec::new() }
     }
 }

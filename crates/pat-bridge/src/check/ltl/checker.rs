@@ -33,6 +33,10 @@ impl Observer for Relay<'_> {
         self.observer.finished(run);
     }
 
+    fn aborted(&mut self, run: &Log) {
+        self.observer.aborted(run);
+    }
+
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
         self.deadlock |= finding.kind == Kind::Deadlock;
         let flow = self.observer.found(finding, run);

@@ -11,6 +11,16 @@ impl Call<'_, '_> {
         self.interpreter.effects.steps.push(step);
     }
 
+    /// Whether the rank has handed over a step since it last blocked.
+    pub fn has_steps(&self) -> bool {
+        !self.interpreter.effects.steps.is_empty()
+    }
+
+    /// Notes that the search has to vary a fact.
+    pub fn note_use(&mut self, fact: crate::job::Fact) {
+        self.interpreter.world.used.insert(fact);
+    }
+
     /// Adds to what a replay shows of the rank's standard output and error.
     pub fn show_output(&mut self, bytes: impl IntoIterator<Item = u8>) {
         self.interpreter.effects.output.extend(bytes);

@@ -20,6 +20,12 @@ impl Call<'_, '_> {
         fn tell_death(self: &Self, finding: Finding, pointer: Pointer) -> Finding;
     }
 
+    /// As [`Call::report`], for a finding that the search needs even where the filter hides it.
+    pub fn report_always(&mut self, finding: Finding) -> Result<()> {
+        let severity = self.interpreter.severity_to_report(finding.kind)?;
+        self.interpreter.record(finding, severity.unwrap_or(csp::Severity::Warning))
+    }
+
     /// Reports a non-fatal finding, and goes on unless the search will end for it anyway. `make`
     /// is called only if the job's filter lets the kind through.
     pub fn report(&mut self, kind: Kind, make: impl FnOnce(&Self) -> Finding) -> Result<()> {

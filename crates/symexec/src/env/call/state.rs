@@ -16,6 +16,11 @@ impl<'j> Call<'_, 'j> {
         self.interpreter.world.settings
     }
 
+    /// The machine that the ranks run on. See [`crate::env::cluster`] for how to depend on it.
+    pub fn cluster(&self) -> crate::job::Cluster {
+        self.interpreter.world.cluster
+    }
+
     /// The program, which never changes.
     pub fn image(&self) -> &'j Image<'j> {
         self.interpreter.image

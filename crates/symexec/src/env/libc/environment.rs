@@ -6,6 +6,8 @@ use crate::exec::Result;
 use crate::memory::Region;
 use crate::value::Pointer;
 
+const EMPTY: &str = "the environment is empty at the start";
+
 pub const SHIMS: &[Shim] = &[
     Shim::new("getenv", getenv),
     Shim::new("secure_getenv", getenv),
@@ -32,11 +34,17 @@ pub const SHIMS: &[Shim] = &[
 pub fn start(call: &mut Call) -> Result<Pointer> {
     let vector = call.allocate(Region::Library, 8, true)?;
     call.define("environ", vector)?;
+    let program = call.image().program;
+    let main = program.function_named("main").and_then(|id| program.function(id).body.as_ref());
+    let takes_vector = main.is_some_and(|main| main.parameters.len() > 2);
+    if takes_vector || call.image().undefined_global("environ").is_some() {
+        call.note_assumption(EMPTY);
+    }
     Ok(vector)
 }
 
 fn variable(call: &mut Call) -> Result<Pointer> {
-    call.note_assumption("the environment is empty at the start");
+    call.note_assumption(EMPTY);
     call.variable("environ", Pointer::NULL)
 }
 

@@ -203,7 +203,9 @@ impl Scan {
 
     /// `None` if the word is to be read as short options.
     fn long(&mut self, call: &mut Call, word: Pointer, dashes: usize) -> Result<Option<i32>> {
-        let text = call.read_string(word, usize::MAX)?;
+        // The value is not looked at, so that a range in it stays symbolic.
+        let length = call.span(word, u64::MAX, b"=\0", false)?;
+        let text = call.read_string(word, length as usize + 1)?;
         let name = text[dashes..].split(|byte| *byte == b'=').next().unwrap_or_default();
         let may_be_short = dashes == 1 && self.letters.contains(&text[1]);
         let candidates = long_options(call, name)?;
@@ -211,7 +213,8 @@ impl Scan {
             return Ok(None);
         }
         self.index += 1;
-        let (shown, prefix) = (text.escape_ascii(), &"--"[..dashes]);
+        let whole = format::shown(call, word)?;
+        let (shown, prefix) = (whole.escape_ascii(), &"--"[..dashes]);
         let Some((option, others)) = candidates.split_first() else {
             return self.refuse(call, 0, format!("unrecognized option '{shown}'")).map(Some);
         };

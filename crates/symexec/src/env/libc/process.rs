@@ -17,6 +17,13 @@ pub const SHIMS: &[Shim] = &[
         call.libc_mut().process.handlers.push(handler);
         Flow::of(0)
     }),
+    Shim::new("quick_exit", quick_exit),
+    Shim::new("at_quick_exit", |call| {
+        let handler = call.value(0);
+        let handler = call.function(handler)?;
+        call.libc_mut().process.quick_handlers.push(handler);
+        Flow::of(0)
+    }),
     Shim::new("abort", abort),
     Shim::new("reach_error", abort),
     Shim::new("__VERIFIER_error", abort),
@@ -31,9 +38,11 @@ pub const SHIMS: &[Shim] = &[
 pub struct State {
     /// What `exit` still has to call, last first.
     handlers: Vec<FunctionId>,
+    /// The same for `quick_exit`.
+    quick_handlers: Vec<FunctionId>,
 }
 
-fingerprint! { struct State { handlers } }
+fingerprint! { struct State { handlers, quick_handlers } }
 
 pub fn start(call: &mut Call) {
     call.libc_mut().process.handlers =
@@ -44,6 +53,13 @@ pub fn start(call: &mut Call) {
 pub fn exit(call: &mut Call) -> Result<Flow> {
     match call.libc_mut().process.handlers.pop() {
         Some(handler) => Ok(Flow::Invoke(handler, Vec::new(), Continuation::new(exit))),
+        None => exit_now(call),
+    }
+}
+
+fn quick_exit(call: &mut Call) -> Result<Flow> {
+    match call.libc_mut().process.quick_handlers.pop() {
+        Some(handler) => Ok(Flow::Invoke(handler, Vec::new(), Continuation::new(quick_exit))),
         None => exit_now(call),
     }
 }

@@ -55,9 +55,11 @@ pub const SHIMS: &[Shim] = &[
 pub struct State {
     additive: Option<Arc<Additive>>,
     congruence: Option<Congruence>,
+    /// Whether the rank has used a generator whose state the program keeps.
+    borrowed: bool,
 }
 
-fingerprint! { struct State { additive, congruence } }
+fingerprint! { struct State { additive, congruence, borrowed } }
 
 /// The generator of `rand`: each word is the sum of those 31 and 3 places before it.
 #[derive(Clone, Debug)]
@@ -128,6 +130,14 @@ fn note_first_use(call: &mut Call) -> Result<()> {
     Ok(())
 }
 
+fn note_borrowed(call: &mut Call) -> Result<()> {
+    if !call.libc().random.borrowed {
+        note_first_use(call)?;
+        call.libc_mut().random.borrowed = true;
+    }
+    Ok(())
+}
+
 fn srand(call: &mut Call) -> Result<Flow> {
     let mut doubt = Mark::NONE;
     let seed = call.estimate(call.value(0), 32, &mut doubt)?;
@@ -148,6 +158,7 @@ fn rand(call: &mut Call, ty: Ty) -> Result<Flow> {
 
 fn rand_r(call: &mut Call) -> Result<Flow> {
     let (at, mut doubt) = (call.pointer(0)?, Mark::NONE);
+    note_borrowed(call)?;
     let seed = call.load(at, INT)?;
     let mut seed = call.estimate(seed, 32, &mut doubt)? as u32;
     let result = [11, 10, 10].into_iter().fold(0, |result, bits| {
@@ -197,6 +208,7 @@ fn own(call: &mut Call, output: Output) -> Result<Flow> {
 
 fn given(call: &mut Call, output: Output) -> Result<Flow> {
     let (at, mut doubt) = (call.pointer(0)?, Mark::NONE);
+    note_borrowed(call)?;
     call.check(at, 6, Access::Write)?;
     let state = read_shorts(call, at, 3, &mut doubt)?;
     let state = call.libc().random.congruence.unwrap_or_default().after(state);

@@ -7,7 +7,7 @@ use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::Result;
 use crate::value::{Mark, Pointer, Value};
 
-/// The time at which every rank starts: 14 November 2023, 22:13:20 UTC.
+/// The time at which the job starts: 14 November 2023, 22:13:20 UTC.
 pub const EPOCH: i64 = 1_700_000_000;
 /// The ticks of `times` in a second.
 pub const TICKS: u64 = 100;
@@ -39,6 +39,7 @@ pub const SHIMS: &[Shim] = &[
     }),
     Shim::new("clock_getres", |call| {
         let to = call.pointer(1)?;
+        call.note_assumption("clocks have a resolution of one nanosecond");
         store(call, to, &[0, 1], Mark::NONE)?;
         Flow::of(0)
     }),
@@ -77,11 +78,11 @@ pub const SHIMS: &[Shim] = &[
     }),
     Shim::new("sleep", |call| sleep(call, &[(call.value(0), SECOND)])),
     Shim::new("usleep", |call| sleep(call, &[(call.value(0), MICROSECOND)])),
-    Shim::new("nanosleep", |call| {
-        let from = call.pointer(0)?;
-        let (seconds, rest) =
-            (call.load(from, Ty::Int(64))?, call.load(from.plus(8), Ty::Int(64))?);
-        sleep(call, &[(seconds, SECOND), (rest, 1)])
+    Shim::new("nanosleep", |call| sleep_for(call, 0)),
+    Shim::new("thrd_sleep", |call| sleep_for(call, 0)),
+    Shim::new("clock_nanosleep", |call| match call.int(1)? {
+        0 => sleep_for(call, 2),
+        _ => Err(call.unknown("a sleep until a given time is not modelled")),
     }),
     Shim::local("sched_yield", |_| Flow::of(0)),
 ];
@@ -108,6 +109,13 @@ fn write(call: &mut Call, to: Pointer, longs: &[u64], doubt: Mark) -> Result<()>
 /// For a result that the caller may do without.
 fn store(call: &mut Call, to: Pointer, longs: &[u64], doubt: Mark) -> Result<()> {
     if to.is_null() { Ok(()) } else { write(call, to, longs, doubt) }
+}
+
+/// For as long as the `struct timespec` that an argument points to.
+fn sleep_for(call: &mut Call, index: usize) -> Result<Flow> {
+    let from = call.pointer(index)?;
+    let (seconds, rest) = (call.load(from, LONG)?, call.load(from.plus(8), LONG)?);
+    sleep(call, &[(seconds, SECOND), (rest, 1)])
 }
 
 fn sleep(call: &mut Call, parts: &[(Value, u64)]) -> Result<Flow> {

@@ -326,10 +326,13 @@ impl Open {
                 let position = self.known_position(call, &key)?;
                 Ok(observe(call, &key, Some(self))?.read(position, most))
             }
-            Target::Input if call.rank().0 == 0 => {
+            Target::Input => {
                 call.note_assumption(
                     "standard input holds what `--stdin` gives, and only rank 0 has it",
                 );
+                if call.rank().0 != 0 {
+                    return Ok(Block::default());
+                }
                 let rest = &call.job().stdin[self.get(call).position.bits as usize..];
                 Ok(rest[..rest.len().min(most as usize)].to_vec().into())
             }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::operator::Operator;
+use super::order::{self, Merge};
 use super::reduction::Reduction;
 use crate::env::mpi::buffer::{Buffer, displace};
 use crate::env::mpi::constants::SUCCESS;
@@ -10,15 +11,24 @@ use crate::env::mpi::datatypes::datatype::Datatype;
 use crate::env::mpi::error::{raise, success};
 use crate::env::{Call, Continuation, Flow};
 use crate::exec::Result;
+use crate::job::Fact;
 use crate::memory::{Block, Region};
 use crate::value::{Pointer, fingerprint};
 
-/// A reduction that is calling a user's function, from the last contribution to the first.
+/// A reduction that is calling a user's function.
 #[derive(Clone, Debug)]
 pub struct Fold {
     reduction: Reduction,
-    /// The contributions that are still to be combined into `result`.
-    waiting: Vec<Arc<Block>>,
+    /// The contributions, and what has come of them so far.
+    values: Vec<Arc<Block>>,
+    /// The merges that are still to begin, last first.
+    merges: Vec<Merge>,
+    /// Which of the values is in `result`, and is out of date in `values`.
+    held: usize,
+    /// How many elements of the current merge the function has been given.
+    done: u64,
+    /// The most elements in one call.
+    chunk: u64,
     /// Scratch objects: the function's two buffers, and its count and datatype.
     objects: [Pointer; 3],
     input: Buffer,
@@ -27,15 +37,42 @@ pub struct Fold {
     running: bool,
 }
 
-fingerprint! { struct Fold { reduction, waiting, objects, input, result, running } }
+fingerprint! { struct Fold {
+    reduction, values, merges, held, done, chunk, objects, input, result, running
+} }
+
+impl Fold {
+    /// The buffers of the function's next call, unless the result is complete.
+    fn next_call(&mut self, call: &mut Call) -> Result<Option<[Buffer; 2]>> {
+        if self.done == self.result.count {
+            let Some((left, right)) = self.merges.pop() else { return Ok(None) };
+            if right != self.held {
+                self.values[self.held] = Arc::new(call.pack(&self.result)?);
+                call.unpack(&self.result, &self.values[right], 0..self.values[right].len())?;
+            }
+            let input = std::mem::take(&mut self.values[left]);
+            call.unpack(&self.input, &input, 0..input.len())?;
+            (self.held, self.done) = (right, 0);
+        }
+        let (first, count) = (self.done, self.chunk.min(self.result.count - self.done));
+        self.done += count;
+        Ok(Some([&self.input, &self.result].map(|buffer| buffer.part(first as i64, count))))
+    }
+}
 
 impl Reduction {
-    pub fn begin_fold(&self, call: &mut Call, mut blocks: Vec<Block>) -> Result<()> {
-        let Some(last) = blocks.pop().filter(|_| self.target.bytes() > 0) else { return Ok(()) };
-        call.note_assumption(
-            "reductions call a user's function in one order, from the last rank to the first",
-        );
+    pub fn begin_fold(&self, call: &mut Call, blocks: Vec<Block>) -> Result<()> {
+        if blocks.is_empty() || self.target.bytes() == 0 {
+            return Ok(());
+        }
         let Buffer { count, datatype, .. } = &self.target;
+        let commutes = matches!(&self.operator, Operator::User(user) if user.commutes);
+        // The function can decide on anything, so whatever could differ counts as used.
+        let is_open = blocks.len() > 2 || blocks.len() == 2 && (commutes || *count > 1);
+        let variation = (is_open && !self.local).then(|| call.depend_on(Fact::Sums)).flatten();
+        let mut merges = order::of_user(variation, blocks.len(), commutes);
+        let held = merges.first().map_or(0, |merge| merge.1);
+        merges.reverse();
         let reach = (*count as i64 - 1).saturating_mul(datatype.extent);
         let (data, bounds) = (&datatype.data, datatype.lower_bound);
         let low = data.start.min(bounds).saturating_add(reach.min(0));
@@ -46,11 +83,14 @@ impl Reduction {
         }
         let [input, result] =
             [0, 1].map(|i| Buffer { start: displace(objects[i], -low), ..self.target.clone() });
-        call.unpack(&result, &last, 0..last.len())?;
-        let waiting = blocks.into_iter().map(Arc::new).collect();
+        call.unpack(&result, &blocks[held], 0..blocks[held].len())?;
         call.mpi_mut().folds.push(Fold {
             reduction: self.clone(),
-            waiting,
+            values: blocks.into_iter().map(Arc::new).collect(),
+            merges,
+            held,
+            done: *count,
+            chunk: order::chunk(variation, *count),
             objects,
             input,
             result,
@@ -71,13 +111,13 @@ pub fn lent_datatype(call: &Call, handle: Pointer) -> Option<Arc<Datatype>> {
 /// Ends a call that may have completed reductions, once their user's functions have run.
 pub fn fold_and_return(call: &mut Call, code: i32) -> Result<Flow> {
     while let Some(mut fold) = call.mpi_mut().folds.pop_if(|fold| !fold.running) {
-        if let (Some(next), Operator::User(user)) = (fold.waiting.pop(), &fold.reduction.operator) {
+        let next = fold.next_call(call)?;
+        if let (Some([input, result]), Operator::User(user)) = (next, &fold.reduction.operator) {
             let (function, [.., cells]) = (user.function, fold.objects);
-            call.unpack(&fold.input, &next, 0..next.len())?;
-            call.write(cells, fold.input.count)?;
+            call.write(cells, input.count)?;
             call.write(cells.plus(8), fold.reduction.handle)?;
             let arguments =
-                [fold.input.start, fold.result.start, cells, cells.plus(8)].map(Into::into).into();
+                [input.start, result.start, cells, cells.plus(8)].map(Into::into).into();
             call.mpi_mut().folds.push(Fold { running: true, ..fold });
             let step = |call: &mut Call| {
                 if let Some(fold) = call.mpi_mut().folds.last_mut() {

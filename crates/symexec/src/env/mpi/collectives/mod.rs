@@ -4,6 +4,7 @@ pub mod collective;
 pub mod exchange;
 pub mod fold;
 pub mod operator;
+mod order;
 pub mod reduction;
 
 use crate::env::Shim;

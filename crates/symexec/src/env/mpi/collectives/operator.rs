@@ -87,7 +87,7 @@ pub const BUILTINS: &[(&str, Builtin)] = &[
 #[derive(Clone, Debug)]
 pub struct UserOperator {
     pub function: FunctionId,
-    commutes: bool,
+    pub commutes: bool,
 }
 
 fingerprint! { struct UserOperator { function, commutes } }

@@ -1,4 +1,7 @@
-//! The collectives that combine data. Contributions are combined in the order of the ranks.
+//! The collectives that combine data. [`order`] says how contributions are combined.
+
+use std::borrow::Cow;
+use std::ops::Range;
 
 use csp::operation::{Exchange, Needs};
 use csp::{Contributions, Payload};
@@ -6,14 +9,16 @@ use csp::{Contributions, Payload};
 use super::exchange::{Arrival, Pieces, Plan, Role, collectives};
 use super::fold::fold_and_return;
 use super::operator::{Builtin, Operator};
+use super::order;
 use crate::env::mpi::buffer::{Buffer, overlap};
 use crate::env::mpi::constants::{ERR_OP, SUCCESS};
 use crate::env::mpi::datatypes::predefined::Class;
 use crate::env::mpi::error::function;
 use crate::env::{Call, Flow, Shim};
 use crate::exec::Result;
+use crate::job::{Fact, Variation};
 use crate::memory::Block;
-use crate::value::{Pointer, fingerprint};
+use crate::value::{Pointer, Value, fingerprint};
 
 pub const SHIMS: &[Shim] = collectives! {
     "MPI_Reduce" "MPI_Ireduce" reduce;
@@ -34,9 +39,11 @@ pub struct Reduction {
     skipped: u64,
     /// Of the datatype, for a user's function.
     pub handle: Pointer,
+    /// Whether this is `MPI_Reduce_local`, which leaves the library no choice.
+    pub local: bool,
 }
 
-fingerprint! { struct Reduction { operator, target, skipped, handle } }
+fingerprint! { struct Reduction { operator, target, skipped, handle, local } }
 
 impl Reduction {
     /// Reads the datatype and the operation, which are arguments 3 and 4. The target is unset.
@@ -69,6 +76,7 @@ impl Reduction {
             operator,
             target: Buffer { start: Pointer::NULL, count: 0, datatype },
             skipped: 0,
+            local: false,
             handle,
         })
     }
@@ -90,27 +98,63 @@ impl Reduction {
             };
             return self.begin_fold(call, blocks.map(part).collect());
         };
-        if self
-            .target
-            .datatype
-            .segments
-            .iter()
-            .any(|s| matches!(s.basic.class, Class::Float | Class::Complex))
-        {
-            call.note_assumption("reductions combine floats in the order of the ranks");
-        }
         let combined = given.combined.get_or_init(|| {
-            let mut blocks = blocks;
-            let mut result = blocks.next().cloned().unwrap_or_default();
-            blocks.for_each(|next| {
-                builtin.combine(call.terms(), &self.target.datatype, &mut result, next)
-            });
-            Payload::new(result)
+            Payload::new(self.combine(call, builtin, &blocks.collect::<Vec<&Block>>()))
         });
         combined
             .get::<Block>()
             .map_or(Ok(()), |result| call.unpack(&self.target, result, own..result.len()))
     }
+
+    /// Only floats show the order. Those whose bits another order changes are deferred.
+    fn combine(&self, call: &mut Call, builtin: Builtin, blocks: &[&Block]) -> Block {
+        let datatype = &self.target.datatype;
+        let in_order = |call: &mut Call, variation: Option<Variation>| {
+            let mut values: Vec<Cow<Block>> = blocks.iter().copied().map(Cow::Borrowed).collect();
+            let mut last = 0;
+            for (left, right) in order::of_builtin(variation, blocks.len()) {
+                let mut result = std::mem::take(&mut values[left]).into_owned();
+                builtin.combine(call.terms(), datatype, &mut result, &values[right]);
+                (values[right], last) = (Cow::Owned(result), right);
+            }
+            values.into_iter().nth(last).unwrap_or_default().into_owned()
+        };
+        let floats = datatype
+            .segments
+            .iter()
+            .any(|s| matches!(s.basic.class, Class::Float | Class::Complex));
+        // Two numbers add and multiply alike both ways, but a maximum may pass over a NaN.
+        let fewest = if matches!(builtin, Builtin::Arithmetic(_)) { 3 } else { 2 };
+        if !floats || self.local || blocks.len() < fewest {
+            return in_order(call, None);
+        } else if call.is_exact(Fact::Sums) {
+            let variation = call.depend_on(Fact::Sums);
+            return in_order(call, variation);
+        }
+        let (mut result, size) = (in_order(call, None), datatype.size as usize);
+        let mut differing = Vec::new();
+        for variation in Fact::Sums.variations(blocks.len() as u32) {
+            let other = in_order(call, Some(variation));
+            let starts = (0..result.len().min(other.len()) / size).map(|element| element * size);
+            differing.extend(starts.filter(|&at| differ(call, &result, &other, at..at + size)));
+        }
+        if !differing.is_empty() {
+            let byte = Value::poisoned(call.doubt_about(Fact::Sums), 8);
+            differing.into_iter().for_each(|at| result.fill(at..at + size, byte));
+        }
+        result
+    }
+}
+
+/// Whether two results are known, and not the same. One that is unknown stays as it is.
+fn differ(call: &mut Call, a: &Block, b: &Block, range: Range<usize>) -> bool {
+    if let (Some(a), Some(b)) = (a.plain(range.clone()), b.plain(range.clone())) {
+        return a != b;
+    }
+    range.clone().step_by(8).any(|at| {
+        let [a, b] = [a, b].map(|block| block.get(at, (range.end - at).min(8), call.terms()));
+        a.poison() == 0 && (a.bits, a.meta) != (b.bits, b.meta)
+    })
 }
 
 impl Plan {
@@ -222,6 +266,6 @@ fn reduce_local(call: &mut Call) -> Result<Flow> {
     if overlap([&input].into_iter(), [&target].into_iter()) {
         call.report_aliasing("use two buffers")?;
     }
-    Reduction { target, ..reduction }.apply(call, &given)?;
+    Reduction { target, local: true, ..reduction }.apply(call, &given)?;
     fold_and_return(call, SUCCESS)
 }

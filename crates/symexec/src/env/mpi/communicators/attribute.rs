@@ -194,6 +194,13 @@ fn get_of_communicator(call: &mut Call) -> Result<Flow> {
         _ => return get::<Communicator>(call),
     };
     call.communicator(0)?;
+    call.note_assumption(&match number {
+        TAG_UB => format!("`MPI_TAG_UB` is {GREATEST_TAG}"),
+        WTIME_IS_GLOBAL => "`MPI_WTIME_IS_GLOBAL` is false".to_owned(),
+        UNIVERSE_SIZE | APPNUM => "`MPI_UNIVERSE_SIZE` and `MPI_APPNUM` are not set".to_owned(),
+        LASTUSEDCODE => "the library adds no error codes of its own".to_owned(),
+        _ => "no rank is a host, and every rank can do input and output".to_owned(),
+    });
     let Some(value) = value else { return found(call, None) };
     let cells = match call.mpi().caches.predefined {
         Some(cells) => cells,

@@ -11,7 +11,7 @@ use crate::env::mpi::collectives::exchange::{Note, Plan};
 use crate::env::mpi::constants::{
     COMM_TYPE_HW_GUIDED, COMM_TYPE_HW_UNGUIDED, COMM_TYPE_SHARED, ERR_ARG, UNDEFINED,
 };
-use crate::env::mpi::environment::inquiry::ONE_NODE;
+
 use crate::env::mpi::error::function;
 use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::exec::Result;
@@ -89,7 +89,10 @@ fn split_type(call: &mut Call) -> Result<Flow> {
     call.hints(3)?;
     let wish = match call.int(1)? {
         UNDEFINED => None,
-        COMM_TYPE_SHARED => Some((0, call.int(2)?)),
+        COMM_TYPE_SHARED => {
+            call.depend_on(crate::job::Fact::Nodes);
+            Some((call.placement().0.into(), call.int(2)?))
+        }
         COMM_TYPE_HW_GUIDED | COMM_TYPE_HW_UNGUIDED => {
             return Err(call.unknown("splitting a communicator by hardware is not modelled"));
         }
@@ -98,7 +101,7 @@ fn split_type(call: &mut Call) -> Result<Flow> {
             return Err(call.invalid(ERR_ARG, format!("the split type {other}"), rule));
         }
     };
-    call.note_assumption(ONE_NODE);
+
     divide(call, wish, 4, split_type)
 }
 

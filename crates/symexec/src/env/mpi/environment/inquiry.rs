@@ -6,19 +6,22 @@ use crate::env::{Call, Flow, Shim};
 use crate::exec::Result;
 use crate::value::Pointer;
 
-pub const ONE_NODE: &str = "all ranks run on one node";
-
 pub const SHIMS: &[Shim] = &[
     anytime("MPI_Get_version", |call| {
+        call.note_assumption(&format!("the library implements MPI {VERSION}.{SUBVERSION}"));
         call.output(0, VERSION)?;
         call.answer(1, SUBVERSION)
     }),
     anytime("MPI_Get_library_version", |call| call.answer_text(0, b"mpisv")),
     function("MPI_Get_processor_name", |call| {
-        call.note_assumption(ONE_NODE);
-        call.answer_text(0, b"localhost")
+        let to = call.address_argument(0)?;
+        let length = call.write_host_name(to)?;
+        call.answer(1, crate::env::Argument::new(ir::code::Ty::Int(32), length))
     }),
-    function("MPI_Comm_get_parent", |call| call.answer(0, COMM_NULL)),
+    function("MPI_Comm_get_parent", |call| {
+        call.note_assumption("the job was not spawned by another");
+        call.answer(0, COMM_NULL)
+    }),
     anytime("MPI_Pcontrol", |_| success()),
     Shim::new("MPI_Comm_c2f", to_fortran),
     Shim::new("MPI_Comm_f2c", from_fortran),

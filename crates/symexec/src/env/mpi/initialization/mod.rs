@@ -32,6 +32,9 @@ pub const SHIMS: &[Shim] = &[
                 "one of the `MPI_THREAD_` constants",
             ));
         }
+        if level != THREAD_SINGLE {
+            call.note_assumption("the library provides the thread level that is asked for");
+        }
         call.output(3, level)?;
         init(call, level)
     }),
@@ -55,7 +58,10 @@ pub const SHIMS: &[Shim] = &[
             Value::new((now as f64 / 1e9).to_bits(), None, u64::MAX, doubt),
         ))
     }),
-    Shim::new("MPI_Wtick", |_| Flow::of(1e-9)),
+    Shim::new("MPI_Wtick", |call| {
+        call.note_assumption("clocks have a resolution of one nanosecond");
+        Flow::of(1e-9)
+    }),
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -136,8 +142,13 @@ pub fn abort(call: &mut Call, action: String) -> Result<Stop> {
 /// How a rank that exits with a status has ended.
 pub fn end_process(call: &mut Call, status: Value) -> Result<Stop> {
     let phase = call.mpi().phase.clone();
-    if !matches!(phase, Phase::Finalized(_)) && call.is_nonzero(status, 8)? {
-        return abort(call, "exits with a failure before `MPI_Finalize`".to_owned());
+    if call.is_nonzero(status, 8)? {
+        if !matches!(phase, Phase::Finalized(_)) {
+            return abort(call, "exits with a failure before `MPI_Finalize`".to_owned());
+        }
+        let action = "exits with a failure after `MPI_Finalize`";
+        let finding = call.finding(Kind::Aborted, action, "the status is not zero here");
+        call.report_always(finding.note("`mpirun` then reports that the whole job has failed"))?;
     }
     if let Phase::Running(site, _) = phase {
         call.report(Kind::CallOrder, |this| {

@@ -166,6 +166,9 @@ fn dims_create(call: &mut Call) -> Result<Flow> {
         let what = format!("{nodes} nodes and the dimensions {sizes:?}");
         return Err(call.invalid(ERR_DIMS, what, "dimensions that can multiply to that number"));
     };
+    if free > 1 {
+        call.note_assumption("`MPI_Dims_create` gives the most balanced dimensions");
+    }
     let mut factors = factors.into_iter();
     sizes
         .iter_mut()

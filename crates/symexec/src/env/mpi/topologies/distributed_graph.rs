@@ -42,6 +42,9 @@ type Neighbour = (i32, i32);
 /// The rank that an edge starts from, and where it leads.
 type Edge = (i32, Neighbour);
 
+/// What a rank tells the others: edges, and its own lists if it has given those.
+type Given = (Vec<Edge>, Option<Arc<Adjacency>>);
+
 #[derive(Debug, Default)]
 pub struct Adjacency {
     pub sources: Vec<Neighbour>,
@@ -55,7 +58,7 @@ impl Adjacency {
     /// Of one rank, from the edges that all have given.
     fn collect(given: &Contributions, rank: i32, weighted: bool) -> Self {
         let mut adjacency = Adjacency { weighted, ..Adjacency::default() };
-        for &(from, (to, weight)) in Note::<Vec<Edge>>::all(given).flat_map(|(_, edges)| edges) {
+        for &(from, (to, weight)) in Note::<Given>::all(given).flat_map(|(_, (edges, _))| edges) {
             adjacency.sources.extend((to == rank).then_some((from, weight)));
             adjacency.destinations.extend((from == rank).then_some((to, weight)));
         }
@@ -98,11 +101,11 @@ fn neighbours(
 
 /// Tells everyone of some edges. The info, the reordering and the result follow `index`, where
 /// the last weights are.
-fn publish(call: &mut Call, edges: Vec<Edge>, index: usize, again: Function) -> Result<Flow> {
+fn publish(call: &mut Call, edges: Given, index: usize, again: Function) -> Result<Flow> {
     let mut plan = Plan::new(call, 0)?;
     let unweighted = call.pointer(index)? == UNWEIGHTED;
     call.hints(index + 1)?;
-    call.note_reordering(index + 2)?;
+    call.int(index + 2)?;
     call.address_argument(index + 3)?;
     call.note_assumption("making a distributed graph synchronises all ranks");
     plan.agree("weighting", if unweighted { "`MPI_UNWEIGHTED`" } else { "by an array" }.to_owned());
@@ -110,9 +113,18 @@ fn publish(call: &mut Call, edges: Vec<Edge>, index: usize, again: Function) -> 
     plan.ask(call, Continuation::new(again))
 }
 
-fn finish(call: &mut Call, parent: &Communicator, own: Adjacency, index: usize) -> Result<Flow> {
-    let topology = Topology::Distributed(Arc::new(own));
-    let new = call.child(parent, parent.group.members.clone(), None);
+/// The result goes through argument `index`, which follows the reordering. A rank that is moved
+/// takes the number and the edges of another node, which `edges_of` gives.
+fn finish(
+    call: &mut Call,
+    parent: &Communicator,
+    index: usize,
+    edges_of: impl FnOnce(u32) -> Arc<Adjacency>,
+) -> Result<Flow> {
+    let may_reorder = call.int(index - 1)? != 0;
+    let members = call.arrange(parent, may_reorder);
+    let new = call.child(parent, members, None);
+    let topology = Topology::Distributed(edges_of(new.as_ref().map_or(0, |new| new.member)));
     call.output_communicator(index, new.map(|new| Communicator { topology, ..new }))
 }
 
@@ -120,15 +132,16 @@ fn create(call: &mut Call) -> Result<Flow> {
     let parent = call.intracommunicator(0)?;
     if let Some(given) = call.gathered()? {
         call.note_assumption("`MPI_Dist_graph_create` lists neighbours in the order given");
-        let own = Adjacency::collect(&given, parent.rank(), call.pointer(5)? != UNWEIGHTED);
-        return finish(call, &parent, own, 8);
+        let weighted = call.pointer(5)? != UNWEIGHTED;
+        let edges_of = |node| Arc::new(Adjacency::collect(&given, node as i32, weighted));
+        return finish(call, &parent, 8, edges_of);
     }
     let count = call.count(1)? as usize;
     let (sources, degrees) = (ranks(call, &parent, 2, count)?, call.counts(3, count)?);
     let ends = neighbours(call, &parent, 4, degrees.iter().sum::<u64>() as usize)?;
     let starts = sources.into_iter().zip(degrees);
     let starts = starts.flat_map(|(source, degree)| std::iter::repeat_n(source, degree as usize));
-    publish(call, starts.zip(ends).collect(), 5, create)
+    publish(call, (starts.zip(ends).collect(), None), 5, create)
 }
 
 fn create_adjacent(call: &mut Call) -> Result<Flow> {
@@ -141,7 +154,7 @@ fn create_adjacent(call: &mut Call) -> Result<Flow> {
     };
     let Some(given) = call.gathered()? else {
         let edges = own.destinations.iter().map(|end| (parent.rank(), *end)).collect();
-        return publish(call, edges, 6, create_adjacent);
+        return publish(call, (edges, Some(Arc::new(own))), 6, create_adjacent);
     };
     let theirs = Adjacency::collect(&given, parent.rank(), own.weighted);
     let [listed, real] = [&own, &theirs].map(|adjacency| {
@@ -156,5 +169,8 @@ fn create_adjacent(call: &mut Call) -> Result<Flow> {
             .note("the standard requires each edge to be given at both ends")
             .into());
     }
-    finish(call, &parent, own, 9)
+    finish(call, &parent, 9, |node| {
+        let lists = Note::<Given>::all(&given).find(|(member, _)| *member == node);
+        lists.and_then(|(_, (_, lists))| lists.clone()).unwrap_or_else(|| Arc::new(own))
+    })
 }

@@ -1,6 +1,8 @@
-//! What the three sorts of virtual topology share. No constructor reorders ranks.
+//! What the three sorts of virtual topology share. Only a varied cluster reorders ranks.
 
 use std::sync::Arc;
+
+use csp::Rank;
 
 use super::cartesian::Grid;
 use super::distributed_graph::Adjacency;
@@ -11,6 +13,7 @@ use crate::env::mpi::constants::{CART, DIST_GRAPH, ERR_ARG, ERR_TOPOLOGY, GRAPH,
 use crate::env::mpi::error::function;
 use crate::env::{Call, Flow, Shim};
 use crate::exec::{Result, Stop};
+use crate::job::{Fact, Variation};
 use crate::value::fingerprint;
 
 pub const SHIMS: &[Shim] = &[function("MPI_Topo_test", |call| {
@@ -41,12 +44,18 @@ impl Call<'_, '_> {
         self.invalid(ERR_TOPOLOGY, what, format!("a communicator with {wanted}"))
     }
 
-    /// Reads the argument that allows a constructor to reorder the ranks.
-    pub(in crate::env::mpi) fn note_reordering(&mut self, index: usize) -> Result<()> {
-        if self.int(index)? != 0 {
-            self.note_assumption("a new topology keeps the order of the ranks");
+    /// The members of a communicator in the order in which they take a topology's nodes.
+    pub(in crate::env::mpi) fn arrange(
+        &mut self,
+        parent: &Communicator,
+        may_reorder: bool,
+    ) -> Arc<[Rank]> {
+        let all = &parent.group.members;
+        match (may_reorder && all.len() > 1).then(|| self.depend_on(Fact::Reorder)).flatten() {
+            None => all.clone(),
+            Some(Variation::Reversed) => all.iter().rev().copied().collect(),
+            Some(_) => all[1..].iter().chain(&all[..1]).copied().collect(),
         }
-        Ok(())
     }
 
     /// Checks that a communicator has a rank for each node of a topology.
@@ -69,17 +78,17 @@ impl Call<'_, '_> {
         communicator: &Communicator,
         nodes: u64,
     ) -> Result<Flow> {
-        let inside = u64::from(communicator.member) < nodes;
-        self.answer(4, if inside { communicator.rank() } else { UNDEFINED })
+        let members = self.arrange(communicator, true);
+        let node = members[..nodes as usize].iter().position(|member| *member == self.rank());
+        self.answer(4, node.map_or(UNDEFINED, |node| node as i32))
     }
 }
 
 /// Ends `MPI_Cart_create` or `MPI_Graph_create`: the first `nodes` ranks get the topology.
 pub fn create(call: &mut Call, plan: Plan, nodes: u64, topology: Topology) -> Result<Flow> {
-    call.note_reordering(4)?;
-    let all = &plan.communicator.group.members;
-    let members =
-        if nodes == all.len() as u64 { all.clone() } else { all[..nodes as usize].into() };
+    let may_reorder = call.int(4)? != 0;
+    let all = call.arrange(&plan.communicator, may_reorder);
+    let members = if nodes == all.len() as u64 { all } else { all[..nodes as usize].into() };
     let new = call.child(&plan.communicator, members, None);
     call.output_communicator(5, new.map(|new| Communicator { topology, ..new }))?;
     plan.launch(call, false)

@@ -1,0 +1,94 @@
+//! From the searches to a verdict, and to all that it rests on.
+
+use std::collections::BTreeMap;
+
+use csp::{Coverage, Location, Rank, Severity};
+
+use super::report::{Report, Transcript, Verdict, Verification};
+use super::search::Searched;
+use super::vary::Plan;
+use crate::job::Variation;
+use crate::machine::Image;
+
+const STANDING: &str = "allocation never fails, and signed overflow wraps";
+const SAMPLE: &str = "the clusters that were searched are a sample, and stand for all others";
+/// How much of an aborted run's output is kept: enough for a usage text.
+const MOST_LINES: usize = 20;
+const MOST_COLUMNS: usize = 200;
+
+pub fn conclude(image: &Image<'_>, mut searched: Searched, plan: &Plan<'_>) -> Verification {
+    searched.findings.sort_by_key(|confirmed| confirmed.severity != Severity::Error);
+    let violated = searched.has_error();
+    let exhausted = searched.coverage.exhausted && plan.is_done();
+    let complete = exhausted && searched.incompleteness.is_none();
+    let unreached = if complete { unreached(image, &searched) } else { Vec::new() };
+    let mut last_output = Vec::new();
+    let reason = searched.incompleteness.or_else(|| match searched.coverage {
+        _ if violated => None,
+        _ if !exhausted => Some("the search ended early".to_owned()),
+        Coverage { finished: true, .. } => None,
+        Coverage { aborted: true, .. } => {
+            last_output = searched.aborted.as_ref().map(last_lines).unwrap_or_default();
+            let last = last_output.last().map(|line| format!("; it last printed \"{line}\""));
+            Some(format!("every run aborts, so nothing was proved{}", last.unwrap_or_default()))
+        }
+        _ => Some("no input satisfies the assumptions, so nothing was proved".to_owned()),
+    });
+    let (verdict, reason) = match reason {
+        _ if violated => (Verdict::Violation, None),
+        None => (Verdict::Verified, None),
+        reason => (Verdict::Unknown, reason),
+    };
+
+    let varied: Vec<Variation> = plan.tried.iter().copied().collect();
+    let fixed = plan.used.iter().filter(|fact| varied.iter().all(|one| one.fact() != **fact));
+    let mut assumptions = searched.assumptions;
+    assumptions.extend(fixed.map(|fact| fact.assumption().to_owned()));
+    assumptions.extend((!varied.is_empty()).then(|| SAMPLE.to_owned()));
+    let report = Report {
+        verdict,
+        complete,
+        reason,
+        sample: searched.sample.filter(|_| searched.findings.is_empty()),
+        findings: searched.findings,
+        assumptions: [STANDING.to_owned()].into_iter().chain(assumptions).collect(),
+        inputs: searched.inputs.into_iter().collect(),
+        unreached,
+        notes: searched.coverage.notes,
+    };
+    Verification { report, varied, last_output }
+}
+
+/// The last lines that a run printed. Ranks often all print the same, so each line counts once.
+fn last_lines(run: &Transcript) -> Vec<String> {
+    let mut texts: Vec<(Rank, Vec<u8>)> = Vec::new();
+    for (rank, bytes) in &run.output {
+        match texts.last_mut().filter(|(last, _)| last == rank) {
+            Some((_, text)) => text.extend(bytes),
+            None => texts.push((*rank, bytes.clone())),
+        }
+    }
+    let mut lines: Vec<String> = Vec::new();
+    for line in texts.iter().flat_map(|(_, text)| text.split(|byte| *byte == b'\n')).rev() {
+        let line: String =
+            String::from_utf8_lossy(line).trim_end().chars().take(MOST_COLUMNS).collect();
+        if lines.len() == MOST_LINES {
+            break;
+        } else if !line.is_empty() && !lines.contains(&line) {
+            lines.push(line);
+        }
+    }
+    lines.reverse();
+    lines
+}
+
+/// The MPI calls that no run made. A macro may put several at one place, which then counts once.
+fn unreached(image: &Image<'_>, searched: &Searched) -> Vec<(String, Location)> {
+    let mut reached: BTreeMap<(Location, &str), bool> = BTreeMap::new();
+    for (place, name) in image.external_calls().filter(|(_, name)| name.starts_with("MPI_")) {
+        *reached.entry((image.location_of(place), name)).or_default() |=
+            searched.reached.contains(&place);
+    }
+    let unreached = reached.into_iter().filter(|(_, reached)| !reached);
+    unreached.map(|((location, name), _)| (name.to_owned(), location)).collect()
+}
