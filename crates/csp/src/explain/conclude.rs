@@ -2,6 +2,7 @@
 
 use super::deadlock::deadlock;
 use super::leftover::{lonely_collective, unreceived};
+use super::overflow::overflow;
 use crate::automata::automaton::{Call, Ending};
 use crate::rules::{Log, Model, State};
 
@@ -21,7 +22,9 @@ impl State {
         let conclusion = self.conclusion(model);
         match conclusion {
             Conclusion::Deadlock => {
-                let finding = deadlock(self, model, log.events.as_deref().unwrap_or_default());
+                let events = log.events.as_deref().unwrap_or_default();
+                let finding =
+                    overflow(self, model).unwrap_or_else(|| deadlock(self, model, events));
                 log.findings.push(finding);
             }
             Conclusion::Finished => self.leftovers(model, log),

@@ -3,6 +3,7 @@
 mod conclude;
 mod deadlock;
 mod leftover;
+mod overflow;
 mod window;
 
 pub use conclude::Conclusion;

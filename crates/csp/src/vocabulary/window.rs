@@ -99,6 +99,22 @@ pub enum WindowAction {
         site: Arc<Site>,
         origins: Arc<[Rank]>,
     },
+    /// The post or the start that follows asserts something of its epoch with these ranks.
+    Assert {
+        window: Context,
+        site: Arc<Site>,
+        peers: Arc<[Rank]>,
+        assertion: Assertion,
+    },
+}
+
+/// An `MPI_MODE_` constant, with the call that is given it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Assertion {
+    PostNoCheck,
+    PostNoPut,
+    StartNoCheck,
 }
 
 /// The loads, or the stores, that one place has made in the rank's own window memory since the

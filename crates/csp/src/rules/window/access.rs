@@ -74,6 +74,9 @@ impl State {
                 windows.target_mut(rank).detach(|region| *region == (*window, range.clone()));
                 self.note_attachment(model, rank, (*window, site, range), log);
             }
+            WindowAction::Assert { window, site, peers, assertion } => {
+                self.note_assertion(rank, (*window, site), peers, *assertion)
+            }
             WindowAction::Touch(touch) => self.touch(model, rank, touch, log),
             WindowAction::Issue(access) => self.issue(model, rank, access, log),
             WindowAction::Expose { window, site, origins } => {
@@ -123,6 +126,7 @@ impl State {
         past: &VectorClock,
         log: &mut Log,
     ) {
+        self.check_no_put(target, &new, log);
         let mut records = std::mem::take(&mut self.windows_mut().target_mut(target).records);
         let (windows, mut polling) = (&*self.windows, false);
         let memory = &windows.targets[&target];

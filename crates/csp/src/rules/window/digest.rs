@@ -45,6 +45,9 @@ impl State {
         for (line, time) in records.iter().flat_map(|(_, record)| &record.stamps) {
             times.0.entry(*line).or_default().push(*time);
         }
+        for (_, (line, time)) in windows.assertions.values() {
+            times.0.entry(*line).or_default().push(*time);
+        }
         for line in times.0.values_mut() {
             line.sort_unstable();
             line.dedup();
@@ -101,6 +104,9 @@ impl State {
                     times.places(past.stamps()),
                 )));
             }
+        }
+        for (subject, (site, stamp)) in &windows.assertions {
+            add(digest(&(subject, site, times.places(&[*stamp]))));
         }
         for (signal, queue) in &windows.signals {
             let pasts: Vec<_> = queue.iter().map(|past| times.places(past.stamps())).collect();

@@ -11,7 +11,7 @@ use super::{Claim, Issued, Signal, Stage, Windows};
 use crate::automata::automaton::Completion;
 use crate::rules::{Log, Model, State};
 use crate::vocabulary::operation::{Context, Operation};
-use crate::vocabulary::window::{Fetched, Reach, Right, Synchronization};
+use crate::vocabulary::window::{Assertion, Fetched, Reach, Right, Synchronization};
 use crate::vocabulary::{Buffering, Rank, Readiness, Site};
 
 /// The claims and accesses of a rank that a synchronization is about.
@@ -201,6 +201,7 @@ impl State {
             && let Some(past) =
                 self.windows_mut().take_signal(Signal::Posted { window, origin, target })
         {
+            self.check_no_check(origin, index, log);
             self.grant(model, origin, index, past, log);
         }
     }
@@ -327,6 +328,7 @@ impl State {
                     let told =
                         windows.take_signal(Signal::Completed { window, origin, target: rank });
                     windows.learn(rank, &told.unwrap_or_default());
+                    windows.assertions.remove(&(window, origin, rank, Assertion::PostNoPut));
                 }
                 let stamp = windows.stamp(rank);
                 let records = windows.target_mut(rank).records.iter_mut();

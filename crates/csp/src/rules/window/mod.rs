@@ -10,6 +10,7 @@
 //! The choices that remain are who gets a lock and when an atomic operation takes effect.
 
 mod access;
+mod assertion;
 mod causality;
 mod choice;
 mod contents;
@@ -119,6 +120,7 @@ pub struct Windows {
     origins: BTreeMap<Rank, Rc<Origin>>,
     /// Oldest first. No queue is empty.
     signals: BTreeMap<Signal, VecDeque<VectorClock>>,
+    assertions: BTreeMap<assertion::Subject, assertion::Asserted>,
     idling: BTreeMap<Rank, Idling>,
     /// The latest time, and the latest id of a record.
     now: u64,

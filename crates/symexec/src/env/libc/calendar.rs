@@ -80,7 +80,10 @@ fn break_down(call: &mut Call, zone: &CStr) -> Attempt<Pointer> {
 }
 
 fn assemble(call: &mut Call, zone: &CStr) -> Attempt<i64> {
-    let time = host::time_of(read_date(call, 6)?);
+    let (from, time) = (call.pointer(0)?, host::time_of(read_date(call, 6)?));
+    // glibc takes a positive `tm_isdst` as an hour ahead, even in a zone without summer time.
+    let summer = zone == LOCAL && call.read_int(from.plus(32))? > 0;
+    let time = if summer { time - 3600 } else { time };
     let (to, date) = (call.pointer(0)?, date_of(call, time)?);
     write_date(call, to, date, zone)?;
     Ok(time)

@@ -147,7 +147,14 @@ impl Call<'_, '_> {
     /// Stores a string, with its terminator.
     pub(super) fn output_text(&mut self, index: usize, text: &[u8]) -> Result<()> {
         let to = self.address_argument(index)?;
-        self.write_bytes(to, &[text, &[0]].concat())
+        self.write_bytes(to, &[text, &[0]].concat())?;
+        self.check_string_room(to)
+    }
+
+    /// Whether two arguments hold the same address, and that is not null.
+    pub(super) fn are_aliases(&self, a: usize, b: usize) -> bool {
+        let [a, b] = [a, b].map(|index| self.value(index).as_plain());
+        a == b && a.is_some_and(|address| address != 0)
     }
 
     /// Ends a call with its last result.

@@ -60,7 +60,9 @@ constants! {
     MAX_ERROR_STRING: i32 = 256;
     MAX_INFO_KEY: i32 = 255;
     MAX_INFO_VAL: i32 = 1024;
+    MAX_LIBRARY_VERSION_STRING: i32 = 256;
     MAX_OBJECT_NAME: i32 = 64;
+    MAX_PROCESSOR_NAME: i32 = 128;
     VERSION: i32 = 4;
     SUBVERSION: i32 = 0;
 
@@ -148,7 +150,7 @@ constants! {
     ERRORS_ABORT: Pointer = Pointer(0x903);
 }
 
-/// The greatest tag. The standard promises only 32,767, but every library in use allows this.
+/// The value of `MPI_TAG_UB`. The standard promises only 32,767, and libraries differ widely.
 pub const GREATEST_TAG: i32 = (1 << 23) - 1;
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use std::fmt::Display;
 use csp::Kind;
 use ir::program::FunctionId;
 
-use super::constants::{COMM_SELF, COMM_WORLD, SUCCESS};
-use super::initialization;
+use super::constants::{COMM_SELF, COMM_WORLD, ERR_IN_STATUS, ERR_LASTCODE, SUCCESS};
+use super::{initialization, portability};
 use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::exec::{Result, Stop};
 use crate::memory::Region;
@@ -20,9 +20,9 @@ pub enum Handler {
     Fatal,
     /// The same, under the name `MPI_ERRORS_ABORT`.
     Abort,
-    /// The call returns the error's class.
+    /// The call returns the error's code.
     Return,
-    /// The function is told of the error on `object`, and the call then returns its class.
+    /// The function is told of the error on `object`, and the call then returns its code.
     User { function: FunctionId, handle: Pointer, object: Pointer },
 }
 
@@ -52,18 +52,35 @@ pub const fn anytime(name: &'static str, body: Function) -> Shim {
     Shim { around: handled, ..Shim::new(name, body) }
 }
 
+/// Set in the codes that calls return. As in MPICH, a code is not its own class.
+const CODE_BIT: i32 = 1 << 20;
+
+/// The code of an error of a class.
+pub fn code_of(class: i32) -> i32 {
+    if matches!(class, SUCCESS | ERR_IN_STATUS) { class } else { class | CODE_BIT }
+}
+
+/// The class of a code that is not one of the program's own.
+pub fn class_of(code: i32) -> Option<i32> {
+    Some(code & !CODE_BIT).filter(|class| (SUCCESS..=ERR_LASTCODE).contains(class))
+}
+
 pub fn success() -> Result<Flow> {
     Flow::of(SUCCESS)
 }
 
 fn guarded(call: &mut Call, body: Function) -> Result<Flow> {
     initialization::require_running(call)?;
-    handled(call, body)
+    let flow = handled(call, body)?;
+    portability::count_communicators(call);
+    Ok(flow)
 }
 
 fn handled(call: &mut Call, body: Function) -> Result<Flow> {
     match (body(call), call.raised) {
-        (Err(_), Some(class)) if !handler(call).is_fatal() => raise(call, class, class),
+        (Err(_), Some(class)) if !handler(call).is_fatal() => {
+            raise(call, code_of(class), code_of(class))
+        }
         (result, _) => result,
     }
 }

@@ -83,6 +83,10 @@ impl<T: Resource> Table<T> {
         self.entries.get(&handle.0).map(|entry| &entry.object)
     }
 
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     pub fn objects(&self) -> impl Iterator<Item = &Arc<T>> {
         self.entries.values().map(|entry| &entry.object)
     }

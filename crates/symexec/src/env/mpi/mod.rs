@@ -16,6 +16,7 @@ mod info;
 mod initialization;
 mod one_sided;
 mod point_to_point;
+mod portability;
 mod request;
 mod status;
 mod topologies;
@@ -78,13 +79,14 @@ pub struct State {
     allocations: allocation::Allocations,
     windows: Table<one_sided::Window>,
     attached: Option<buffered::Attached>,
+    portability: portability::State,
     /// Reductions that still have to call a user's function. The last goes on next.
     folds: Vec<fold::Fold>,
 }
 
 fingerprint! { struct State {
     phase, requests, communicators, groups, datatypes, operators, messages, infos, handlers, keys,
-    caches, descendants, added_errors, allocations, windows, attached, folds
+    caches, descendants, added_errors, allocations, windows, attached, portability, folds
 } }
 
 #[derive(Default)]

@@ -13,8 +13,8 @@ use super::buffer::Buffer;
 use super::collectives::exchange::Arrival;
 use super::collectives::fold::fold_and_return;
 use super::constants::{ERR_REQUEST, ERR_TRUNCATE, REQUEST_NULL, SUCCESS};
-use super::error::Handler;
-use super::handle::first_handle;
+use super::error::{Handler, code_of};
+use super::handle::{first_handle, report_leak};
 use super::one_sided::Completing;
 use super::point_to_point::send_receive::Transfer;
 use super::status::Status;
@@ -214,7 +214,7 @@ impl Call<'_, '_> {
         for (slot, completion) in completions {
             let status = match (self.requests().progress(*slot).clone(), completion) {
                 (_, Completion::Cancelled) => {
-                    let mut status = Status::BLANK;
+                    let mut status = Status::UNDEFINED;
                     status.cancelled = true;
                     status
                 }
@@ -228,13 +228,13 @@ impl Call<'_, '_> {
                     Completion::Gathered(site, given),
                 ) => {
                     arrival.apply(self, *site, given.as_deref())?;
-                    Status::BLANK
+                    Status::UNDEFINED
                 }
                 (Progress::Posted(Purpose::Window(done)), Completion::Synchronized(results)) => {
                     done.apply(self, results)?;
-                    Status::BLANK
+                    Status::UNDEFINED
                 }
-                _ => Status::BLANK,
+                _ => Status::UNDEFINED,
             };
             self.requests().set_progress(*slot, Progress::Complete(status));
         }
@@ -264,7 +264,7 @@ impl Call<'_, '_> {
         }
         let mut status = Status::from(delivery);
         if delivery.bytes.is_some_and(|bytes| bytes > buffer.bytes()) {
-            (status.error, status.handler) = (Some(ERR_TRUNCATE), Some(handler));
+            (status.error, status.handler) = (Some(code_of(ERR_TRUNCATE)), Some(handler));
         }
         Ok(status)
     }
@@ -325,24 +325,36 @@ fn end_blocking(call: &mut Call, slots: &[Slot], place: Option<Pointer>) -> Resu
     fold_and_return(call, code)
 }
 
-/// Warns of the requests that are left at `MPI_Finalize`.
+/// Reports the requests that are left at `MPI_Finalize`.
 pub fn report_leaks(call: &mut Call) -> Result<()> {
     for request in call.requests().0.clone().into_iter().flatten() {
-        let (action, help) = match request.progress {
-            Progress::Inactive => (
-                "never frees a persistent request",
-                "call `MPI_Request_free` when it is no longer needed",
-            ),
-            _ => ("never completes a request", "call `MPI_Wait` on it"),
+        let site = &request.site;
+        let mut report = |kind, action: &str, note: &str| {
+            call.report(kind, |this| {
+                let rank = this.rank();
+                Finding::non_fatal(kind, format!("rank {rank} {action}"))
+                    .at(rank, &site.location, format!("`{}` makes it here", site.function))
+                    .see(rank, &this.location(), "it is still there at this point")
+                    .note(note)
+                    .help("call `MPI_Wait` on it")
+            })
         };
-        call.report(Kind::RequestLeak, |this| {
-            let (rank, site) = (this.rank(), &request.site);
-            Finding::non_fatal(Kind::RequestLeak, format!("rank {rank} {action}"))
-                .at(rank, &site.location, format!("`{}` makes it here", site.function))
-                .see(rank, &this.location(), "it is still there at this point")
-                .note("the standard requires every request to be completed or freed before `MPI_Finalize`")
-                .help(help)
-        })?;
+        if let Progress::Inactive = request.progress {
+            report_leak(call, site, "persistent request", "MPI_Request_free")?;
+            continue;
+        }
+        report(
+            Kind::RequestLeak,
+            "never completes a request",
+            "the standard requires every request to be completed or freed before `MPI_Finalize`",
+        )?;
+        if let Progress::Posted(Purpose::Collective(_)) = request.progress {
+            report(
+                Kind::CallOrder,
+                "calls `MPI_Finalize` with a collective under way",
+                "a library need not carry on with it, and the ranks that wait for it then hang",
+            )?;
+        }
     }
     Ok(())
 }

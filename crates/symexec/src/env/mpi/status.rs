@@ -44,6 +44,8 @@ pub struct Status {
     source: Value,
     tag: Value,
     bytes: Value,
+    /// Whether the three fields above mean anything.
+    defined: bool,
     pub cancelled: bool,
     /// Stored only if it is there: most calls leave that field alone.
     pub error: Option<i32>,
@@ -51,12 +53,15 @@ pub struct Status {
     pub handler: Option<Handler>,
 }
 
-fingerprint! { struct Status { source, tag, bytes, cancelled, error, handler } }
+fingerprint! { struct Status { source, tag, bytes, defined, cancelled, error, handler } }
 
 impl Status {
     /// Of a null request.
     pub const EMPTY: Status = Status { error: Some(SUCCESS), ..Status::BLANK };
-    /// Of a send or a collective.
+    /// Of a send, a collective, a one-sided access or a cancelled operation. The standard gives it
+    /// no source, tag or count, and MPICH leaves them as they were.
+    pub const UNDEFINED: Status = Status { defined: false, ..Status::BLANK };
+    /// Says nothing of a message.
     pub const BLANK: Status = Status::new(ANY_SOURCE, ANY_TAG, 0);
     pub const OF_PROC_NULL: Status = Status::new(PROC_NULL, ANY_TAG, 0);
 
@@ -65,6 +70,7 @@ impl Status {
             source: Value::int(source),
             tag: Value::int(tag),
             bytes: Value::plain(bytes),
+            defined: true,
             cancelled: false,
             error: None,
             handler: None,
@@ -115,10 +121,13 @@ impl Call<'_, '_> {
         status: &Status,
     ) -> Result<()> {
         let Some(at) = statuses.map(|first| first.plus(SIZE * nth as i64)) else { return Ok(()) };
-        self.store(at.plus(SOURCE), INT, status.source)?;
-        self.store(at.plus(TAG), INT, status.tag)?;
+        let mark = self.undefined().mark();
+        let shown =
+            |value, width| if status.defined { value } else { Value::poisoned(mark, width) };
+        self.store(at.plus(SOURCE), INT, shown(status.source, 32))?;
+        self.store(at.plus(TAG), INT, shown(status.tag, 32))?;
         self.write(at.plus(CANCELLED), i32::from(status.cancelled))?;
-        self.store(at.plus(BYTES), LONG, status.bytes)?;
+        self.store(at.plus(BYTES), LONG, shown(status.bytes, 64))?;
         status.error.map_or(Ok(()), |error| self.write(at.plus(ERROR), error))
     }
 }
@@ -139,7 +148,8 @@ fn get_count(call: &mut Call) -> Result<Flow> {
     let (bytes, handle) = (field(call, BYTES, LONG)?, call.pointer(1)?);
     let (size, ty) = (call.any_datatype(handle)?.size, if call.is_large() { LONG } else { INT });
     if size == 0 {
-        return call.answer_count(2, 0);
+        let any = call.is_nonzero(bytes, 64)?;
+        return call.answer_count(2, if any { u64::MAX } else { 0 });
     }
     let (terms, size) = (call.terms(), Value::plain(size));
     let (whole, rest) = (

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use csp::operation::{Exchange, Needs};
 
 use super::exchange::{Arrival, Placement, Plan, Role, collectives};
-use crate::env::mpi::buffer::{Buffer, displace};
+use crate::env::mpi::buffer::{Buffer, displace, overlap};
+use crate::env::mpi::constants::DATATYPE_NULL;
 use crate::env::mpi::error::function;
+use crate::env::mpi::handle::is_predefined;
 use crate::env::mpi::one_sided;
 use crate::env::{Call, Shim};
 use crate::exec::Result;
+use crate::value::Pointer;
 
 use self::Form::{Far, Typed, Uniform, Varying};
 
@@ -74,8 +77,8 @@ impl Form {
         };
         let mut buffers = Vec::with_capacity(peers);
         for ((count, displacement), handle) in counts.into_iter().zip(displacements).zip(handles) {
-            // Programs leave the datatype null for a peer with whom they exchange nothing.
             let datatype = if typed && count == 0 {
+                check_unused_datatype(call, handle)?;
                 call.byte_datatype()
             } else {
                 call.committed_datatype(handle)?
@@ -100,6 +103,19 @@ impl Form {
             |member: u32| Some(buffers.get(member.checked_sub(peers.start)? as usize)?.signature());
         Exchange::PerMember((0..members).map(signature).collect())
     }
+}
+
+/// Programs leave the datatype null for a peer with whom they exchange nothing, as MPICH allows.
+fn check_unused_datatype(call: &mut Call, handle: Pointer) -> Result<()> {
+    let derived = call.mpi().datatypes.get(handle).is_some_and(|datatype| datatype.committed);
+    if derived || is_predefined(handle) && handle > DATATYPE_NULL {
+        return Ok(());
+    }
+    call.non_portable_argument(
+        "a count of zero without a valid datatype",
+        "the standard requires a committed datatype for every peer, and Open MPI aborts",
+        "give `MPI_BYTE` for the peers with a count of zero",
+    )
 }
 
 impl Plan {
@@ -230,6 +246,14 @@ fn alltoall(call: &mut Call, form: Form) -> Result<Plan> {
     let incoming = plan.parts(call, form, form.width())?;
     let outgoing =
         if plan.takes_in_place(call, 0) { incoming.clone() } else { plan.parts(call, form, 0)? };
+    let same_base = form != Uniform && !plan.in_place && call.are_aliases(0, form.width());
+    if same_base && !overlap(outgoing.iter(), incoming.iter()) {
+        call.non_portable_argument(
+            "one address for both buffers",
+            "the standard forbids aliased arguments, and MPICH aborts even if the blocks are disjoint",
+            "use two buffers, or pass the address of each side's first block",
+        )?;
+    }
     plan.agree_on_place();
     plan.send_parts(form, outgoing);
     plan.receive_parts(form, plan.own_piece(), incoming);

@@ -113,12 +113,18 @@ impl Operator {
         matches!(self, Operator::User(_))
     }
 
-    pub fn agreed(&self, call: &Call) -> Agreed {
+    /// The standard lets ranks give different functions of their own.
+    pub fn agreed(&self, call: &mut Call) -> Agreed {
         let value = match self {
-            Operator::Builtin(name, _) => name,
-            Operator::User(user) => call.image().name(user.function),
+            Operator::Builtin(name, _) => format!("`{name}`"),
+            Operator::User(_) => {
+                call.note_assumption(
+                    "the functions that the ranks give to one reduction compute the same",
+                );
+                "from `MPI_Op_create`".to_owned()
+            }
         };
-        Agreed { what: "operation", value: format!("`{value}`"), fatal: false }
+        Agreed { what: "operation", value, fatal: false }
     }
 }
 
@@ -134,7 +140,7 @@ impl Call<'_, '_> {
 impl Builtin {
     /// Whether the standard defines it for a basic type, or for a pair of that and an index.
     pub fn accepts(self, basic: Basic, is_pair: bool) -> bool {
-        // Every library also takes `MPI_CHAR` for a small integer.
+        // MPICH and Open MPI also take `MPI_CHAR` for a small integer.
         let integer = matches!(basic.class, Class::Signed | Class::Unsigned | Class::Character);
         match self {
             Replace | NoOp => true,
@@ -144,6 +150,19 @@ impl Builtin {
             Arithmetic(_) => integer || matches!(basic.class, Class::Float | Class::Complex),
             Logical(_) => integer || basic.class == Class::Bool,
             Bitwise(_) => integer || basic.class == Class::Byte,
+        }
+    }
+
+    /// Warns of a basic type that the standard does not list for it, and that only MPICH takes.
+    pub fn check_portable(self, call: &mut Call, name: &str, basic: Basic) -> Result<()> {
+        match (self, basic.primitive.name) {
+            (Replace | NoOp, _) => Ok(()),
+            (Logical(_), element @ "MPI_INTEGER") | (_, element @ "MPI_WCHAR") => call.non_portable_argument(
+                format!("`{name}` with {element}"),
+                "the standard does not define the operation for that datatype, and Open MPI aborts",
+                "use one of C's integer datatypes, or `MPI_LOGICAL`",
+            ),
+            _ => Ok(()),
         }
     }
 

@@ -51,9 +51,10 @@ impl Reduction {
         let (handle, operator) = (call.pointer(3)?, call.pointer(4)?);
         let (datatype, operator) = (call.committed_datatype(handle)?, call.operator(operator)?);
         if let Operator::Builtin(name, builtin) = operator {
-            let fits = datatype
-                .predefined
-                .is_some_and(|predefined| builtin.accepts(predefined.value, predefined.is_pair));
+            // A duplicate of a predefined datatype is a derived one.
+            let named = datatype.predefined.filter(|_| datatype.recipe.is_none());
+            let fits = named
+                .is_some_and(|it| builtin.accepts(it.value, it.is_pair) && it.name != "MPI_WCHAR");
             if matches!(builtin, Builtin::Replace | Builtin::NoOp) {
                 return Err(call.invalid(
                     ERR_OP,
@@ -61,16 +62,15 @@ impl Reduction {
                     "that operation to be used only in one-sided calls",
                 ));
             } else if !fits {
-                let what = format!(
-                    "`{name}` with {}",
-                    datatype.predefined.map_or("a derived datatype", |p| p.name)
-                );
+                let what =
+                    format!("`{name}` with {}", named.map_or("a derived datatype", |p| p.name));
                 return Err(call.invalid(
                     ERR_OP,
                     what,
                     "a predefined operation to get one of the datatypes that it lists for it",
                 ));
             }
+            named.map_or(Ok(()), |named| builtin.check_portable(call, name, named.value))?;
         }
         Ok(Reduction {
             operator,
@@ -236,6 +236,15 @@ fn scan(call: &mut Call, inclusive: bool) -> Result<Plan> {
     plan.needs = Needs::Below(below);
     if below > 0 {
         plan.take(call, reduction, count, count)?;
+    } else if count > 0
+        && !plan.in_place
+        && (call.are_aliases(0, 1) || call.value(1).as_plain() == Some(0))
+    {
+        call.non_portable_argument(
+            "no receive buffer of its own",
+            "the first rank gets no result, but MPICH checks its buffer and aborts",
+            "pass a receive buffer on every rank",
+        )?;
     }
     Ok(plan)
 }
@@ -250,7 +259,10 @@ fn reduce_scatter(call: &mut Call, varying: bool) -> Result<Plan> {
     let sum = |counts: &[u64]| counts.iter().copied().fold(0, u64::saturating_add);
     let total = sum(&counts);
     plan.give(call, &reduction, total, true)?;
-    plan.agree_on_place();
+    // A rank whose count is zero may have no receive buffer to be in place in.
+    if !varying {
+        plan.agree_on_place();
+    }
     plan.need_all_peers();
     plan.take(call, Reduction { skipped: sum(&counts[..rank]), ..reduction }, counts[rank], total)?;
     Ok(plan)

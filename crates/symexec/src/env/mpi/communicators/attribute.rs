@@ -193,7 +193,10 @@ fn get_of_communicator(call: &mut Call) -> Result<Flow> {
         UNIVERSE_SIZE | APPNUM => None,
         _ => return get::<Communicator>(call),
     };
-    call.communicator(0)?;
+    // The standard attaches these to the world alone, and Open MPI has them nowhere else.
+    if !call.communicator(0)?.is_world {
+        return found(call, None);
+    }
     call.note_assumption(&match number {
         TAG_UB => format!("`MPI_TAG_UB` is {GREATEST_TAG}"),
         WTIME_IS_GLOBAL => "`MPI_WTIME_IS_GLOBAL` is false".to_owned(),
@@ -202,6 +205,7 @@ fn get_of_communicator(call: &mut Call) -> Result<Flow> {
         _ => "no rank is a host, and every rank can do input and output".to_owned(),
     });
     let Some(value) = value else { return found(call, None) };
+    call.mpi_mut().portability.knows_tag_bound |= number == TAG_UB;
     let cells = match call.mpi().caches.predefined {
         Some(cells) => cells,
         None => call.allocate(Region::Library, 4 * (APPNUM - TAG_UB) as u64, true)?,

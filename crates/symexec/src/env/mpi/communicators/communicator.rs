@@ -14,6 +14,7 @@ use crate::env::mpi::constants::{
 };
 use crate::env::mpi::error::{Handler, function};
 use crate::env::mpi::handle::Resource;
+use crate::env::mpi::info::Promises;
 use crate::env::mpi::topologies::topology::Topology;
 use crate::env::{Call, Shim};
 use crate::exec::Result;
@@ -52,11 +53,15 @@ pub struct Communicator {
     pub topology: Topology,
     /// Whether the `MPI_Comm_idup` that makes it has yet to complete.
     pub unfinished: bool,
+    /// Whether it is `MPI_COMM_WORLD` or a duplicate, and so has the predefined attributes.
+    pub is_world: bool,
+    pub promises: Promises,
 }
 
 impl Fingerprint for Communicator {
     fn fingerprint<S: Sink>(&self, sink: &mut S) {
         (&self.group, self.handler, &self.topology, self.unfinished).fingerprint(sink);
+        (self.is_world, self.promises).fingerprint(sink);
     }
 }
 
@@ -80,6 +85,8 @@ impl Communicator {
             handler: Handler::Fatal,
             topology: Topology::None,
             unfinished: false,
+            is_world: context == Context::WORLD,
+            promises: Promises::default(),
         }
     }
 

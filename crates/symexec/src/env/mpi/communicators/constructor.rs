@@ -16,6 +16,7 @@ use crate::env::mpi::collectives::exchange::{Arrival, Plan};
 use crate::env::mpi::constants::{COMM_NULL, ERR_COMM};
 use crate::env::mpi::error::{function, success};
 use crate::env::mpi::handle::is_predefined;
+use crate::env::mpi::info::Promises;
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::Result;
 use crate::value::{Fingerprint, Pointer, digest};
@@ -28,7 +29,8 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Comm_create_group", create_group),
     function("MPI_Comm_set_info", |call| {
         let plan = Plan::new(call, 0)?;
-        call.hints(1)?;
+        let (handle, hints) = (call.pointer(0)?, call.hints(1)?);
+        call.mpi_mut().communicators.update(handle, |it| it.promises = it.promises.with(&hints));
         plan.launch(call, false)
     }),
     function("MPI_Comm_free", free),
@@ -110,13 +112,12 @@ impl Call<'_, '_> {
 fn dup<const HINTS: bool, const IMMEDIATE: bool>(call: &mut Call) -> Result<Flow> {
     let (parent, old, index) = (call.communicator(0)?, call.pointer(0)?, 1 + usize::from(HINTS));
     let make = |call: &mut Call| {
-        if HINTS {
-            call.hints(1)?;
-        }
+        let promises = if HINTS { Promises::of(&*call.hints(1)?) } else { Promises::default() };
         call.address_argument(index)?;
         let (context, site) = (call.next_context(parent.group.context), call.site());
         let group = Group { context, ..parent.group.clone() };
-        let new = Communicator { group, unfinished: IMMEDIATE, ..Communicator::clone(&parent) };
+        let new =
+            Communicator { group, unfinished: IMMEDIATE, promises, ..Communicator::clone(&parent) };
         Ok(call.mpi_mut().communicators.insert(new, site))
     };
     attribute::duplicate(call, old, make, dup::<HINTS, IMMEDIATE>, |call, new| {
@@ -146,7 +147,7 @@ fn create_group(call: &mut Call) -> Result<Flow> {
     Plan::constructing(call, Arc::new(meeting), 0).launch(call, false)
 }
 
-/// The standard calls it collective, and expects libraries to make it local, as they all do.
+/// The standard calls it collective, and expects libraries to make it local.
 fn free(call: &mut Call) -> Result<Flow> {
     let handle = call.handle_at(0)?;
     let context = call.communicator_of(handle)?.group.context;

@@ -46,8 +46,9 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Group_free", |call| {
         let handle = call.handle_at(0)?;
         call.resolve(handle, |state| &state.groups)?;
-        // A constructor may have returned the empty group, so freeing that is allowed.
-        if handle != GROUP_EMPTY {
+        if handle == GROUP_EMPTY {
+            call.free_predefined(handle, Group::NOUN)?;
+        } else {
             call.mpi_mut().groups.remove(handle);
         }
         call.answer(0, GROUP_NULL)
@@ -123,6 +124,7 @@ impl Call<'_, '_> {
         members: Arc<[Rank]>,
     ) -> Result<Flow> {
         if members.is_empty() {
+            self.lend_predefined(GROUP_EMPTY);
             return self.answer(index, GROUP_EMPTY);
         }
         self.output_new(index, Group::new(members), |state| &mut state.groups)

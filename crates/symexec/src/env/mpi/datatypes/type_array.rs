@@ -78,10 +78,16 @@ fn subarray(call: &mut Call) -> Result<Flow> {
     let lists = [call.integers(1, count)?, call.integers(2, count)?, call.integers(3, count)?];
     let mut dimensions = Vec::new();
     for [size, length, start] in (0..count).map(|i| lists.each_ref().map(|list| list[i])) {
-        // The standard asks for a length of one or more, but every library takes zero.
         if size < 1 || !(0..=size).contains(&length) || !(0..=size - length).contains(&start) {
             let what = format!("{length} elements from {start} in a dimension of {size}");
             return Err(call.invalid(ERR_ARG, what, "the subarray to lie within the array"));
+        }
+        if length == 0 {
+            call.non_portable_argument(
+                "a dimension with no elements",
+                "the standard requires at least one, and Open MPI aborts",
+                "on a rank with nothing, use a count of zero or `MPI_Type_contiguous(0, ...)`",
+            )?;
         }
         dimensions.push(Dimension { size, start, length, period: size });
     }

@@ -10,7 +10,7 @@ use crate::env::mpi::constants::{
     ERR_ARG, ERR_LASTCODE, ERRHANDLER_NULL, ERRORS_ABORT, ERRORS_ARE_FATAL, ERRORS_RETURN,
     MAX_ERROR_STRING, SUCCESS,
 };
-use crate::env::mpi::error::{Handler, anytime, function, handler, raise, success};
+use crate::env::mpi::error::{Handler, anytime, class_of, function, handler, raise, success};
 use crate::env::mpi::handle::{Resource, is_predefined};
 use crate::env::mpi::initialization::abort;
 use crate::env::{Call, Flow, Shim};
@@ -121,6 +121,9 @@ impl Call<'_, '_> {
                 handle
             }
         };
+        if is_predefined(handle) {
+            self.lend_predefined(handle);
+        }
         self.answer(index, handle)
     }
 }
@@ -157,7 +160,9 @@ pub fn invoke(call: &mut Call) -> Result<Flow> {
 fn free(call: &mut Call) -> Result<Flow> {
     let handle = call.handle_at(0)?;
     call.error_handler(handle)?;
-    if !is_predefined(handle) {
+    if is_predefined(handle) {
+        call.free_predefined(handle, UserHandler::NOUN)?;
+    } else {
         let table = &mut call.mpi_mut().handlers;
         table.update(handle, |handler| handler.references -= 1);
         if table.get(handle).is_some_and(|handler| handler.references == 0) {
@@ -167,14 +172,17 @@ fn free(call: &mut Call) -> Result<Flow> {
     call.answer(0, ERRHANDLER_NULL)
 }
 
-/// The error code in the first argument, with what the program has said of it if it is its own.
+/// The class of the code in the first argument, or the program's own code with what it has added.
 fn code(call: &mut Call) -> Result<(i32, Option<AddedError>)> {
     let code = call.int(0)?;
     let added = &call.mpi().added_errors;
     match added.get(code.saturating_sub(ERR_LASTCODE + 1) as usize).cloned() {
-        None if !(SUCCESS..=ERR_LASTCODE).contains(&code) => {
-            Err(call.invalid(ERR_ARG, format!("the error code {code}"), "a valid error code"))
-        }
+        None => Ok((
+            class_of(code).ok_or_else(|| {
+                call.invalid(ERR_ARG, format!("the error code {code}"), "a valid error code")
+            })?,
+            None,
+        )),
         added => Ok((code, added)),
     }
 }

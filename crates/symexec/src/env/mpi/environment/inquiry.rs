@@ -2,6 +2,7 @@
 
 use crate::env::mpi::constants::{COMM_NULL, SUBVERSION, VERSION};
 use crate::env::mpi::error::{anytime, function, success};
+use crate::env::mpi::initialization::expect_running;
 use crate::env::{Call, Flow, Shim};
 use crate::exec::Result;
 use crate::value::Pointer;
@@ -16,13 +17,14 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Get_processor_name", |call| {
         let to = call.address_argument(0)?;
         let length = call.write_host_name(to)?;
+        call.check_string_room(to)?;
         call.answer(1, crate::env::Argument::new(ir::code::Ty::Int(32), length))
     }),
     function("MPI_Comm_get_parent", |call| {
         call.note_assumption("the job was not spawned by another");
         call.answer(0, COMM_NULL)
     }),
-    anytime("MPI_Pcontrol", |_| success()),
+    function("MPI_Pcontrol", |_| success()),
     Shim::new("MPI_Comm_c2f", to_fortran),
     Shim::new("MPI_Comm_f2c", from_fortran),
     Shim::new("MPI_Errhandler_c2f", to_fortran),
@@ -43,10 +45,18 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("MPI_Win_f2c", from_fortran),
 ];
 
+/// Info objects and error handlers exist outside `MPI_Init` and `MPI_Finalize`, and the rest do not.
+fn check_phase(call: &mut Call) -> Result<()> {
+    let lasting = ["_Info_", "_Errhandler_"].iter().any(|sort| call.name().contains(sort));
+    if lasting { Ok(()) } else { expect_running(call, "Open MPI") }
+}
+
 fn to_fortran(call: &mut Call) -> Result<Flow> {
+    check_phase(call)?;
     Flow::of(call.pointer(0)?.0 as i32)
 }
 
 fn from_fortran(call: &mut Call) -> Result<Flow> {
+    check_phase(call)?;
     Flow::of(Pointer((call.int(0)? as u32).into()))
 }

@@ -1,8 +1,12 @@
 //! Chapter 10 of MPI 4.1: the info object.
 //!
-//! Info objects hold what the program puts in them, and no hint is acted on.
+//! Info objects hold what the program puts in them. No hint changes what a call does.
+
+mod promise;
 
 use std::sync::Arc;
+
+pub use self::promise::Promises;
 
 use super::constants::{
     ERR_ARG, ERR_INFO, ERR_INFO_KEY, ERR_INFO_NOKEY, ERR_INFO_VALUE, INFO_ENV, INFO_NULL,
@@ -154,6 +158,13 @@ fn set(call: &mut Call) -> Result<Flow> {
     if value.len() > MAX_INFO_VAL as usize {
         let what = format!("a value of {} characters", value.len());
         return Err(call.invalid(ERR_INFO_VALUE, what, "at most `MPI_MAX_INFO_VAL` characters"));
+    }
+    if key.len() >= 36 || !(1..256).contains(&value.len()) {
+        call.non_portable_argument(
+            format!("a key of {} characters and a value of {}", key.len(), value.len()),
+            "Open MPI takes only keys of up to 35 characters, and values of 1 to 255",
+            "keep keys and values within those lengths",
+        )?;
     }
     let position = info.position(&key);
     call.mpi_mut().infos.update(handle, |info| match position {

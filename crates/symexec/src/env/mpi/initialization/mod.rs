@@ -15,7 +15,7 @@ use super::constants::{
 use super::environment::allocation;
 use super::error::{function, success};
 use super::point_to_point::buffered;
-use super::{State, request};
+use super::{State, portability, request};
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::{Result, Stop};
 use crate::value::{Value, fingerprint};
@@ -52,6 +52,7 @@ pub const SHIMS: &[Shim] = &[
         success()
     }),
     Shim::new("MPI_Wtime", |call| {
+        expect_running(call, "MPICH")?;
         let (now, doubt) = call.now();
         Flow::of(Argument::new(
             Ty::F64,
@@ -59,6 +60,7 @@ pub const SHIMS: &[Shim] = &[
         ))
     }),
     Shim::new("MPI_Wtick", |call| {
+        expect_running(call, "MPICH")?;
         call.note_assumption("clocks have a resolution of one nanosecond");
         Flow::of(1e-9)
     }),
@@ -94,6 +96,20 @@ pub fn require_running(call: &Call) -> Result<()> {
     .into())
 }
 
+/// Warns of a call outside `MPI_Init` and `MPI_Finalize` that only some `library` refuses there.
+pub fn expect_running(call: &mut Call, library: &str) -> Result<()> {
+    let when = match call.mpi().phase {
+        Phase::Running(..) => return Ok(()),
+        Phase::Fresh => "before `MPI_Init`",
+        Phase::Finalized(_) => "after `MPI_Finalize`",
+    };
+    call.non_portable(
+        format!("calls `{}` {when}", call.name()),
+        &format!("the standard does not allow this call there, and {library} aborts"),
+        "move it between `MPI_Init` and `MPI_Finalize`",
+    )
+}
+
 fn init(call: &mut Call, level: i32) -> Result<Flow> {
     if let Phase::Running(site, _) | Phase::Finalized(site) = &call.mpi().phase {
         let finding = call.finding(Kind::CallOrder, "initializes MPI a second time", "called here");
@@ -114,8 +130,11 @@ fn finalize(call: &mut Call) -> Result<Flow> {
         }
     }
     super::one_sided::finalize(call)?;
-    buffered::abandon(call, |_| true);
+    if let Some(flow) = buffered::drain(call, finalize)? {
+        return Ok(flow);
+    }
     request::report_leaks(call)?;
+    portability::report_communicators(call)?;
     allocation::report_leaks(call)?;
     let state = call.mpi().clone();
     state.communicators.report_leaks(call)?;
@@ -126,9 +145,10 @@ fn finalize(call: &mut Call) -> Result<Flow> {
     state.keys.report_leaks(call)?;
     call.unwatch(|_| true);
     // These may still be used, and freed, afterwards.
-    let State { infos, handlers, added_errors, .. } = state;
+    let State { infos, handlers, added_errors, portability, .. } = state;
     let phase = Phase::Finalized(call.site());
-    *call.mpi_mut() = State { phase, infos, handlers, added_errors, ..State::default() };
+    *call.mpi_mut() =
+        State { phase, infos, handlers, added_errors, portability, ..State::default() };
     success()
 }
 

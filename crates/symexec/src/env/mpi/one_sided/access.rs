@@ -14,6 +14,7 @@ use crate::env::mpi::constants::{
     ERR_DISP, ERR_RMA_RANGE, ERR_TRUNCATE, ERR_TYPE, WIN_FLAVOR_DYNAMIC,
 };
 use crate::env::mpi::error::{function, success};
+use crate::env::mpi::point_to_point::send_receive::lacks_address;
 use crate::env::mpi::request::Progress;
 use crate::env::mpi::status::Status;
 use crate::env::{Call, Flow, Shim};
@@ -83,6 +84,12 @@ fn single(call: &mut Call, index: usize) -> Result<Transfer> {
     let (window, datatype) = (call.window(6)?, call.datatype(index)?);
     if datatype.predefined.is_none() {
         return Err(call.invalid(ERR_TYPE, "a derived datatype", "a predefined datatype"));
+    } else if datatype.recipe.is_some() {
+        call.non_portable_argument(
+            "a duplicate of a predefined datatype",
+            "the standard requires a predefined datatype, and MPICH aborts",
+            "pass the predefined datatype itself",
+        )?;
     }
     let result = Some(call.buffer_of(index - 1, 1, datatype.clone())?);
     let shape = Buffer { start: Pointer::NULL, count: 1, datatype };
@@ -195,7 +202,16 @@ impl Transfer {
 
     /// `None` if nothing is to happen at a target.
     fn access(&self, call: &mut Call, request: bool) -> Result<Option<Access>> {
-        let Some(target) = self.window.target(call, self.index)? else { return Ok(None) };
+        let Some(target) = self.window.target(call, self.index)? else {
+            if self.operands.iter().chain(&self.result).any(lacks_address) {
+                call.non_portable_argument(
+                    "a null buffer",
+                    "MPICH checks the buffer even for `MPI_PROC_NULL`, and aborts",
+                    "pass a valid address, or a count of zero",
+                )?;
+            }
+            return Ok(None);
+        };
         let (member, updates) = (call.int(self.index)? as u32, !self.operands.is_empty());
         self.window.epochs.require_access(call, target, request, updates)?;
         let mut blocks = self.read_operands(call)?;

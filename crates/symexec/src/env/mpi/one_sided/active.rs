@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use csp::automaton::{self, Until, Wait};
 use csp::operation::Agreed;
-use csp::window::{Reach, Right, Synchronization, WindowAction};
+use csp::window::{Assertion, Reach, Right, Synchronization, WindowAction};
 use csp::{Contributions, Kind, Payload, Rank, Slot};
 
 use super::epoch::{AccessEpoch, Exposure, Fence, assertions, require_ended, unopened};
@@ -112,14 +112,24 @@ fn peers(call: &mut Call, window: &Window) -> Result<Arc<[Rank]>> {
     Ok(members)
 }
 
+fn assert_of(call: &mut Call, window: &Window, peers: Arc<[Rank]>, assertion: Assertion) {
+    let site = call.site();
+    call.perform(WindowAction::Assert { window: window.context(), site, peers, assertion });
+}
+
 fn post(call: &mut Call) -> Result<Flow> {
     let window = call.window(2)?;
     let (origins, site) = (peers(call, &window)?, call.site());
-    if assertions(call, 1, MODE_NOCHECK | MODE_NOSTORE | MODE_NOPUT)? & MODE_NOPUT != 0 {
-        call.note_assumption("the assertion `MPI_MODE_NOPUT` of `MPI_Win_post` is true");
-    }
+    let given = assertions(call, 1, MODE_NOCHECK | MODE_NOSTORE | MODE_NOPUT)?;
     window.epochs.require_unexposed(call)?;
     window.epochs.require_fenced(call)?;
+    for (mode, assertion) in
+        [(MODE_NOCHECK, Assertion::PostNoCheck), (MODE_NOPUT, Assertion::PostNoPut)]
+    {
+        if given & mode != 0 {
+            assert_of(call, &window, origins.clone(), assertion);
+        }
+    }
     let exposure = Exposure { site: site.clone(), origins: origins.clone(), slot: None };
     call.perform(WindowAction::Expose { window: window.context(), site, origins });
     call.change_window(window, |window| window.epochs.exposure = Some(exposure));
@@ -129,8 +139,11 @@ fn post(call: &mut Call) -> Result<Flow> {
 fn start(call: &mut Call) -> Result<Flow> {
     let window = call.window(2)?;
     let (targets, site) = (peers(call, &window)?, call.site());
-    assertions(call, 1, MODE_NOCHECK)?;
+    let given = assertions(call, 1, MODE_NOCHECK)?;
     window.epochs.require_no_access(call)?;
+    if given != 0 {
+        assert_of(call, &window, targets.clone(), Assertion::StartNoCheck);
+    }
     call.note_assumption("`MPI_Win_complete` holds a rank until its targets have posted");
     let epoch = AccessEpoch::Started(site, targets.clone());
     let flow = window.wait(call, Synchronization::Acquire { right: Right::Posted, targets })?;

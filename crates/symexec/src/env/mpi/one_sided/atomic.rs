@@ -82,6 +82,7 @@ impl Operation {
                     "a predefined operation to get one of the datatypes that it lists for it";
                 return Err(call.invalid(ERR_OP, format!("`{name}` with {element}"), rule));
             }
+            builtin.check_portable(call, name, basic)?;
         }
         Ok(Self { name, builtin, datatype: datatype.clone() })
     }

@@ -247,7 +247,7 @@ pub fn assertions(call: &mut Call, index: usize, allowed: i32) -> Result<i32> {
         let rule = "zero, or a combination of the `MPI_MODE_` constants that the call takes";
         return Err(call.invalid(ERR_ASSERT, format!("the assertion {given}"), rule));
     } else if given & (MODE_NOCHECK | MODE_NOSTORE) != 0 {
-        call.note_assumption("the assertions `MPI_MODE_NOCHECK` and `MPI_MODE_NOSTORE` are true");
+        call.note_assumption("`MPI_MODE_NOSTORE`, and the `MPI_MODE_NOCHECK` of a lock, are true");
     }
     Ok(given)
 }

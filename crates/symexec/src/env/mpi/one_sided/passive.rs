@@ -43,6 +43,9 @@ fn acquire(
     (right, targets): (Right, Arc<[Rank]>),
     given: i32,
 ) -> Result<Flow> {
+    if window.promises.no_locks {
+        call.break_promise("no_locks")?;
+    }
     call.note_assumption("a flush or an unlock waits for its lock, even with nothing to complete");
     call.note_assumption(&format!(
         "a rank repeats an access to unchanged windows at most {POLL_BOUND} times in a row while the run could go on otherwise"
@@ -66,7 +69,7 @@ fn lock(call: &mut Call) -> Result<Flow> {
         }
     };
     let given = assertions(call, 2, MODE_NOCHECK)?;
-    let Some(target) = window.target(call, 1)? else { return success() };
+    let Some(target) = window.target(call, 1)? else { return lock_of_nobody(call) };
     let mut locks = match &window.epochs.access {
         AccessEpoch::Locks(locks) => locks.clone(),
         _ => window.epochs.require_no_access(call).map(|()| BTreeMap::new())?,
@@ -74,6 +77,15 @@ fn lock(call: &mut Call) -> Result<Flow> {
     require_ended(call, locks.get(&target))?;
     locks.insert(target, call.site());
     acquire(call, window, AccessEpoch::Locks(locks), (right, Arc::new([target])), given)
+}
+
+fn lock_of_nobody(call: &mut Call) -> Result<Flow> {
+    call.non_portable_argument(
+        "`MPI_PROC_NULL`",
+        "the standard allows that target only in accesses, and Open MPI aborts",
+        "skip the lock and the unlock where there is no target",
+    )?;
+    success()
 }
 
 fn lock_all(call: &mut Call) -> Result<Flow> {
@@ -96,7 +108,7 @@ fn release(
 
 fn unlock(call: &mut Call) -> Result<Flow> {
     let window = call.window(1)?;
-    let Some(target) = window.target(call, 0)? else { return success() };
+    let Some(target) = window.target(call, 0)? else { return lock_of_nobody(call) };
     let mut locks = match &window.epochs.access {
         AccessEpoch::Locks(locks) if locks.contains_key(&target) => locks.clone(),
         _ => return Err(unopened(call, &format!("`MPI_Win_lock` of rank {target}"))),

@@ -27,8 +27,9 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Win_set_name", attribute::set_name::<Window>),
     function("MPI_Win_get_name", attribute::get_name::<Window>),
     function("MPI_Win_set_info", |call| {
-        let plan = Plan::over(call.window(0)?.communicator.clone(), 0);
-        call.hints(1)?;
+        let (window, hints) = (call.window(0)?, call.hints(1)?);
+        let plan = Plan::over(window.communicator.clone(), 0);
+        call.change_window(window, |window| window.promises = window.promises.with(&hints));
         plan.launch(call, false)
     }),
     function("MPI_Win_get_info", |call| {

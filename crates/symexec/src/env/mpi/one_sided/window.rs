@@ -19,6 +19,7 @@ use crate::env::mpi::constants::{
 };
 use crate::env::mpi::error::{Handler, function, success};
 use crate::env::mpi::handle::Resource;
+use crate::env::mpi::info::Promises;
 use crate::env::mpi::names;
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::{Access, Result, Stop};
@@ -30,22 +31,22 @@ pub const SHIMS: &[Shim] = &[
         let communicator = call.intracommunicator(4)?;
         let (size, unit) = (size(call, 1)?, unit(call, 2)?);
         let base = if size == 0 { Pointer(call.value(0).bits) } else { call.pointer(0)? };
-        call.hints(3)?;
+        let promises = Promises::of(&*call.hints(3)?);
         let size = present(call, base, size)?;
-        create(call, communicator, WIN_FLAVOR_CREATE, (base, size, unit), 5)
+        create(call, communicator, WIN_FLAVOR_CREATE, (base, size, unit), promises, 5)
     }),
     function("MPI_Win_allocate", |call| {
         let communicator = call.intracommunicator(3)?;
         let (size, unit) = (size(call, 0)?, unit(call, 1)?);
-        call.hints(2)?;
+        let promises = Promises::of(&*call.hints(2)?);
         let base = call.allocate(Region::Library, size, false)?;
         call.output(4, base)?;
-        create(call, communicator, WIN_FLAVOR_ALLOCATE, (base, size, unit), 5)
+        create(call, communicator, WIN_FLAVOR_ALLOCATE, (base, size, unit), promises, 5)
     }),
     function("MPI_Win_create_dynamic", |call| {
         let communicator = call.intracommunicator(1)?;
-        call.hints(0)?;
-        create(call, communicator, WIN_FLAVOR_DYNAMIC, (Pointer::NULL, 0, 1), 2)
+        let promises = Promises::of(&*call.hints(0)?);
+        create(call, communicator, WIN_FLAVOR_DYNAMIC, (Pointer::NULL, 0, 1), promises, 2)
     }),
     function("MPI_Win_attach", attach),
     function("MPI_Win_detach", detach),
@@ -87,6 +88,7 @@ pub struct Window {
     pub communicator: Arc<Communicator>,
     pub handler: Handler,
     pub flavor: i32,
+    pub promises: Promises,
     /// The [`Layouts`], once all members have given theirs.
     layouts: Option<Payload>,
     /// The addresses of this rank's memory in it.
@@ -106,7 +108,7 @@ impl Fingerprint for Window {
     fn fingerprint<S: Sink>(&self, sink: &mut S) {
         (&self.communicator, self.handler, self.flavor, &self.layouts, &self.regions)
             .fingerprint(sink);
-        (self.attributes, &self.epochs, &self.pending).fingerprint(sink);
+        (self.attributes, self.promises, &self.epochs, &self.pending).fingerprint(sink);
     }
 }
 
@@ -235,6 +237,7 @@ fn create(
     parent: Arc<Communicator>,
     flavor: i32,
     (base, size, unit): (Pointer, u64, u64),
+    promises: Promises,
     output: usize,
 ) -> Result<Flow> {
     let (place, site, program) =
@@ -253,6 +256,7 @@ fn create(
         communicator: Arc::new(communicator),
         handler: Handler::Fatal,
         flavor,
+        promises,
         layouts: None,
         regions: Vec::new(),
         attributes: None,
@@ -285,6 +289,14 @@ fn finish_creating(call: &mut Call, given: &Contributions, saved: &[Argument]) -
     });
     let windows = &mut call.mpi_mut().windows;
     windows.update(handle, |window| window.layouts = Some(layouts.clone()));
+    let window = call.window_of(handle)?;
+    let own = window.layout(window.communicator.member);
+    let all = || (0..window.members().len() as u32).map(|member| window.layout(member));
+    if window.promises.same_size && all().any(|other| other.size != own.size) {
+        call.break_promise("same_size")?;
+    } else if window.promises.same_disp_unit && all().any(|other| other.unit != own.unit) {
+        call.break_promise("same_disp_unit")?;
+    }
     call.write(place, handle)
 }
 

@@ -1,17 +1,21 @@
 //! The buffer for sends in buffered mode.
 //!
 //! As in the standard's model implementation, the library copies the message and starts a standard
-//! send of its own, which only `MPI_Buffer_detach` waits for.
+//! send of its own. The message keeps its room until that send completes. `MPI_Buffer_detach` and
+//! `MPI_Finalize` wait for those sends.
+//!
+//! A message that needs the room of earlier ones waits for them. If that wait cannot end, a real
+//! buffer overflows, and `csp` reports it so.
 
 use csp::Slot;
-use csp::automaton::Step;
+use csp::automaton::{self, Step, Until, Wait};
 use csp::operation::{Action, Mode, Send};
 
 use crate::env::mpi::buffer::Buffer;
 use crate::env::mpi::constants::{BSEND_OVERHEAD, ERR_BUFFER};
-use crate::env::mpi::error::{function, success};
+use crate::env::mpi::error::{function, handler, success};
 use crate::env::mpi::request::{ATTACHED_BUFFER, Purpose};
-use crate::env::{Call, Flow, Shim};
+use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::exec::{Access, Result};
 use crate::memory::Guard;
 use crate::value::{Pointer, digest, fingerprint};
@@ -19,18 +23,32 @@ use crate::value::{Pointer, digest, fingerprint};
 pub const SHIMS: &[Shim] =
     &[function("MPI_Buffer_attach", attach), function("MPI_Buffer_detach", detach)];
 
+/// If more copies of a message than this fit in the buffer, only the latest send of it is followed.
+/// The earlier ones are matched before it, and a loop's states can repeat.
+const MOST_FOLLOWED: u64 = 16;
+
 #[derive(Clone, Debug, Default)]
 pub struct Attached {
     start: Pointer,
     size: u64,
     /// By the sends since the rank last heard from another.
     pub used: u64,
-    /// The library's latest send for each envelope and length, by a digest of those. Earlier ones
-    /// are matched before it, so they need no waiting for, and a loop's states can repeat.
-    sends: Vec<(u128, Slot)>,
+    /// Oldest first.
+    sends: Vec<Held>,
 }
 
 fingerprint! { struct Attached { start, size, used, sends } }
+
+/// A send of the library's own that is not known to be complete.
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    /// A digest of the envelope and the length. Sends with one key are matched in order.
+    key: u128,
+    slot: Slot,
+    room: u64,
+}
+
+fingerprint! { struct Held { key, slot, room } }
 
 fn attach(call: &mut Call) -> Result<Flow> {
     let (start, size) = (call.pointer(0)?, call.count(1)?);
@@ -53,17 +71,68 @@ fn detach(call: &mut Call) -> Result<Flow> {
     call.answer_count(1, attached.size)?;
     call.mpi_mut().attached = None;
     call.unwatch(|owner| owner == ATTACHED_BUFFER);
-    call.block_on(&attached.sends.iter().map(|send| send.1).collect::<Vec<_>>(), None)
+    call.block_on(&attached.sends.iter().map(|send| send.slot).collect::<Vec<_>>(), None)
+}
+
+/// The room that a message of so many bytes takes.
+pub fn room_for(bytes: u64) -> u64 {
+    bytes.saturating_add(BSEND_OVERHEAD as u64)
+}
+
+/// Frees the room of the sends that the call has waited for.
+fn collect(call: &mut Call) -> Result<()> {
+    let used = call.mpi().attached.as_ref().map_or(0, |attached| attached.used);
+    let slots = call.absorb_outcome()?;
+    slots.iter().for_each(|slot| call.requests().remove(*slot));
+    if let Some(attached) = &mut call.mpi_mut().attached {
+        // This wait is the model's own, so the program has heard nothing by it.
+        attached.used = used;
+        attached.sends.retain(|send| !slots.contains(&send.slot));
+    }
+    Ok(())
+}
+
+fn wait(call: &mut Call, slots: Vec<Slot>, until: Until, again: Function) -> Flow {
+    let wait = Wait { site: call.site(), slots, until, polls: false };
+    Flow::Block(automaton::Call::Wait(wait), Continuation::new(again))
+}
+
+/// Waits until so much `room` is free. Unless this gives `None`, `again` has to call it once more.
+pub fn make_room(call: &mut Call, room: u64, again: Function) -> Result<Option<Flow>> {
+    // Under a handler that returns, an overflow is no finding.
+    if room == 0 || !handler(call).is_fatal() {
+        return Ok(None);
+    }
+    collect(call)?;
+    let Some(Attached { size, used, sends, .. }) = &call.mpi().attached else { return Ok(None) };
+    let held: u64 = sends.iter().map(|send| send.room).sum();
+    if used.saturating_add(room) > *size || held + room <= *size {
+        return Ok(None);
+    }
+    let mut keys = rustc_hash::FxHashSet::default();
+    let oldest = sends.iter().filter(|send| keys.insert(send.key)).map(|send| send.slot);
+    let slots: Vec<Slot> = oldest.collect();
+    let needs_all = sends.iter().all(|send| send.room + room > *size);
+    let until = if needs_all || slots.len() == 1 { Until::All } else { Until::Any };
+    Ok(Some(wait(call, slots, until, again)))
+}
+
+/// Waits until the buffer is empty. Unless this gives `None`, `again` has to call it once more.
+pub fn drain(call: &mut Call, again: Function) -> Result<Option<Flow>> {
+    collect(call)?;
+    let sends = call.mpi().attached.iter().flat_map(|attached| &attached.sends);
+    let slots: Vec<Slot> = sends.map(|send| send.slot).collect();
+    Ok((!slots.is_empty()).then(|| wait(call, slots, Until::All, again)))
 }
 
 /// Takes room for a message from the attached buffer.
 pub fn reserve(call: &mut Call, bytes: u64) -> Result<()> {
     call.note_assumption(
-        "a buffered message leaves the attached buffer by the time its sender next completes a call",
+        "a buffered message that can be received leaves the attached buffer by the time its sender next completes a call",
     );
-    let needed = bytes + BSEND_OVERHEAD as u64;
+    let needed = room_for(bytes);
     let what = match &mut call.mpi_mut().attached {
-        Some(attached) if attached.used + needed <= attached.size => {
+        Some(attached) if attached.used.saturating_add(needed) <= attached.size => {
             attached.used += needed;
             return Ok(());
         }
@@ -78,20 +147,19 @@ pub fn reserve(call: &mut Call, bytes: u64) -> Result<()> {
 
 /// Starts the library's own send of a message that has its room.
 pub fn forward(call: &mut Call, send: Send) {
-    let key = digest(&(send.context, send.dest, send.tag, send.signature.bytes()));
-    abandon(call, |other| other == key);
+    let bytes = send.signature.bytes();
+    let (key, room) = (digest(&(send.context, send.dest, send.tag, bytes)), room_for(bytes));
+    let survives_overflow = !handler(call).is_fatal();
+    let Some(attached) = &mut call.mpi_mut().attached else { return };
+    if survives_overflow || attached.size / room > MOST_FOLLOWED {
+        for earlier in attached.sends.extract_if(.., |held| held.key == key).collect::<Vec<_>>() {
+            call.push_step(Step::Forget(earlier.slot));
+            call.requests().remove(earlier.slot);
+        }
+    }
     let slot = call.new_request(None);
     call.post(slot, Action::Send(Send { mode: Mode::Standard, ..send }), Purpose::Send, false);
     if let Some(attached) = &mut call.mpi_mut().attached {
-        attached.sends.push((key, slot));
-    }
-}
-
-/// Lets the library's sends with some keys go on with nobody to wait for them.
-pub fn abandon(call: &mut Call, chosen: impl Fn(u128) -> bool) {
-    let Some(attached) = &mut call.mpi_mut().attached else { return };
-    for (_, slot) in attached.sends.extract_if(.., |send| chosen(send.0)).collect::<Vec<_>>() {
-        call.push_step(Step::Forget(slot));
-        call.requests().remove(slot);
+        attached.sends.push(Held { key, slot, room });
     }
 }

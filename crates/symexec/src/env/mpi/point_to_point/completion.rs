@@ -335,7 +335,16 @@ fn cancel(call: &mut Call) -> Result<Flow> {
         (_, Progress::Posted(Purpose::Forwarded)) => {
             return Err(call.unknown("cancelling a send in buffered mode is not modelled"));
         }
-        (slot, Progress::Posted(_)) => call.cancel(slot),
+        (slot, Progress::Posted(purpose)) => {
+            if let Purpose::Send = purpose {
+                call.non_portable(
+                    "cancels a send",
+                    "MPICH 4 and Open MPI 5 cannot, so a wait for it may hang until it is received",
+                    "have the message received; MPI 4 deprecates cancelling a send",
+                )?;
+            }
+            call.cancel(slot);
+        }
         (_, Progress::Complete(_)) => {}
         (_, Progress::Inactive) => {
             return Err(call.invalid(ERR_REQUEST, "an inactive request", "an active request"));

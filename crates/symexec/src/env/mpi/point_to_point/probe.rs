@@ -105,7 +105,9 @@ fn probe(call: &mut Call) -> Result<Flow> {
 fn receive(call: &mut Call) -> Result<(Slot, Option<Buffer>)> {
     let (buffer, handle) = (call.buffer(0)?, call.handle_at(3)?);
     let mut status = Status::OF_PROC_NULL;
-    if handle != MESSAGE_NO_PROC {
+    if handle == MESSAGE_NO_PROC {
+        call.require_address(&buffer)?;
+    } else {
         let Claimed { claim, message, handler } =
             &*call.resolve(handle, |state| &state.messages)?;
         call.check_incoming(&buffer)?;

@@ -8,11 +8,13 @@ use csp::{Payload, Rank, Slot, Tag};
 use super::buffered;
 use crate::env::mpi::buffer::{Buffer, overlap};
 use crate::env::mpi::communicators::communicator::{Communicator, spell};
-use crate::env::mpi::constants::{ANY_SOURCE, ANY_TAG, ERR_REQUEST, ERR_TAG, GREATEST_TAG};
+use crate::env::mpi::constants::{
+    ANY_SOURCE, ANY_TAG, ERR_BUFFER, ERR_REQUEST, ERR_TAG, GREATEST_TAG,
+};
 use crate::env::mpi::error::{Handler, function, handler, success};
 use crate::env::mpi::request::{Progress, Purpose};
 use crate::env::mpi::status::Status;
-use crate::env::{Call, Flow, Shim};
+use crate::env::{Call, Flow, Function, Shim};
 use crate::exec::Result;
 use crate::memory::Guard;
 use crate::value::fingerprint;
@@ -20,12 +22,12 @@ use crate::value::fingerprint;
 pub const SHIMS: &[Shim] = &[
     function("MPI_Send", |call| blocking(call, Some(Standard))),
     function("MPI_Ssend", |call| blocking(call, Some(Synchronous))),
-    function("MPI_Bsend", |call| blocking(call, Some(Buffered))),
+    function("MPI_Bsend", bsend),
     function("MPI_Rsend", |call| blocking(call, Some(Ready))),
     function("MPI_Recv", |call| blocking(call, None)),
     function("MPI_Isend", |call| immediate(call, Some(Standard))),
     function("MPI_Issend", |call| immediate(call, Some(Synchronous))),
-    function("MPI_Ibsend", |call| immediate(call, Some(Buffered))),
+    function("MPI_Ibsend", ibsend),
     function("MPI_Irsend", |call| immediate(call, Some(Ready))),
     function("MPI_Irecv", |call| immediate(call, None)),
     function("MPI_Send_init", |call| persistent(call, Some(Standard))),
@@ -33,11 +35,8 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Bsend_init", |call| persistent(call, Some(Buffered))),
     function("MPI_Rsend_init", |call| persistent(call, Some(Ready))),
     function("MPI_Recv_init", |call| persistent(call, None)),
-    function("MPI_Start", |call| start_persistent(call, 0, 1)),
-    function("MPI_Startall", |call| {
-        let count = call.count(0)?;
-        start_persistent(call, 1, count as usize)
-    }),
+    function("MPI_Start", start),
+    function("MPI_Startall", startall),
     function("MPI_Sendrecv", |call| sendrecv(call, false, false)),
     function("MPI_Sendrecv_replace", |call| sendrecv(call, true, false)),
     function("MPI_Isendrecv", |call| sendrecv(call, false, true)),
@@ -82,7 +81,17 @@ impl Call<'_, '_> {
             );
             return Err(self.invalid(ERR_TAG, format!("the tag {}", spell(tag)), rule));
         }
+        self.check_tag_range(tag)?;
         Ok(Tag(tag))
+    }
+
+    /// Checks the buffer of a transfer with `MPI_PROC_NULL`. Libraries do, although they never use it.
+    pub(in crate::env::mpi) fn require_address(&mut self, buffer: &Buffer) -> Result<()> {
+        if lacks_address(buffer) {
+            let rule = "a valid address for a count that is not zero, even with `MPI_PROC_NULL`";
+            return Err(self.invalid(ERR_BUFFER, "a null buffer", rule));
+        }
+        Ok(())
     }
 
     /// The source and the tag from argument `index` on, or `None` for `MPI_PROC_NULL`.
@@ -92,6 +101,11 @@ impl Call<'_, '_> {
         index: usize,
     ) -> Result<Option<Pattern>> {
         let (source, tag) = (self.int(index)?, self.int(index + 1)?);
+        if source == ANY_SOURCE && communicator.promises.no_any_source {
+            self.break_promise("mpi_assert_no_any_source")?;
+        } else if tag == ANY_TAG && communicator.promises.no_any_tag {
+            self.break_promise("mpi_assert_no_any_tag")?;
+        }
         let tag = if tag == ANY_TAG { None } else { Some(self.tag(tag)?) };
         let pattern = |source| Pattern { context: communicator.group.context, source, tag };
         match source {
@@ -121,7 +135,26 @@ fn transfer(
             dest.map(|dest| Route::To { context, dest, source, tag, mode })
         }
     };
+    if route.is_none() {
+        call.require_address(&buffer)?;
+    }
     Ok(Transfer { buffer, route: route.unwrap_or(Route::Nowhere) })
+}
+
+/// Whether a buffer's data would begin at the null address. `MPI_BOTTOM` is null too, but its
+/// datatypes hold addresses.
+pub fn lacks_address(buffer: &Buffer) -> bool {
+    buffer.start.is_null() && buffer.bytes() > 0 && buffer.datatype.data.start == 0
+}
+
+impl Transfer {
+    /// What it takes of the attached buffer.
+    fn room(&self) -> u64 {
+        match self.route {
+            Route::To { mode: Buffered, .. } => buffered::room_for(self.buffer.bytes()),
+            _ => 0,
+        }
+    }
 }
 
 /// An operation that is ready to be posted, which can no longer fail.
@@ -189,6 +222,16 @@ impl Prepared {
 
 const USUAL: [usize; 3] = [0, 3, 5];
 
+fn bsend(call: &mut Call) -> Result<Flow> {
+    let room = transfer(call, Some(Buffered), USUAL)?.room();
+    buffered::make_room(call, room, bsend)?.map_or_else(|| blocking(call, Some(Buffered)), Ok)
+}
+
+fn ibsend(call: &mut Call) -> Result<Flow> {
+    let room = transfer(call, Some(Buffered), USUAL)?.room();
+    buffered::make_room(call, room, ibsend)?.map_or_else(|| immediate(call, Some(Buffered)), Ok)
+}
+
 fn blocking(call: &mut Call, mode: Option<Mode>) -> Result<Flow> {
     let transfer = transfer(call, mode, USUAL)?;
     let status = if mode.is_none() { call.status_argument(6, 1)? } else { None };
@@ -212,8 +255,26 @@ fn persistent(call: &mut Call, mode: Option<Mode>) -> Result<Flow> {
     call.hand_over(slot, 6)
 }
 
-fn start_persistent(call: &mut Call, index: usize, count: usize) -> Result<Flow> {
-    for handle in call.handles(index, count)? {
+fn start(call: &mut Call) -> Result<Flow> {
+    start_persistent(call, 0, 1, start)
+}
+
+fn startall(call: &mut Call) -> Result<Flow> {
+    let count = call.count(0)?;
+    start_persistent(call, 1, count as usize, startall)
+}
+
+fn start_persistent(call: &mut Call, index: usize, count: usize, again: Function) -> Result<Flow> {
+    let (handles, mut room) = (call.handles(index, count)?, 0u64);
+    for handle in &handles {
+        let request = call.request(*handle)?.and_then(|slot| call.mpi().requests.get(slot));
+        let transfer = request.and_then(|request| request.persistent.as_ref());
+        room = room.saturating_add(transfer.map_or(0, Transfer::room));
+    }
+    if let Some(flow) = buffered::make_room(call, room, again)? {
+        return Ok(flow);
+    }
+    for handle in handles {
         let request =
             call.request(handle)?.and_then(|slot| Some((slot, call.requests().get(slot)?.clone())));
         let what = match request
