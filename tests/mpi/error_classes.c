@@ -5,11 +5,16 @@
 
 #define WORLD MPI_COMM_WORLD
 #define INTS(...) (int[]){__VA_ARGS__}
-#define FAILS(class, call) assert(call == MPI_ERR_##class)
+#define FAILS(class, call) assert(class_of(call) == MPI_ERR_##class)
 
 static int n[8];
 static char text[MPI_MAX_ERROR_STRING];
 static MPI_Comm comm;
+
+static int class_of(int code) {
+  MPI_Error_class(code, &code);
+  return code;
+}
 
 static void groups_and_communicators(void) {
   MPI_Group all, made;
