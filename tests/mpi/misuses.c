@@ -14,6 +14,7 @@
 // check: -n 2 -- 12 => violation call-order
 // check: -n 2 -- 13 => violation collective-mismatch
 // check: -n 2 --deny request-leak -- 14 => verified resource-leak
+// check: -n 2 -- 15 => violation invalid-argument
 #include <assert.h>
 #include <mpi.h>
 #include <stdlib.h>
@@ -56,6 +57,8 @@ static void statuses(void) {
   MPI_Test_cancelled(&all[1], &result);
   assert(!result);
   MPI_Type_contiguous(0, MPI_INT, &empty);
+  if (fault == 15) MPI_Get_elements(all, empty, &result);
+  MPI_Type_commit(&empty);
   MPI_Get_count(all, empty, &result);
   assert(result == MPI_UNDEFINED);
   MPI_Type_free(&empty);

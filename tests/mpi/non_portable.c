@@ -22,6 +22,12 @@
 // check: -n 2 -- 20 => verified non-portable
 // check: -n 2 -- 21 => verified non-portable
 // check: -n 2 -- 22 => verified non-portable
+// check: -n 2 -- 23 => verified non-portable
+// check: -n 2 -- 24 => verified non-portable
+// check: -n 2 -- 25 => verified non-portable
+// check: -n 2 -- 26 => verified non-portable
+// check: -n 2 -- 27 => verified non-portable
+// check: -n 2 -- 28 => verified non-portable
 #include <mpi.h>
 #include <stdlib.h>
 
@@ -88,6 +94,25 @@ static void strings_and_hints(void) {
   MPI_Info_free(&info);
 }
 
+static void nothing_to_do(void) {
+  char room[MPI_BSEND_OVERHEAD];
+  void *detached;
+  int size, position = 0;
+  MPI_Request request;
+  MPI_Status status;
+  MPI_Datatype pair;
+  if (fault != 23) MPI_Buffer_attach(room, sizeof room - (fault == 24));
+  MPI_Buffer_detach(&detached, &size);
+  MPI_Startall(0, fault == 25 ? NULL : &request);
+  MPI_Pack(out, 0, MPI_INT, fault == 26 ? NULL : room, 0, &position, WORLD);
+  MPI_Type_contiguous(2, MPI_INT, &pair);
+  MPI_Probe(MPI_PROC_NULL, 0, WORLD, &status);
+  if (fault != 27 && fault != 28) MPI_Type_commit(&pair);
+  if (fault != 28) MPI_Get_count(&status, pair, &size);
+  if (fault != 27) MPI_Pack_size(1, pair, WORLD, &size);
+  MPI_Type_free(&pair);
+}
+
 int main(int argc, char **argv) {
   fault = atoi(argv[1]);
   if (fault == 19) MPI_Wtime();
@@ -99,6 +124,7 @@ int main(int argc, char **argv) {
   collectives();
   objects();
   strings_and_hints();
+  nothing_to_do();
   MPI_Finalize();
   if (fault == 21) MPI_Wtick();
   if (fault == 22) MPI_Type_f2c(0);

@@ -13,6 +13,7 @@
 // check: -n 2 -- 10 => verified non-portable
 // check: -n 2 -- 11 => verified non-portable
 // check: -n 2 -- 12 => verified non-portable
+// check: -n 2 -- 13 => violation invalid-argument
 #include <stdlib.h>
 
 #include "window.h"
@@ -58,7 +59,7 @@ static void arguments(void) {
   MPI_Type_dup(MPI_INT, &copy);
   if (fault == 9) MPI_Win_lock(MPI_LOCK_SHARED, MPI_PROC_NULL, 0, win);
   MPI_Win_lock_all(0, win);
-  MPI_Put(fault == 10 ? NULL : &value, 1, MPI_INT, MPI_PROC_NULL, 0, 1, MPI_INT, win);
+  MPI_Put(fault == 10 ? NULL : &value, 1, MPI_INT, MPI_PROC_NULL, -(fault == 13), 1, MPI_INT, win);
   MPI_Fetch_and_op(&value, &result, fault == 11 ? copy : MPI_INT, 1 - rank, 1, MPI_SUM, win);
   MPI_Accumulate(&value, 1, letter, 1 - rank, 2, 1, letter, MPI_MAX, win);
   MPI_Win_unlock_all(win);

@@ -11,6 +11,7 @@ use csp::{Finding, Kind, Site};
 use super::constants::{
     MAX_ERROR_STRING, MAX_INFO_KEY, MAX_LIBRARY_VERSION_STRING, MAX_OBJECT_NAME, MAX_PROCESSOR_NAME,
 };
+use super::datatypes::datatype::Datatype;
 use crate::env::Call;
 use crate::exec::{Access, Result};
 use crate::value::{Pointer, fingerprint};
@@ -83,6 +84,32 @@ impl Call<'_, '_> {
             "the standard promises tags only up to 32767, and Intel MPI and Cray MPICH refuse large ones",
             "use smaller tags, or keep them within the attribute `MPI_TAG_UB` of `MPI_COMM_WORLD`",
         )
+    }
+
+    /// Warns of a null argument that Open MPI refuses even where it has no elements.
+    pub(super) fn expect_address(&mut self, index: usize) -> Result<()> {
+        if self.value(index).as_plain() != Some(0) {
+            return Ok(());
+        }
+        self.non_portable_argument(
+            format!("a null pointer as argument {}", index + 1),
+            "Open MPI aborts even if there is nothing to read or write there",
+            "pass a valid address, or skip the call",
+        )
+    }
+
+    /// The datatype behind a handle, for a call in which only some `library` wants it committed.
+    pub(super) fn expect_committed(
+        &mut self,
+        handle: Pointer,
+        library: &str,
+    ) -> Result<Arc<Datatype>> {
+        let datatype = self.any_datatype(handle)?;
+        if !datatype.committed {
+            let (failure, help) = (format!("{library} aborts"), "call `MPI_Type_commit` first");
+            self.non_portable_argument("an uncommitted datatype", &failure, help)?;
+        }
+        Ok(datatype)
     }
 
     /// Checks that a returned string has the room that the standard requires for it.

@@ -146,7 +146,8 @@ fn field(call: &mut Call, offset: i64, ty: Ty) -> Result<Value> {
 /// Divides without deciding, so that an opaque length gives an opaque count.
 fn get_count(call: &mut Call) -> Result<Flow> {
     let (bytes, handle) = (field(call, BYTES, LONG)?, call.pointer(1)?);
-    let (size, ty) = (call.any_datatype(handle)?.size, if call.is_large() { LONG } else { INT });
+    let (size, ty) =
+        (call.expect_committed(handle, "Open MPI")?.size, if call.is_large() { LONG } else { INT });
     if size == 0 {
         let any = call.is_nonzero(bytes, 64)?;
         return call.answer_count(2, if any { u64::MAX } else { 0 });
@@ -164,7 +165,7 @@ fn get_count(call: &mut Call) -> Result<Flow> {
 
 fn get_elements(call: &mut Call) -> Result<Flow> {
     let (bytes, handle) = (field(call, BYTES, LONG)?, call.pointer(1)?);
-    let (bytes, datatype) = (call.known(bytes, 64)?, call.any_datatype(handle)?);
+    let (bytes, datatype) = (call.known(bytes, 64)?, call.committed_datatype(handle)?);
     let whole = bytes.checked_div(datatype.size).unwrap_or(0);
     let (mut rest, mut elements) = (bytes - whole * datatype.size, 0);
     for segment in datatype.segments.iter() {

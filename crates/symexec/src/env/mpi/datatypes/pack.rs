@@ -14,7 +14,7 @@ pub const SHIMS: &[Shim] = &[
     function("MPI_Pack_size", |call| {
         call.communicator(2)?;
         let (count, handle) = (call.count(0)?, call.pointer(1)?);
-        let size = call.any_datatype(handle)?.size;
+        let size = call.expect_committed(handle, "MPICH")?.size;
         call.answer_count(3, count.saturating_mul(size))
     }),
 ];
@@ -37,6 +37,9 @@ fn advance(call: &mut Call, index: usize, bytes: u64) -> Result<(Buffer, u64)> {
             .note("the standard requires the packed data to lie within the size given")
             .help("size the buffer with `MPI_Pack_size`, and start each buffer at position 0")
             .into());
+    }
+    if bytes == 0 {
+        call.expect_address(index)?;
     }
     Ok((call.buffer_of(index, bytes, call.byte_datatype())?.part(position, bytes), end))
 }

@@ -137,6 +137,13 @@ fn check_fit(call: &mut Call, from: (&Buffer, &str), to: (&Buffer, &str)) -> Res
     Ok(())
 }
 
+fn check_displacement(call: &mut Call, displacement: i64) -> Result<u64> {
+    u64::try_from(displacement).map_err(|_| {
+        let what = format!("the displacement {displacement}");
+        call.invalid(ERR_DISP, what, "a displacement of zero or more")
+    })
+}
+
 /// The first so many bytes of some pieces.
 fn prefix(pieces: Vec<Range<u64>>, mut bytes: u64) -> Vec<Range<u64>> {
     let cut = |piece: Range<u64>| {
@@ -152,10 +159,7 @@ impl Transfer {
     fn locate(&self, call: &mut Call, member: u32) -> Result<Vec<Range<u64>>> {
         let (layout, displacement) = (self.window.layout(member), call.long(self.index + 1)?);
         let dynamic = self.window.flavor == WIN_FLAVOR_DYNAMIC;
-        let Ok(displacement) = u64::try_from(displacement) else {
-            let what = format!("the displacement {displacement}");
-            return Err(call.invalid(ERR_DISP, what, "a displacement of zero or more"));
-        };
+        let displacement = check_displacement(call, displacement)?;
         let offset = displacement.saturating_mul(layout.unit);
         let start = Pointer(layout.base.saturating_add(offset));
         let inside = |(start, length): (Pointer, u64)| {
@@ -202,6 +206,10 @@ impl Transfer {
 
     /// `None` if nothing is to happen at a target.
     fn access(&self, call: &mut Call, request: bool) -> Result<Option<Access>> {
+        // Libraries check the sign even if there is no target or no data.
+        if let Some(displacement) = call.value(self.index + 1).as_plain() {
+            check_displacement(call, displacement as i64)?;
+        }
         let Some(target) = self.window.target(call, self.index)? else {
             if self.operands.iter().chain(&self.result).any(lacks_address) {
                 call.non_portable_argument(

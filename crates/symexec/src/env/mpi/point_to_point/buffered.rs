@@ -58,6 +58,13 @@ fn attach(call: &mut Call) -> Result<Flow> {
     } else if size > 0 {
         call.bounds(start, size, Access::Write)?;
     }
+    if size < BSEND_OVERHEAD as u64 {
+        call.non_portable_argument(
+            format!("a buffer of size {size}"),
+            "MPICH refuses a buffer that is smaller than `MPI_BSEND_OVERHEAD`",
+            "add `MPI_BSEND_OVERHEAD` to the size, or attach no buffer",
+        )?;
+    }
     let (space, site) =
         (Buffer { start, count: size, datatype: call.byte_datatype() }, call.site());
     call.watch(&space, ATTACHED_BUFFER, Guard::Writes, &site);
@@ -66,6 +73,10 @@ fn attach(call: &mut Call) -> Result<Flow> {
 }
 
 fn detach(call: &mut Call) -> Result<Flow> {
+    if call.mpi().attached.is_none() {
+        let help = "detach only after `MPI_Buffer_attach`";
+        call.non_portable("detaches a buffer with none attached", "Open MPI aborts", help)?;
+    }
     let attached = call.mpi().attached.clone().unwrap_or_default();
     call.output(0, attached.start)?;
     call.answer_count(1, attached.size)?;

@@ -261,6 +261,9 @@ fn start(call: &mut Call) -> Result<Flow> {
 
 fn startall(call: &mut Call) -> Result<Flow> {
     let count = call.count(0)?;
+    if count == 0 {
+        call.expect_address(1)?;
+    }
     start_persistent(call, 1, count as usize, startall)
 }
 
