@@ -4,10 +4,10 @@
 // check: -n 2 --deny warnings -- b 2 1 => verified
 // check: -n 2 --deny warnings --engine symbolic -- i 2 1 => verified
 // check: -n 2 --deny warnings -- p 3 2 => verified
-// check: -n 2 -- b 1 1 => violation invalid-argument
-// check: -n 2 --engine symbolic -- b 1 1 => violation invalid-argument
-// check: -n 2 -- i 2 2 => violation invalid-argument
-// check: -n 2 -- p 3 3 => violation invalid-argument
+// check: -n 2 -- b 1 2 => violation invalid-argument
+// check: -n 2 --engine symbolic -- b 1 2 => violation invalid-argument
+// check: -n 2 -- i 2 3 => violation invalid-argument
+// check: -n 2 -- p 3 4 => violation invalid-argument
 // check: -n 2 -DLOSE -- b 2 1 => violation deadlock
 // check: -n 2 -DLOSE --buffering infinite -- b 2 1 => verified unreceived-message
 // check: -n 2 -DURGENT --deny warnings -- b 2 0 => verified
