@@ -5,7 +5,7 @@
 // check: -n 1 -- --grid=sym:8..12xsym:-3..3 => violation assertion says=range.1.=.10 says=range.2.=.-2
 // check: -n 1 -- --grid=sym:8..12xsym:-1..3 => verified
 // check: -n 1 -- size:sym:1..99999 => violation assertion
-// check: -n 1 -- size:7sym:0..9777 => violation assertion says==.7777
+// check: -n 1 -- size:7777sym:0..9 => violation assertion says==.7\n
 // check: -n 1 -- --size=sym:1-8 => error says=--size=sym:1-8
 // check: -n 1 -- --size=sym:1..2.5 => error says=--size=sym:1..2.5
 #include <assert.h>
@@ -26,7 +26,8 @@ int main(int argc, char **argv) {
     if (letter == 's') n = atoi(optarg);
     if (letter == 'g') assert(sscanf(optarg, "%dx%d", &rows, &columns) == 2);
   }
-  if (optind < argc && !strncmp(argv[optind], "size:", 5)) n = atoi(strchr(argv[optind], ':') + 1);
+  if (optind < argc && !strstr(argv[optind], "help") && !strncmp(argv[optind], "size:", 5))
+    n = atoi(strchr(argv[optind], ':') + 1);
   assert(n != 77777 && (rows != 10 || columns != -2)); //~ assertion
   MPI_Finalize();
   return 0;

@@ -1,6 +1,7 @@
 // Time passes in a loop that communicates, and a sleep shows on the clock whatever its length.
-// check: -n 2 -DMOST=100 => verified
-// check: -n 2 -DMOST=2 => violation assertion
+// check: -n 2 --fixed clocks -DMOST=100 => verified
+// check: -n 2 --fixed clocks -DMOST=2 => violation assertion
+// check: -n 1 -DMOST=100 => verified
 #include <assert.h>
 #include <mpi.h>
 #include <mpisv.h>

@@ -1,7 +1,7 @@
 // Groups, the constructors of communicators, and inter-communicators.
-// check: -n 3 --deny warnings => verified
-// check: -n 3 --deny warnings --buffering infinite => verified
-// check: -n 3 --deny warnings --buffering zero --engine symbolic => verified
+// check: -n 3 --deny warnings --fixed nodes => verified
+// check: -n 3 --deny warnings --fixed nodes --buffering infinite => verified
+// check: -n 3 --deny warnings --fixed nodes --buffering zero --engine symbolic => verified
 // mpich: -n 3
 #include <assert.h>
 #include <mpi.h>

@@ -1,5 +1,5 @@
 // The three topologies, and the neighbourhood collectives.
-// check: -n 3 --deny warnings => verified
+// check: -n 3 --deny warnings --fixed reorder => verified
 // mpich: -n 3
 #include <assert.h>
 #include <mpi.h>

@@ -33,6 +33,12 @@ impl Call<'_, '_> {
         Mark::opaque(origin, Field::Payload)
     }
 
+    /// Whether a mark is that of a fact's deferred results.
+    pub fn is_doubt_about(&self, fact: Fact, mark: Mark) -> bool {
+        let origin = self.shared().origins[fact as usize];
+        origin.is_some_and(|origin| mark == Mark::opaque(origin, Field::Payload))
+    }
+
     /// For a call whose result cannot be deferred: how the fact is varied, if it is.
     pub fn depend_on(&mut self, fact: Fact) -> Option<Variation> {
         self.note_use(fact);

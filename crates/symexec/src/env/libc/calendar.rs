@@ -1,4 +1,7 @@
 //! Dates. The local zone is UTC.
+//!
+//! The date of a deferred reading is deferred too, and so is its text: many programs stamp their
+//! output, and few decide on the stamp.
 
 use std::ffi::CStr;
 
@@ -7,11 +10,16 @@ use ir::code::Ty;
 use super::errno::{Attempt, fail};
 use super::host::{self, Date};
 use crate::env::{Call, Flow, Shim};
-use crate::exec::Result;
-use crate::value::{Marked, Pointer};
+use crate::exec::{Access, Result};
+use crate::job::Fact;
+use crate::value::{Mark, Marked, Pointer, Value};
 
 const TM_BYTES: usize = 56;
 const ZONE_OFFSET: i64 = 48;
+/// The length of what `asctime` gives for a year of four digits.
+const SPELT_BYTES: u64 = 25;
+/// A Wednesday in September, at whose every field the text is as long as it gets.
+const LONGEST_DATE: Date = [59, 59, 23, 27, 8, 123, 3, 269, 0];
 const LOCAL: &CStr = c"UTC";
 const UNIVERSAL: &CStr = c"GMT";
 /// The longest text that `strftime` makes.
@@ -41,6 +49,33 @@ fn destination(call: &mut Call, name: &str, size: usize) -> Result<Pointer> {
     } else {
         call.static_object(name, || vec![0; size])
     }
+}
+
+/// The mark of the `count` integers that an argument points to, if some come from a deferred
+/// reading of the clock and the others are plain.
+fn deferred(call: &mut Call, index: usize, ty: Ty, count: i64) -> Result<Option<Mark>> {
+    let (from, mut doubt) = (call.pointer(index)?, None);
+    for offset in (0..count).map(|field| field * i64::from(ty.bytes())) {
+        let value = call.load(from.plus(offset), ty)?;
+        if call.is_doubt_about(Fact::Clocks, value.mark()) {
+            doubt = Some(value.mark());
+        } else if value.as_plain().is_none() {
+            return Ok(None);
+        }
+    }
+    Ok(doubt)
+}
+
+/// Stores a string of which only the greatest length is known.
+fn write_deferred(call: &mut Call, to: Pointer, length: u64, doubt: Mark) -> Result<()> {
+    call.write_repeated(to, length, Value::poisoned(doubt, 8))?;
+    call.write_bytes(to.plus(length as i64), &[0])
+}
+
+fn spell_deferred(call: &mut Call, doubt: Mark) -> Result<Flow> {
+    let to = destination(call, "asctime", 114)?;
+    write_deferred(call, to, SPELT_BYTES, doubt)?;
+    Flow::of(to)
 }
 
 /// The first `count` fields of the `struct tm` at the first argument.
@@ -74,8 +109,14 @@ fn given_time(call: &mut Call) -> Attempt<Date> {
 }
 
 fn break_down(call: &mut Call, zone: &CStr) -> Attempt<Pointer> {
-    let (date, to) = (given_time(call)?, destination(call, "struct tm", TM_BYTES)?);
+    let doubt = deferred(call, 0, Ty::Int(64), 1)?;
+    let date = if doubt.is_some() { date_of(call, 0)? } else { given_time(call)? };
+    let to = destination(call, "struct tm", TM_BYTES)?;
     write_date(call, to, date, zone)?;
+    if let Some(doubt) = doubt {
+        // All but `tm_isdst`.
+        call.write_repeated(to, 4 * (date.len() as u64 - 1), Value::poisoned(doubt, 8))?;
+    }
     Ok(to)
 }
 
@@ -90,11 +131,17 @@ fn assemble(call: &mut Call, zone: &CStr) -> Attempt<i64> {
 }
 
 fn asctime(call: &mut Call) -> Result<Flow> {
+    if let Some(doubt) = deferred(call, 0, Ty::Int(32), 7)? {
+        return spell_deferred(call, doubt);
+    }
     let date = read_date(call, 7)?;
     Flow::of(spell(call, date)?)
 }
 
 fn ctime(call: &mut Call) -> Result<Flow> {
+    if let Some(doubt) = deferred(call, 0, Ty::Int(64), 1)? {
+        return spell_deferred(call, doubt);
+    }
     call.or_failing(Pointer::NULL, |call| {
         let date = given_time(call)?;
         Ok(spell(call, date)?)
@@ -127,6 +174,14 @@ fn strftime(call: &mut Call) -> Result<Flow> {
     let zone =
         if zone == Some(call.static_text(UNIVERSAL.to_bytes())?.0) { UNIVERSAL } else { LOCAL };
     let format_date = |date| host::format_date(&format, date, zone, room.min(MOST_BYTES));
+    if let Some(doubt) = deferred(call, 3, Ty::Int(32), 8)?
+        && let Some(length) = format_date(LONGEST_DATE).map(|text| text.len() as u64)
+        && call.bounds(to, length + 1, Access::Write).is_ok()
+    {
+        write_deferred(call, to, length, doubt)?;
+        let length = Value::new(0, None, (length + 1).next_power_of_two() - 1, doubt);
+        return Flow::of(crate::env::Argument::new(Ty::Int(64), length));
+    }
     let (mut date, mut unset) = (Date::default(), Vec::new());
     for (index, field) in date.iter_mut().enumerate() {
         let value = call.load(from.plus(4 * index as i64), Ty::Int(32))?;

@@ -83,5 +83,6 @@ pub fn start(call: &mut Call) -> Result<Pointer> {
     errno::start(call)?;
     files::start(call)?;
     options::start(call)?;
+    math::start(call);
     environment::start(call)
 }

@@ -189,7 +189,16 @@ fn strstr(call: &mut Call, fold: fn(&mut [u8])) -> Result<Flow> {
     let (start, mut wanted, mut text) = (call.pointer(0)?, call.string(1)?, Vec::new());
     fold(&mut wanted);
     while !text.ends_with(&wanted) {
-        let mut next = call.read_string(start.plus(text.len() as i64), 1)?;
+        let address = start.plus(text.len() as i64);
+        let byte = call.load(address, BYTE)?;
+        // Which byte it is matters only if it may end the string or be part of a match.
+        if byte.term().is_some()
+            && !call.is_among(byte, &[&wanted[..], &wanted.to_ascii_uppercase(), &[0]].concat())?
+        {
+            text.push(0);
+            continue;
+        }
+        let mut next = call.read_string(address, 1)?;
         if next.is_empty() {
             return Flow::of(Pointer::NULL);
         }

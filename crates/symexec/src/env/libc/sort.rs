@@ -95,6 +95,7 @@ fn qsort(call: &mut Call) -> Result<Flow> {
     let bytes = array.whole.count.saturating_mul(array.size);
     let Some(run) = array.whole.first().filter(|_| bytes > 0) else { return Flow::void() };
     call.check(array.base, bytes, Access::Write)?;
+    call.note_assumption("`qsort` keeps equal elements in their order");
     let scratch = call.allocate(Region::Library, bytes, true)?;
     compare(call, &array, Merge { scratch, run, taken: [0, 0] })
 }

@@ -42,6 +42,7 @@ pub const SHIMS: &[Shim] = &[
     }),
     // A launcher connects every rank to pipes.
     Shim::new("isatty", |call| {
+        call.note_assumption("no stream is a terminal");
         call.or_failing(0, |call| argument(call, 0).and(fail(libc::ENOTTY)))
     }),
 ];

@@ -7,7 +7,27 @@ use ir::code::Ty;
 
 use self::signature::{Effect, evaluate};
 use super::host::function;
-use crate::env::{Flow, Shim};
+use crate::env::{Call, Flow, Shim};
+
+/// Parts of the names of the functions that IEEE 754 does not require to round correctly.
+const INEXACT: [&str; 10] =
+    ["sin", "cos", "tan", "exp", "log", "pow", "cbrt", "erf", "gamma", "hypot"];
+/// The exact functions whose names have such a part.
+const LOOKALIKES: [&str; 4] = ["isinf", "ldexp", "frexp", "logb"];
+
+/// These functions run on any thread, where nothing can be noted. So it is noted at the start.
+pub fn start(call: &mut Call) {
+    let has = |name: &str, parts: &[&str]| parts.iter().any(|part| name.contains(part));
+    let is_inexact = |name: &str| {
+        has(name, &INEXACT)
+            && !has(name, &LOOKALIKES)
+            && SHIMS.iter().chain(INTRINSICS).any(|shim| shim.name == name)
+    };
+    let mut declared = call.image().program.functions.iter().filter(|one| one.body.is_none());
+    if call.rank().0 == 0 && declared.any(|function| is_inexact(&function.name)) {
+        call.note_assumption("functions such as `sin`, `exp` and `pow` round as this glibc's do");
+    }
+}
 
 /// For each name, the functions on `double`, `float` and `long double`.
 macro_rules! families {
