@@ -111,7 +111,7 @@ impl Executor<'_, '_> {
 }
 
 fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env>) -> Run {
-    let Effects { steps, mut findings, published, history, output, guessed } = effects;
+    let Effects { steps, mut findings, published, history, output, guessed, .. } = effects;
     let call = match stop {
         Some(Stop::Blocked(call)) => *call,
         Some(Stop::Decide(term)) => {

@@ -10,15 +10,25 @@ use super::Call;
 use crate::job::{Fact, Variation};
 use crate::value::Mark;
 
-/// For each fact, the call that first deferred a result. It is the origin of all the others too.
-pub type Origins = [Option<SiteId>; Fact::ALL.len()];
+/// How many stores may depend on deferred sums. Code on opaque values runs over ten times as
+/// slowly, so beyond this the few more searches cost less.
+const MOST_STORES: u64 = 100_000;
+
+#[derive(Default)]
+pub struct Deferred {
+    /// For each fact, the call that first deferred a result. It is the origin of the others too.
+    origins: [Option<SiteId>; Fact::ALL.len()],
+    /// The stores so far of values that depend on deferred sums.
+    stores: u64,
+}
 
 impl Call<'_, '_> {
     /// Whether the results that depend on a fact are exact, and not deferred.
     pub fn is_exact(&self, fact: Fact) -> bool {
         self.is_replay()
             || self.cluster().get(fact).is_some()
-            || self.shared().origins[fact as usize].is_some_and(|site| self.is_needed(site))
+            || self.shared().deferred.origins[fact as usize]
+                .is_some_and(|site| self.is_needed(site))
     }
 
     /// The mark of a result that depends on a fact: none if it is exact.
@@ -28,14 +38,14 @@ impl Call<'_, '_> {
             return Mark::NONE;
         }
         let site = self.site().id;
-        let origin = *self.shared_mut().origins[fact as usize].get_or_insert(site);
+        let origin = *self.shared_mut().deferred.origins[fact as usize].get_or_insert(site);
         self.note_deferral(origin);
         Mark::opaque(origin, Field::Payload)
     }
 
     /// Whether a mark is that of a fact's deferred results.
     pub fn is_doubt_about(&self, fact: Fact, mark: Mark) -> bool {
-        let origin = self.shared().origins[fact as usize];
+        let origin = self.shared().deferred.origins[fact as usize];
         origin.is_some_and(|origin| mark == Mark::opaque(origin, Field::Payload))
     }
 
@@ -43,6 +53,17 @@ impl Call<'_, '_> {
     pub fn depend_on(&mut self, fact: Fact) -> Option<Variation> {
         self.note_use(fact);
         self.cluster().get(fact)
+    }
+
+    /// Treats sums as used once they have spread into the program's main computation.
+    pub fn limit_deferred_sums(&mut self) {
+        let origin = self.shared().deferred.origins[Fact::Sums as usize];
+        let Some(origin) = origin.filter(|origin| !self.is_needed(*origin)) else { return };
+        self.shared_mut().deferred.stores +=
+            self.take_opaque_stores(Mark::opaque(origin, Field::Payload));
+        if self.shared().deferred.stores > MOST_STORES {
+            self.end_deferral(origin);
+        }
     }
 
     /// The rank's node, and its place among the ranks there. The caller notes the use.

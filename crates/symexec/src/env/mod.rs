@@ -74,7 +74,7 @@ pub struct Shared {
     arguments: Vec<startup::SymbolicArgument>,
     libc: libc::Shared,
     mpi: mpi::Shared,
-    origins: cluster::Origins,
+    deferred: cluster::Deferred,
 }
 
 /// All tables as one. A [`Builtin`]'s index is its place here.
@@ -130,6 +130,7 @@ impl Dispatch for Env {
         let result = (shim.around)(call, step);
         if let Ok(Flow::Block(blocked, _)) = &result {
             call.publish_before_blocking();
+            call.limit_deferred_sums();
             let posts = call.has_steps();
             call.clock_mut().block(blocked, posts);
         }

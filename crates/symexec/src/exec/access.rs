@@ -81,6 +81,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             Some(bits) if ty == Ty::Ptr => block.set_pointer(range.start, Pointer(bits)),
             _ => block.set(range.start, range.len(), value),
         }
+        if value.mark().is_opaque() {
+            *self.effects.opaque_stores.entry(value.mark()).or_default() += 1;
+        }
         if ty == Ty::Ptr && value.poison() != 0 {
             self.machine.memory.expose(Pointer(value.bits));
         }

@@ -69,6 +69,8 @@ pub struct Effects {
     pub output: Vec<u8>,
     /// Whether it decided on uninitialized bits, and went on as if they were zero.
     pub guessed: bool,
+    /// How many opaque values it stored, by their mark. The fast loop runs no code on them.
+    pub opaque_stores: std::collections::BTreeMap<crate::value::Mark, u64>,
 }
 
 pub struct Interpreter<'a, 'j, L: Dispatch> {

@@ -36,6 +36,17 @@ impl Call<'_, '_> {
         self.interpreter.world.deferrals.entry(site).or_default();
     }
 
+    /// Starts the search again, with exact results from the call at `site`.
+    pub fn end_deferral(&mut self, site: SiteId) {
+        self.interpreter.world.deferrals.insert(site, true);
+        self.outdate(Cause::DeferredResultNeeded);
+    }
+
+    /// How many values with an opaque mark the rank has stored since this was last asked.
+    pub fn take_opaque_stores(&mut self, mark: crate::value::Mark) -> u64 {
+        self.interpreter.effects.opaque_stores.remove(&mark).unwrap_or(0)
+    }
+
     /// Asks for the search to start again with an empty model.
     pub fn outdate(&mut self, reason: Cause) {
         self.interpreter.world.outdate(reason);
