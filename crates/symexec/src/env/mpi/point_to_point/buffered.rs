@@ -7,6 +7,8 @@
 //! A message that needs the room of earlier ones waits for them. If that wait cannot end, a real
 //! buffer overflows, and `csp` reports it so.
 
+use std::collections::BTreeMap;
+
 use csp::Slot;
 use csp::automaton::{self, Step, Until, Wait};
 use csp::operation::{Action, Mode, Send};
@@ -103,8 +105,8 @@ fn collect(call: &mut Call) -> Result<()> {
     Ok(())
 }
 
-fn wait(call: &mut Call, slots: Vec<Slot>, until: Until, again: Function) -> Flow {
-    let wait = Wait { site: call.site(), slots, until, polls: false };
+fn wait(call: &mut Call, slots: Vec<Slot>, again: Function) -> Flow {
+    let wait = Wait { site: call.site(), slots, until: Until::All, polls: false };
     Flow::Block(automaton::Call::Wait(wait), Continuation::new(again))
 }
 
@@ -115,17 +117,33 @@ pub fn make_room(call: &mut Call, room: u64, again: Function) -> Result<Option<F
         return Ok(None);
     }
     collect(call)?;
-    let Some(Attached { size, used, sends, .. }) = &call.mpi().attached else { return Ok(None) };
-    let held: u64 = sends.iter().map(|send| send.room).sum();
-    if used.saturating_add(room) > *size || held + room <= *size {
-        return Ok(None);
+    while let Some(Attached { size, used, sends, .. }) = &mut call.mpi_mut().attached {
+        let held: u64 = sends.iter().map(|send| send.room).sum();
+        if used.saturating_add(room) > *size || held + room <= *size {
+            break;
+        }
+        // A send has to leave if there is no room even once all those with other keys have left.
+        let mut by_key: BTreeMap<u128, (Slot, u64)> = BTreeMap::new();
+        for send in sends.iter() {
+            by_key.entry(send.key).or_insert((send.slot, room)).1 += send.room;
+        }
+        let must_leave = by_key.into_values().filter(|(_, taken)| taken > size);
+        let mut slots: Vec<Slot> = must_leave.map(|(oldest, _)| oldest).collect();
+        if !slots.is_empty() {
+            slots.sort_unstable();
+            return Ok(Some(wait(call, slots, again)));
+        }
+        // Any of several would do. Trying each multiplies the states, so the oldest is assumed gone.
+        let oldest = sends.remove(0);
+        abandon(call, oldest);
     }
-    let mut keys = rustc_hash::FxHashSet::default();
-    let oldest = sends.iter().filter(|send| keys.insert(send.key)).map(|send| send.slot);
-    let slots: Vec<Slot> = oldest.collect();
-    let needs_all = sends.iter().all(|send| send.room + room > *size);
-    let until = if needs_all || slots.len() == 1 { Until::All } else { Until::Any };
-    Ok(Some(wait(call, slots, until, again)))
+    Ok(None)
+}
+
+/// Lets a send go on with nobody to wait for it.
+fn abandon(call: &mut Call, send: Held) {
+    call.push_step(Step::Forget(send.slot));
+    call.requests().remove(send.slot);
 }
 
 /// Waits until the buffer is empty. Unless this gives `None`, `again` has to call it once more.
@@ -133,13 +151,13 @@ pub fn drain(call: &mut Call, again: Function) -> Result<Option<Flow>> {
     collect(call)?;
     let sends = call.mpi().attached.iter().flat_map(|attached| &attached.sends);
     let slots: Vec<Slot> = sends.map(|send| send.slot).collect();
-    Ok((!slots.is_empty()).then(|| wait(call, slots, Until::All, again)))
+    Ok((!slots.is_empty()).then(|| wait(call, slots, again)))
 }
 
 /// Takes room for a message from the attached buffer.
 pub fn reserve(call: &mut Call, bytes: u64) -> Result<()> {
     call.note_assumption(
-        "a buffered message that can be received leaves the attached buffer by the time its sender next completes a call",
+        "a buffered message leaves the attached buffer by the time its sender next completes a call, unless it is sure to stay",
     );
     let needed = room_for(bytes);
     let what = match &mut call.mpi_mut().attached {
@@ -164,8 +182,7 @@ pub fn forward(call: &mut Call, send: Send) {
     let Some(attached) = &mut call.mpi_mut().attached else { return };
     if survives_overflow || attached.size / room > MOST_FOLLOWED {
         for earlier in attached.sends.extract_if(.., |held| held.key == key).collect::<Vec<_>>() {
-            call.push_step(Step::Forget(earlier.slot));
-            call.requests().remove(earlier.slot);
+            abandon(call, earlier);
         }
     }
     let slot = call.new_request(None);
