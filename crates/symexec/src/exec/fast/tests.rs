@@ -69,7 +69,8 @@ struct Ending {
 
 /// Runs `main` until it stops, `fuel` instructions at a time.
 fn run(program: &Program, fast_loop: bool, fuel: u64) -> Ending {
-    let (job, settings) = (Job { keep_going: true, ..Job::new(1) }, Settings { fast_loop });
+    let (job, settings) =
+        (Job { keep_going: true, ..Job::new(1) }, Settings { fast_loop, ..Settings::default() });
     let startup = Startup::new(program).unwrap();
     let image = &Image::new::<NoLibrary>(program, &startup).unwrap();
     let world = &mut World::<NoLibrary>::new(&job, &settings);
