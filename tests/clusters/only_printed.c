@@ -1,5 +1,5 @@
 // Times, names, process numbers and sums that are only printed cost no second search.
-// check: -n 4 => verified restarts=0 says=wraps\n.=.searched
+// check: -n 4 => verified restarts=0 says=not.get\n.=.searched
 #include <assert.h>
 #include <mpi.h>
 #include <stdio.h>

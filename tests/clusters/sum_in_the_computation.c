@@ -1,5 +1,5 @@
 // A sum that nothing decides on is varied after all if much is computed from it, which costs less.
-// check: -n 3 -DCELLS=100 => verified restarts=0 says=wraps\n.=.searched
+// check: -n 3 -DCELLS=100 => verified restarts=0 says=not.get\n.=.searched
 // check: -n 3 -DCELLS=20000 => verified says=varied:.sums
 #include <mpi.h>
 #include <stdio.h>

@@ -7,7 +7,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::program::{FunctionId, VariableId};
+use crate::program::{FunctionId, TypeId, VariableId};
 
 /// An index into the frame of the running function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -218,6 +218,31 @@ pub enum Instr {
     /// What cannot be lowered, named for the user, as in "inline assembly".
     Unsupported {
         what: Box<str>,
+    },
+    /// An `Add`, `Sub` or `Mul` of signed integers, whose overflow is undefined: LLVM's `nsw`.
+    Signed {
+        op: BinaryOp,
+        ty: Ty,
+        dst: Reg,
+        a: Reg,
+        b: Reg,
+    },
+    /// The vector access that follows claims this alignment, of 16 bytes or more.
+    RequireAlignment {
+        address: Reg,
+        bytes: u32,
+    },
+    /// The stack object that was just allocated is declared with this alignment. Only a program
+    /// with an [`Instr::RequireAlignment`] has these.
+    DeclareAlignment {
+        address: Reg,
+        bytes: u32,
+    },
+    /// Does nothing. It stands, with others like it, right before a call of an undefined function,
+    /// and says what the source declares an argument to point to.
+    Pointee {
+        argument: u32,
+        ty: TypeId,
     },
 }
 

@@ -172,6 +172,19 @@ impl Listing<'_> {
                 )
             }
             Instr::Return { values } => format!("return {}", self.operands(values)),
+            Instr::Signed { op, ty, dst, a, b } => {
+                format!("{} = signed {op:?} {ty} {}, {}", t(dst, ty), t(a, ty), t(b, ty))
+            }
+            Instr::RequireAlignment { address, bytes } => {
+                format!("require {} aligned to {bytes}", r(address))
+            }
+            Instr::DeclareAlignment { address, bytes } => {
+                format!("declare {} aligned to {bytes}", r(address))
+            }
+            Instr::Pointee { argument, ty } => {
+                let size = self.program.types[ty.0 as usize].size();
+                format!("argument {argument} points to [{size}]")
+            }
             Instr::Unreachable => "unreachable".into(),
             Instr::Unsupported { what } => format!("unsupported: {what}"),
         }

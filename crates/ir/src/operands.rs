@@ -33,10 +33,12 @@ macro_rules! visit_registers {
                 narrow(&mut [Some(to), Some(a), Some(length)], None)
             }
             Instr::Release { address: a }
+            | Instr::RequireAlignment { address: a, .. }
+            | Instr::DeclareAlignment { address: a, .. }
             | Instr::StackRestore { saved: a }
             | Instr::Branch { condition: a, .. }
             | Instr::Switch { value: a, .. } => narrow(&mut [Some(a)], None),
-            Instr::Binary { ty, dst, a, b, .. } => {
+            Instr::Binary { ty, dst, a, b, .. } | Instr::Signed { ty, dst, a, b, .. } => {
                 $visit(a, read(ty.is_wide()));
                 $visit(b, read(ty.is_wide()));
                 $visit(dst, write(ty.is_wide()));
@@ -66,7 +68,10 @@ macro_rules! visit_registers {
                     $visit(& $($mutable)? value.reg, read(value.ty.is_wide()));
                 }
             }
-            Instr::Jump { .. } | Instr::Unreachable | Instr::Unsupported { .. } => {}
+            Instr::Jump { .. }
+            | Instr::Pointee { .. }
+            | Instr::Unreachable
+            | Instr::Unsupported { .. } => {}
         }
     }};
 }

@@ -22,7 +22,7 @@ pub fn export(
     Watch::new(control).run(Activity::Exporting, &Budget::default(), move |budget| {
         let (program, job) = (task.load(budget)?, task.job(ranks, budget));
         let (export, used) =
-            Setup::new(&program, &job, &task.settings).with_model_and_facts(|model| {
+            Setup::new(&program, &job, &task.settings()).with_model_and_facts(|model| {
                 pat_bridge::export::export(model, language, property.as_ref())
             })?;
         let fixed = |fact: &Fact| format!("// Only the fixed cluster: {}.\n", fact.assumption());

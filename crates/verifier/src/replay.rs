@@ -52,7 +52,7 @@ fn run(file: &WitnessFile, budget: &Budget) -> Result<Replay, Error> {
     let property = task.formula.property(file.ranks)?;
     let checker = task.checker(property.as_ref());
     let symexec::Replay { findings, divergence, gap: incompleteness, run } =
-        Setup::new(&program, &job, &task.settings).replay(&file.run, Some(&*checker))?;
+        Setup::new(&program, &job, &task.settings()).replay(&file.run, Some(&*checker))?;
 
     let mut seen = HashSet::new();
     let distinct = findings.into_iter().filter(|finding| seen.insert(finding.identity()));

@@ -40,6 +40,10 @@ pub struct Task {
     /// The C standard, such as `c99`.
     pub standard: Option<ByteString>,
 
+    /// The bytes of stack beyond which a rank gets a warning, if not the default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stack_size: Option<u64>,
+
     // The rest changes no verdict, and is not saved.
     /// Whether to compile afresh, and keep nothing in the cache.
     #[serde(skip)]
@@ -93,6 +97,13 @@ impl Task {
             budget: budget.clone(),
             ..Job::new(ranks)
         }
+    }
+
+    /// The settings, with those that a witness saves.
+    pub(crate) fn settings(&self) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.stack_size = self.stack_size.unwrap_or(settings.stack_size);
+        settings
     }
 
     /// What searches the model for this task.

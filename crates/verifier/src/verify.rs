@@ -80,7 +80,7 @@ fn search(
         Engine::Boosted => symexec::Engine::Boosted(&*checker),
         Engine::Symbolic => symexec::Engine::Symbolic,
     };
-    let mut settings = task.settings.clone();
+    let mut settings = task.settings();
     settings.fixed.extend(&options.fixed);
     let mut verification = Setup::new(program, &job, &settings).verify(engine)?;
     if let Some(pat) = &options.pat {

@@ -22,6 +22,10 @@ pub struct Task {
     #[arg(long, value_name = "MODE", default_value = "any", value_parser = values::buffering)]
     buffering: Buffering,
 
+    /// The stack beyond which a rank gets a warning [default: 8M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    stack_size: Option<u64>,
+
     /// A temporal property that every run must have, such as 'G(send(1,0) -> F recv(0,1))'
     #[arg(long, value_name = "FORMULA", help_heading = "Properties")]
     ltl: Vec<ByteString>,
@@ -77,6 +81,7 @@ impl From<Task> for verifier::Task {
         task.files = given.files;
         task.arguments = given.arguments;
         task.buffering = given.buffering;
+        task.stack_size = given.stack_size;
         task.formula.ltl = given.ltl;
         task.formula.ltl_file = given.ltl_file;
         task.stdin = given.stdin;

@@ -40,6 +40,8 @@ pub enum Cause {
     Cancellation,
     /// A run read back what `printf` wrote, so printed values bear on what a rank does.
     OutputRead,
+    /// A run looked at addresses whose order had been forgotten when states were merged.
+    AddressOrder,
 }
 
 /// How much a restart throws away.

@@ -12,10 +12,10 @@ use ir::program::{
     CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
 };
 
-const DW_TAG_ARRAY: u16 = 0x01;
+pub const DW_TAG_ARRAY: u16 = 0x01;
 const DW_TAG_ENUMERATION: u16 = 0x04;
-const DW_TAG_POINTER: u16 = 0x0f;
-const DW_TAG_STRUCTURE: u16 = 0x13;
+pub const DW_TAG_POINTER: u16 = 0x0f;
+pub const DW_TAG_STRUCTURE: u16 = 0x13;
 const DW_TAG_TYPEDEF: u16 = 0x16;
 const DW_TAG_BASE: u16 = 0x24;
 const DW_TAG_CONST: u16 = 0x26;
@@ -27,10 +27,10 @@ const DW_TAG_ATOMIC: u16 = 0x47;
 const FILE_NAME: usize = 0;
 const FILE_DIRECTORY: usize = 1;
 const VARIABLE_NAME: usize = 1;
-const VARIABLE_TYPE: usize = 3;
+pub const VARIABLE_TYPE: usize = 3;
 const TYPE_NAME: usize = 2;
-const TYPE_BASE: usize = 3;
-const TYPE_MEMBERS: usize = 4;
+pub const TYPE_BASE: usize = 3;
+pub const TYPE_MEMBERS: usize = 4;
 
 const SYSTEM_DIRECTORIES: [&str; 4] =
     [BUILT_IN_DIRECTORY, "/usr/include", "/usr/lib", "/usr/local/include"];
@@ -155,7 +155,7 @@ impl<'a> DebugInfo<'a> {
         Some(ty).filter(|ty| self.program.types[ty.0 as usize].size() == size)
     }
 
-    fn ty(&mut self, node: Node) -> Option<TypeId> {
+    pub fn ty(&mut self, node: Node) -> Option<TypeId> {
         if let Some(&known) = self.types.get(&node) {
             return known;
         }
@@ -170,8 +170,7 @@ impl<'a> DebugInfo<'a> {
         let facts = node.type_facts()?;
         let size = facts.size;
         let ty = match facts.tag {
-            DW_TAG_TYPEDEF | DW_TAG_CONST | DW_TAG_VOLATILE | DW_TAG_RESTRICT | DW_TAG_ATOMIC
-            | DW_TAG_ENUMERATION => return self.ty(node.operand(TYPE_BASE)?),
+            tag if is_alias(tag) => return self.ty(node.operand(TYPE_BASE)?),
             DW_TAG_BASE => scalar(&String::from_utf8_lossy(&node.string(TYPE_NAME)), size),
             DW_TAG_POINTER => {
                 CType::Scalar { name: "void *".into(), class: ScalarClass::Pointer, size: 8 }
@@ -197,6 +196,19 @@ impl<'a> DebugInfo<'a> {
         self.program.types.push(ty);
         TypeId(self.program.types.len() as u32 - 1)
     }
+}
+
+/// Whether a type with this tag is laid out as its base type is.
+pub fn is_alias(tag: u16) -> bool {
+    matches!(
+        tag,
+        DW_TAG_TYPEDEF
+            | DW_TAG_CONST
+            | DW_TAG_VOLATILE
+            | DW_TAG_RESTRICT
+            | DW_TAG_ATOMIC
+            | DW_TAG_ENUMERATION
+    )
 }
 
 /// The C interface hides a base type's encoding, so its name decides.

@@ -7,7 +7,8 @@ use super::Constant;
 use super::constant::Evaluator;
 use super::debug_info::DebugInfo;
 use super::handle::{Node, Value};
-use ir::program::{FunctionId, Position, VariableId};
+use super::pointee::Pointees;
+use ir::program::{FunctionId, Position, TypeId, VariableId};
 
 const FOLDED_FAULT: &str =
     "a constant with no value in C (a division by zero, or a shift or conversion out of range)";
@@ -19,6 +20,8 @@ pub struct FunctionNotes {
     pub positions: Vec<Vec<Position>>,
     /// For each `alloca`.
     pub variables: FxHashMap<(usize, usize), VariableId>,
+    /// By call and argument, what an undefined function is given a pointer to.
+    pub pointees: FxHashMap<((usize, usize), usize), TypeId>,
     /// The case values of the `switch` that ends a block.
     pub cases: FxHashMap<usize, Vec<u128>>,
 }
@@ -35,6 +38,8 @@ pub(super) fn simplify(
     let context = evaluator.context;
     let blocks = function.blocks();
     let declarations = take_declarations(&blocks);
+    // This follows globals, which simplifying turns into numbers.
+    let mut pointees = Pointees { context, declarations: &declarations }.of_calls(&blocks, debug);
     for instruction in blocks.iter().flat_map(|block| block.instructions()) {
         simplify_operands(instruction, marker, evaluator, constants);
     }
@@ -48,6 +53,7 @@ pub(super) fn simplify(
         declared,
         positions: Vec::new(),
         variables: FxHashMap::default(),
+        pointees: FxHashMap::default(),
         cases: FxHashMap::default(),
     };
     for (number, block) in blocks.into_iter().enumerate() {
@@ -66,6 +72,11 @@ pub(super) fn simplify(
                     let variable =
                         debug.variable(declarations.get(&instruction).copied(), size, name, near);
                     notes.variables.insert((number, index), variable);
+                }
+                LLVMOpcode::LLVMCall => {
+                    for (argument, ty) in pointees.remove(&instruction).unwrap_or_default() {
+                        notes.pointees.insert(((number, index), argument), ty);
+                    }
                 }
                 LLVMOpcode::LLVMSwitch => {
                     let values = instruction.operands().into_iter().skip(2).step_by(2);

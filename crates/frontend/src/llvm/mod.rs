@@ -9,6 +9,7 @@ mod constant;
 mod debug_info;
 mod function;
 mod handle;
+mod pointee;
 mod reader;
 mod symbols;
 

@@ -17,7 +17,11 @@ impl Lowering<'_> {
             && let Ok(binary) = groups::BinaryOp::try_from(instruction.clone())
         {
             return self.lanes(binary.get_operand0(), binary.get_operand1(), |this, a, b| {
-                this.binary(op, a, b)
+                if overflow_is_undefined(instruction) {
+                    this.signed(op, a, b)
+                } else {
+                    this.binary(op, a, b)
+                }
             });
         }
         if let Some(conversion) = conversion(instruction)
@@ -91,6 +95,15 @@ fn binary_op(instruction: &Instruction) -> Option<BinaryOp> {
         };
     }
     same_name!(Add Sub Mul UDiv SDiv URem SRem And Or Xor Shl LShr AShr FAdd FSub FMul FDiv FRem)
+}
+
+fn overflow_is_undefined(instruction: &Instruction) -> bool {
+    match instruction {
+        Instruction::Add(add) => add.nsw,
+        Instruction::Sub(sub) => sub.nsw,
+        Instruction::Mul(mul) => mul.nsw,
+        _ => false,
+    }
 }
 
 fn conversion(instruction: &Instruction) -> Option<Conversion> {

@@ -33,7 +33,7 @@ impl Lowering<'_> {
         instructions.filter_map(callee).collect()
     }
 
-    pub(super) fn call(&mut self, call: &LlvmCall) -> Lowered<Value> {
+    pub(super) fn call(&mut self, call: &LlvmCall, place: (usize, usize)) -> Lowered<Value> {
         let target = call.function.as_ref().right().ok_or("inline assembly")?;
         let Type::FuncType { result_type, param_types, .. } = &*call.function_ty else {
             return Err("a call without a signature".into());
@@ -53,7 +53,7 @@ impl Lowering<'_> {
             }
             None => Callee::Indirect(self.scalar(target)?.reg),
         };
-        let mut arguments = Vec::new();
+        let (mut arguments, mut pointees) = (Vec::new(), Vec::new());
         for (index, (operand, attributes)) in call.arguments.iter().enumerate() {
             let mut value = self.value(operand)?;
             let by_value = self.by_value(attributes)?;
@@ -66,8 +66,12 @@ impl Lowering<'_> {
                 }
                 value = self.reinterpret(&value, &[Ty::F64]);
             }
+            if let Some(&ty) = self.notes.pointees.get(&(place, index)) {
+                pointees.push(Instr::Pointee { argument: arguments.len() as u32, ty });
+            }
             arguments.extend(value.into_iter().map(|value| Argument { value, by_value }));
         }
+        pointees.into_iter().for_each(|pointee| self.emit(pointee));
         Ok(self.emit_call(callee, arguments, &results))
     }
 
@@ -176,6 +180,10 @@ impl Lowering<'_> {
                     Instr::Copy { to, from, length }
                 });
             }
+            // `__builtin_ffs` counts the zeros of 0 too, and then discards the count.
+            ("ctlz" | "cttz", [number, _]) if self.is_compared_with_zero(number) => {
+                return self.computing_intrinsic(name, id, &operands[..1], results);
+            }
             ("stacksave", _) => {
                 let saved = self.fresh(Ty::Ptr);
                 self.emit(Instr::StackSave { dst: saved.reg });
@@ -188,6 +196,14 @@ impl Lowering<'_> {
             _ => return self.computing_intrinsic(name, id, &operands, results),
         }
         Ok(Vec::new())
+    }
+
+    fn is_compared_with_zero(&self, number: &llvm_ir::Operand) -> bool {
+        let mut instructions = self.function.basic_blocks.iter().flat_map(|block| &block.instrs);
+        instructions.any(|instruction| {
+            matches!(instruction, Instruction::ICmp(test)
+                if test.operand0 == *number && constant_bits(&test.operand1) == Some(0))
+        })
     }
 
     fn computing_intrinsic(

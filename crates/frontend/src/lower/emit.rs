@@ -93,6 +93,12 @@ impl Lowering<'_> {
         result
     }
 
+    pub(super) fn signed(&mut self, op: BinaryOp, a: Operand, b: Operand) -> Operand {
+        let result = self.fresh(a.ty);
+        self.emit(Instr::Signed { op, ty: a.ty, dst: result.reg, a: a.reg, b: b.reg });
+        result
+    }
+
     pub(super) fn binary_with(&mut self, op: BinaryOp, a: Operand, bits: u128) -> Operand {
         let b = self.constant(a.ty, bits);
         self.binary(op, a, b)

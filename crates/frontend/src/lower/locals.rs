@@ -14,7 +14,7 @@ pub enum Local {
     /// Its address is only loaded from and stored to, with its own type.
     Promoted { registers: Value, variable: VariableId },
     /// It is allocated at each `llvm.lifetime.start` and released at each `llvm.lifetime.end`.
-    Scoped { address: Reg, variable: VariableId },
+    Scoped { address: Reg, variable: VariableId, alignment: u32 },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +51,8 @@ impl<'a> Lowering<'a> {
                 self.locals.insert(&alloca.dest, Local::Promoted { registers, variable });
             } else if markers_enclose(&uses, &successors, &predecessors) {
                 let address = self.fresh(Ty::Ptr).reg;
-                self.locals.insert(&alloca.dest, Local::Scoped { address, variable });
+                let alignment = alloca.alignment;
+                self.locals.insert(&alloca.dest, Local::Scoped { address, variable, alignment });
             }
         }
     }
@@ -151,6 +152,7 @@ impl<'a> Lowering<'a> {
                 let count = self.resize(count, Ty::Int(64)).reg;
                 let dst = self.fresh(Ty::Ptr).reg;
                 self.emit(Instr::Allocate { dst, variable, count });
+                self.declare_alignment(dst, alloca.alignment);
                 dst
             }
         };
@@ -160,9 +162,10 @@ impl<'a> Lowering<'a> {
     pub(super) fn start_lifetime(&mut self, address: &llvm_ir::Operand) {
         match self.local(address) {
             Some(Local::Promoted { registers, variable }) => self.undefine(&registers, variable),
-            Some(Local::Scoped { address, variable }) => {
+            Some(Local::Scoped { address, variable, alignment }) => {
                 let count = self.constant(Ty::Int(64), 1).reg;
                 self.emit(Instr::Allocate { dst: address, variable, count });
+                self.declare_alignment(address, alignment);
             }
             None => {}
         }

@@ -1,5 +1,6 @@
 //! Translates the functions that `llvm-ir` parsed into register code, one instruction at a time.
 
+mod alignment;
 mod arithmetic;
 mod call;
 mod emit;
@@ -32,6 +33,7 @@ pub fn lower(linked: Linked, options: &Options) -> Result<Program, Error> {
     let Linked { text, notes, mut program } = linked;
     let module = llvm::read(&text)?;
     let layouts = Layouts::new(&module.types);
+    let checks_alignment = alignment::is_required_in(&module, &layouts);
     for (function, function_notes) in module.functions.iter().zip(&notes.functions) {
         options.check_cancelled()?;
         let lowering = Lowering {
@@ -39,6 +41,7 @@ pub fn lower(linked: Linked, options: &Options) -> Result<Program, Error> {
             notes: function_notes,
             hoisted: &notes.constants,
             layouts: &layouts,
+            checks_alignment,
             program: &mut program,
             draft: Draft::default(),
             block: 0,
@@ -63,6 +66,8 @@ struct Lowering<'a> {
     notes: &'a FunctionNotes,
     hoisted: &'a [Lowered<llvm::Constant>],
     layouts: &'a Layouts<'a>,
+    /// Whether some access in the program needs an aligned address.
+    checks_alignment: bool,
     program: &'a mut Program,
     draft: Draft,
     /// Where instructions are added, and with what position.
@@ -115,6 +120,7 @@ impl<'a> Lowering<'a> {
 
     /// `place` is the number of the block and of the instruction within it.
     fn instruction(&mut self, instruction: &'a Instruction, place: (usize, usize)) -> Lowered<()> {
+        self.require_alignment(instruction)?;
         let value = match instruction {
             Instruction::Alloca(alloca) => self.alloca(alloca, self.notes.variables[&place])?,
             Instruction::Load(load) => self.load_value(&load.address, &load.loaded_ty)?,
@@ -123,7 +129,7 @@ impl<'a> Lowering<'a> {
             Instruction::CmpXchg(exchange) => self.compare_exchange(exchange)?,
             Instruction::AtomicRMW(update) => vec![self.atomic_update(update)?],
             Instruction::Fence(_) => return Ok(()),
-            Instruction::Call(call) => self.call(call)?,
+            Instruction::Call(call) => self.call(call, place)?,
             Instruction::Phi(phi) => self.phi(phi)?,
             Instruction::Freeze(freeze) => self.value(&freeze.operand)?,
             Instruction::ExtractValue(extract) => self.extract_value(extract)?,

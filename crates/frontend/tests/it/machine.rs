@@ -115,7 +115,10 @@ impl Machine<'_> {
         match *instr {
             Instr::Move { dst, src } => frame.set(dst, kind(dst), frame.get(src, kind(dst))),
             Instr::Undefine { dst, .. } => frame.set(dst, kind(dst), 0),
-            Instr::Binary { op, ty, dst, a, b } => {
+            Instr::RequireAlignment { .. }
+            | Instr::DeclareAlignment { .. }
+            | Instr::Pointee { .. } => {}
+            Instr::Binary { op, ty, dst, a, b } | Instr::Signed { op, ty, dst, a, b } => {
                 frame.set(dst, ty, binary(op, ty, frame.get(a, ty), frame.get(b, ty)))
             }
             Instr::Compare { predicate, ty, dst, a, b } => {

@@ -53,9 +53,10 @@ impl<'w, 'j> Collector<'w, 'j> {
         (self.confirmed, self.doubt)
     }
 
-    fn replay(&self, run: &Log) -> Result<(Witness, Replay), String> {
+    fn replay(&self, run: &Log, goal: Option<&Finding>) -> Result<(Witness, Replay), String> {
         let world = &mut *self.world.borrow_mut();
-        let inputs = world.histories.solve(&run.histories, &mut world.terms, &mut world.solver)?;
+        let inputs =
+            world.histories.solve(&run.histories, goal, &mut world.terms, &mut world.solver)?;
         // With its inputs known, a rank no longer stops at a branch.
         let moves = run
             .moves
@@ -73,7 +74,7 @@ impl<'w, 'j> Collector<'w, 'j> {
         severity: Severity,
         run: &Log,
     ) -> Result<Confirmed, String> {
-        let (witness, replay) = self.replay(run)?;
+        let (witness, replay) = self.replay(run, Some(suspected))?;
         let identity = suspected.identity();
         let same = |shown: &Finding| {
             shown.kind == suspected.kind
@@ -91,14 +92,16 @@ impl<'w, 'j> Collector<'w, 'j> {
 impl Observer for Collector<'_, '_> {
     fn finished(&mut self, run: &Log) {
         if self.sample.is_none() && self.world.borrow().job.sample {
-            let replay = self.replay(run).ok().filter(|(_, replay)| replay.divergence.is_none());
+            let replay =
+                self.replay(run, None).ok().filter(|(_, replay)| replay.divergence.is_none());
             self.sample = replay.map(|(_, replay)| replay.run);
         }
     }
 
     fn aborted(&mut self, run: &Log) {
         if self.aborted.is_none() {
-            self.aborted = Some(self.replay(run).map(|(_, replay)| replay.run).unwrap_or_default());
+            self.aborted =
+                Some(self.replay(run, None).map(|(_, replay)| replay.run).unwrap_or_default());
         }
     }
 

@@ -77,8 +77,7 @@ impl Executor<'_, '_> {
                     .iter_mut()
                     .filter(|task| task.stop.is_none() && task.machine.inputs.may_hold_terms())
                 {
-                    let keep = world.keep();
-                    task.machine.fingerprint(image, &mut world.terms, keep);
+                    world.fingerprint(image, &mut task.machine);
                     task.machine.unpack(image);
                 }
             }
@@ -188,9 +187,7 @@ impl csp::Executor for Executor<'_, '_> {
 
     fn fingerprint(&mut self, snapshot: &mut Snapshot) -> u128 {
         let machine: &mut Machine<Env> = snapshot.downcast_mut().expect("snapshots are machines");
-        let world = &mut *self.world.borrow_mut();
-        let keep = world.keep();
-        machine.fingerprint(self.image, &mut world.terms, keep)
+        self.world.borrow_mut().fingerprint(self.image, machine)
     }
 
     fn alternatives(&mut self, snapshot: &Snapshot, facts: Facts) -> Alternatives {

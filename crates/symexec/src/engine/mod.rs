@@ -73,7 +73,7 @@ impl<'a> Setup<'a> {
                     break;
                 }
             }
-            verdict::conclude(image, all, &plan)
+            verdict::conclude(image, all, &plan, self.settings)
         })
     }
 

@@ -7,16 +7,22 @@ use csp::{Coverage, Location, Rank, Severity};
 use super::report::{Report, Transcript, Verdict, Verification};
 use super::search::Searched;
 use super::vary::Plan;
-use crate::job::Variation;
+use crate::job::{Settings, Variation};
 use crate::machine::Image;
 
-const STANDING: &str = "allocation never fails, and signed overflow wraps";
+const OVERFLOW: &str =
+    "signed overflow wraps after its warning, which numbers that decide nothing may not get";
 const SAMPLE: &str = "the clusters that were searched are a sample, and stand for all others";
 /// How much of an aborted run's output is kept: enough for a usage text.
 const MOST_LINES: usize = 20;
 const MOST_COLUMNS: usize = 200;
 
-pub fn conclude(image: &Image<'_>, mut searched: Searched, plan: &Plan<'_>) -> Verification {
+pub fn conclude(
+    image: &Image<'_>,
+    mut searched: Searched,
+    plan: &Plan<'_>,
+    settings: &Settings,
+) -> Verification {
     searched.findings.sort_by_key(|confirmed| confirmed.severity != Severity::Error);
     let violated = searched.has_error();
     let exhausted = searched.coverage.exhausted && plan.is_done();
@@ -51,12 +57,23 @@ pub fn conclude(image: &Image<'_>, mut searched: Searched, plan: &Plan<'_>) -> V
         reason,
         sample: searched.sample.filter(|_| searched.findings.is_empty()),
         findings: searched.findings,
-        assumptions: [STANDING.to_owned()].into_iter().chain(assumptions).collect(),
+        assumptions: [on_memory(settings.stack_size), OVERFLOW.to_owned()]
+            .into_iter()
+            .chain(assumptions)
+            .collect(),
         inputs: searched.inputs.into_iter().collect(),
         unreached,
         notes: searched.coverage.notes,
     };
     Verification { report, varied, last_output }
+}
+
+fn on_memory(stack_size: u64) -> String {
+    let stack = match stack_size {
+        bytes if bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
+        bytes => csp::plural(bytes, "byte"),
+    };
+    format!("allocation never fails, and a stack grows on after its warning at {stack}")
 }
 
 /// The last lines that a run printed. Ranks often all print the same, so each line counts once.

@@ -77,8 +77,16 @@ fn pick(call: &mut Call, less: Predicate, index: usize) -> Result<Flow> {
     Flow::of(call.typed(ty, result))
 }
 
+/// Whether the second argument says that one value of the first has no result.
+fn is_partial(call: &Call) -> bool {
+    call.arguments.get(1).is_some_and(|flag| flag.value.bits == 1)
+}
+
 fn abs(call: &mut Call) -> Result<Flow> {
     let (ty, a) = first(call);
+    if is_partial(call) {
+        call.check_overflow(Sub, ty, number(0), a)?;
+    }
     let terms = call.terms();
     let (negative, negated) =
         (terms.test(Predicate::SLt, ty, a, number(0)), terms.compute(Sub, ty, number(0), a));
@@ -120,6 +128,15 @@ fn population(call: &mut Call) -> Result<Flow> {
 
 fn zeros(call: &mut Call, leading: bool) -> Result<Flow> {
     let (ty, a) = first(call);
+    if is_partial(call) {
+        let is_zero = call.terms().test(Predicate::Eq, ty, a, number(0));
+        let action = if leading {
+            "counts the leading zeros of 0"
+        } else {
+            "counts the trailing zeros of 0"
+        };
+        call.report_undefined(is_zero, || (action, "the operand is 0".to_owned()))?;
+    }
     let count = (0..ty.bits()).rfold(number(ty.bits()), |further, skipped| {
         let bit = field(call, ty, a, if leading { ty.bits() - 1 - skipped } else { skipped }, 1);
         call.terms().choose(ty, bit, number(skipped), further)

@@ -75,6 +75,10 @@ pub struct Shared {
     libc: libc::Shared,
     mpi: mpi::Shared,
     deferred: cluster::Deferred,
+    /// Whether some message has begun with an uninitialized number.
+    sent_uninitialized: bool,
+    /// Whether an opaque number was printed before that, and so taken to be initialized.
+    printed_opaque: bool,
 }
 
 /// All tables as one. A [`Builtin`]'s index is its place here.

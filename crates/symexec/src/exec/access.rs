@@ -113,6 +113,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         part: Range<usize>,
     ) -> Result<()> {
         if !part.is_empty() {
+            self.machine.memory.expose_cut(source, part.clone());
             let (block, range) = self.writable(start, part.len() as u64)?;
             block.copy_from(range.start, source, part);
         }

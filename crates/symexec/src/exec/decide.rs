@@ -1,7 +1,7 @@
 //! Decisions: the points at which a value has to be known.
 
-use csp::Kind;
 use csp::automaton::{Call, Ending};
+use csp::{Finding, Kind};
 use ir::code::{Conversion, Instr, Ty};
 use rustc_hash::FxHashMap;
 
@@ -138,22 +138,28 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 format!("{what} an uninitialized value"),
                 label,
             );
-            let (location, text) = match this.image.instruction(origin) {
-                (Instr::Undefine { variable, .. } | Instr::Allocate { variable, .. }, position) => {
-                    let variable = this.image.program.variable(*variable);
-                    match &variable.name {
-                        Some(name) => (
-                            variable.declared,
-                            format!("`{name}` is declared here without a value"),
-                        ),
-                        None => (position, "the value was left undefined here".to_owned()),
-                    }
-                }
-                (_, position) => (position, "the value was left undefined here".to_owned()),
-            };
-            finding
-                .see(this.machine.rank, &this.image.location(location), text)
-                .help("give it a value on every path")
+            this.tell_origin(finding, origin)
         })
+    }
+
+    /// Points at where an uninitialized value was made.
+    pub fn tell_origin(&self, finding: Finding, origin: Place) -> Finding {
+        let (instr, position) = self.image.instruction(origin);
+        let variable = match instr {
+            Instr::Undefine { variable, .. } | Instr::Allocate { variable, .. } => {
+                Some(self.image.program.variable(*variable))
+            }
+            _ => None,
+        };
+        let (position, text) = match variable.and_then(|it| Some((it.declared, it.name.as_ref()?)))
+        {
+            Some((declared, name)) => {
+                (declared, format!("`{name}` is declared here without a value"))
+            }
+            None => (position, "the value was left undefined here".to_owned()),
+        };
+        finding
+            .see(self.machine.rank, &self.image.location(position), text)
+            .help("give it a value on every path")
     }
 }

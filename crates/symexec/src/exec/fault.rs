@@ -81,6 +81,13 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         }
     }
 
+    /// Whether the rank has made a finding of this kind here since it last blocked.
+    pub(super) fn has_reported_here(&self, kind: Kind) -> bool {
+        let here = self.location();
+        let mut earlier = self.effects.findings.iter().filter(|finding| finding.kind == kind);
+        earlier.any(|finding| finding.labels.first().is_some_and(|label| label.location == here))
+    }
+
     /// The second half of [`Interpreter::report`].
     pub fn record(&mut self, finding: Finding, severity: Severity) -> Result<()> {
         let (kind, finding) = (finding.kind, Finding { fatal: false, ..finding });

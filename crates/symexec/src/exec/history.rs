@@ -1,6 +1,6 @@
 //! Solves the path condition of a run for concrete inputs that lead to it.
 
-use csp::{History, Rank};
+use csp::{Finding, History, Kind, Location, Rank};
 use ir::program::ScalarClass;
 use rustc_hash::FxHashMap;
 
@@ -20,6 +20,8 @@ pub enum Entry {
         parts: Vec<(TermId, ScalarClass)>,
     },
     Constrained(Constraint),
+    /// The arithmetic here is undefined under this constraint. The run goes on either way.
+    Suspected(Location, Constraint),
 }
 
 #[derive(Default)]
@@ -33,10 +35,11 @@ impl Histories {
         })
     }
 
-    /// Inputs under which the edges are taken, or why there are none.
+    /// Inputs under which the edges are taken and show the `goal`, or why there are none.
     pub fn solve(
         &self,
         run: &[History],
+        goal: Option<&Finding>,
         terms: &mut Terms,
         solver: &mut Solver,
     ) -> Result<Vec<Input>, String> {
@@ -45,8 +48,13 @@ impl Histories {
         let mut latest = FxHashMap::default();
         let (mut variables, mut constraints) = (Vec::new(), Vec::new());
         let entries = || run.iter().flat_map(|history| &self.0[history.0 as usize]);
+        let goal =
+            goal.filter(|goal| goal.kind == Kind::UndefinedArithmetic).map(Finding::identity);
+        let is_goal = |entry: &&Entry| matches!((entry, &goal), (Entry::Suspected(at, _), Some((_, places))) if places.contains(at));
+        let suspicion = entries().rfind(is_goal);
         for entry in entries() {
             match entry {
+                Entry::Suspected(..) if !suspicion.is_some_and(|it| std::ptr::eq(it, entry)) => {}
                 Entry::Made { parts, .. } => {
                     for (part, variable) in parts
                         .iter()
@@ -62,7 +70,8 @@ impl Histories {
                         variables.push(renamed);
                     }
                 }
-                Entry::Constrained(Constraint { term, value }) => {
+                Entry::Constrained(Constraint { term, value })
+                | Entry::Suspected(_, Constraint { term, value }) => {
                     let used = terms.variables(*term);
                     let mut names =
                         used.iter().filter_map(|v| Some((*v, *latest.get(v)?))).collect();

@@ -43,10 +43,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     }
 
     pub(super) fn push_variable(&mut self, variable: VariableId, count: u64) -> Result<Pointer> {
-        self.push_object(
-            Some(variable),
-            self.image.program.variable(variable).size.saturating_mul(count),
-        )
+        let size = self.image.program.variable(variable).size.saturating_mul(count);
+        self.check_stack(variable, size)?;
+        self.push_object(Some(variable), size)
     }
 
     /// Ends an object's life, and reports an operation that still needs it.

@@ -5,6 +5,7 @@
 
 mod access;
 mod address;
+mod alignment;
 mod call;
 mod decide;
 mod dispatch;
@@ -14,7 +15,9 @@ mod fault;
 mod history;
 mod lifetime;
 mod object_facts;
+mod stack;
 mod step;
+mod undefined;
 mod window;
 mod world;
 
@@ -101,6 +104,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             }
         };
         self.world.job.budget.count_instructions(done);
+        self.world.note_observed_addresses(self.machine);
         result
     }
 }

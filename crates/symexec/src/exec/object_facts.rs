@@ -1,9 +1,11 @@
 //! What is known about an object: its declared type, and what to say when it is misused.
 
 use csp::{Finding, Kind, plural};
+use ir::code::{Instr, Ty};
 use ir::program::{CType, ScalarClass, TypeId};
 
 use super::{Access, Dispatch, Interpreter, Result, Stop};
+use crate::machine::Argument;
 use crate::memory::{Birth, Guard, Missing, Region, Watch};
 use crate::value::Pointer;
 
@@ -14,6 +16,7 @@ pub enum Declared<'j> {
         class: ScalarClass,
         size: u64,
         offset: u64,
+        in_array: bool,
     },
     Padding,
 }
@@ -124,17 +127,51 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
         )
     }
 
-    /// What the declared type says of an address. The heap, unions and bit-fields say nothing.
-    pub fn declared(&self, pointer: Pointer) -> Option<Declared<'j>> {
+    /// What the declared type says of an address. Memory that is no variable takes its type from
+    /// the `arguments` of the current call. Unions and bit-fields say nothing.
+    pub fn declared(&self, pointer: Pointer, arguments: &[Argument]) -> Option<Declared<'j>> {
         let program = self.image.program;
-        let variable = program.variable(self.machine.memory.object(pointer).ok()?.birth.variable?);
+        let (ty, offset) = match self.machine.memory.object(pointer).ok()?.birth.variable {
+            Some(variable) => {
+                let variable = program.variable(variable);
+                (variable.ty?, u64::try_from(pointer.offset()).ok()?.checked_rem(variable.size)?)
+            }
+            None => self.pointee(pointer, arguments)?,
+        };
+        self.part_of(ty, offset)
+    }
+
+    /// The type that an argument is declared to point to, if the value there covers an address, and
+    /// the address's offset into it. Whatever follows that one value may be of another type.
+    fn pointee(&self, pointer: Pointer, arguments: &[Argument]) -> Option<(TypeId, u64)> {
+        let frame = self.machine.frame();
+        let before = &self.image.code(frame.function).body.code[..frame.pc as usize];
+        let mut pointees = before.iter().rev().map_while(|instr| match *instr {
+            Instr::Pointee { argument, ty } => Some((argument, ty)),
+            _ => None,
+        });
+        pointees.find_map(|(argument, ty)| {
+            let argument = arguments.get(argument as usize).filter(|it| it.ty == Ty::Ptr)?;
+            let offset = pointer.0.checked_sub(argument.value.as_plain()?)?;
+            (offset < self.image.program.types[ty.0 as usize].size()).then_some((ty, offset))
+        })
+    }
+
+    fn part_of(&self, mut id: TypeId, mut offset: u64) -> Option<Declared<'j>> {
+        let program = self.image.program;
         let get = |id: TypeId| &program.types[id.0 as usize];
-        let mut id = variable.ty?;
-        let mut offset = u64::try_from(pointer.offset()).ok()?.checked_rem(variable.size)?;
+        let mut in_array = false;
         loop {
+            let outer = get(id);
             (id, offset) = match get(id) {
                 CType::Scalar { name, class, size } => {
-                    return Some(Declared::Scalar { name, class: *class, size: *size, offset });
+                    return Some(Declared::Scalar {
+                        name,
+                        class: *class,
+                        size: *size,
+                        offset,
+                        in_array,
+                    });
                 }
                 CType::Array { element, .. } => {
                     (*element, offset.checked_rem(get(*element).size())?)
@@ -150,6 +187,7 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
                 }
                 CType::Untyped { .. } => return None,
             };
+            in_array = matches!(outer, CType::Array { .. });
         }
     }
 }

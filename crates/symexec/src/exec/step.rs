@@ -51,8 +51,18 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 let result = self.binary(op, ty, a, b)?;
                 self.set_scalar(dst, ty, result);
             }
+            Instr::Signed { op, ty, dst, a, b } => {
+                let (a, b) = (self.scalar(a, ty), self.scalar(b, ty));
+                self.check_overflow(op, ty, a, b)?;
+                let result = self.world.terms.compute(op, ty, a, b);
+                self.set_scalar(dst, ty, result);
+            }
             Instr::Compare { predicate, ty, dst, a, b } => {
                 if ty == Ty::Ptr {
+                    if !matches!(predicate, Predicate::Eq | Predicate::Ne) {
+                        let (a, b) = (Pointer(self.get(a).bits), Pointer(self.get(b).bits));
+                        self.machine.memory.observe_order(a, b);
+                    }
                     self.expose_beside_terms(&[self.get(a), self.get(b)]);
                 }
                 let (a, b) = (self.scalar(a, ty), self.scalar(b, ty));
@@ -64,6 +74,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                     self.machine.memory.expose(Pointer(self.get(src).bits));
                 }
                 let value = self.scalar(src, from);
+                self.check_conversion(conversion, from, to, value)?;
                 let result = self.world.terms.cast(conversion, from, to, value);
                 self.set_scalar(dst, to, result);
             }
@@ -94,6 +105,13 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 self.set(dst, pointer.into());
             }
             Instr::Release { address } => self.release_variable(Pointer(self.get(address).bits))?,
+            Instr::RequireAlignment { address, bytes } => {
+                self.require_alignment(self.get(address), bytes)?
+            }
+            Instr::DeclareAlignment { address, bytes } => {
+                self.machine.memory.align(Pointer(self.get(address).bits), bytes.into())
+            }
+            Instr::Pointee { .. } => {}
             Instr::StackSave { dst } => {
                 self.set(dst, Value::plain(self.machine.stack.len() as u64))
             }
@@ -125,7 +143,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         Ok(())
     }
 
-    /// As `Terms::compute`, but reports a division that traps.
+    /// As `Terms::compute`, but reports a division that traps and a shift past the width.
     pub fn binary(&mut self, op: BinaryOp, ty: Ty, a: Scalar, b: Scalar) -> Result<Scalar> {
         if matches!(op, BinaryOp::UDiv | BinaryOp::SDiv | BinaryOp::URem | BinaryOp::SRem) {
             if self.equals(ty, b, 0)? {
@@ -146,6 +164,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                     .finding(Kind::DivisionByZero, "divides the least integer by -1", label)
                     .into());
             }
+        } else if matches!(op, BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr) {
+            self.check_shift(ty, b)?;
         }
         Ok(self.world.terms.compute(op, ty, a, b))
     }

@@ -8,8 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dispatch;
 use super::history::Histories;
+use super::undefined::Effort;
 use crate::job::{Cluster, Fact, Input, Job, Settings};
-use crate::machine::Keep;
+use crate::machine::{Image, Keep, Machine};
+use crate::memory::AddressOrder;
 use crate::term::{FactTable, Solver, Terms};
 use crate::value::Place;
 
@@ -36,6 +38,9 @@ pub struct World<'j, L: Dispatch> {
     pub deferrals: FxHashMap<SiteId, bool>,
     /// Whether some run has read back what it printed, so that printed values are relevant.
     pub output_is_read: bool,
+    address_order: AddressOrder,
+    /// What this model has spent on the search for undefined arithmetic, by instruction.
+    pub(super) efforts: FxHashMap<Place, Effort>,
     /// The first reason why the current model has to be built again.
     outdated: Option<Cause>,
     pub library: L::Shared,
@@ -70,6 +75,8 @@ impl<'j, L: Dispatch> World<'j, L> {
             inputs: BTreeSet::new(),
             deferrals: FxHashMap::default(),
             output_is_read: false,
+            address_order: AddressOrder::default(),
+            efforts: FxHashMap::default(),
             outdated: None,
             library: L::Shared::default(),
             replay: None,
@@ -88,11 +95,34 @@ impl<'j, L: Dispatch> World<'j, L> {
 
     /// For whoever builds the next model.
     pub fn take_outdated(&mut self) -> Option<Cause> {
-        self.outdated.take()
+        let cause = self.outdated.take()?;
+        self.address_order.refine();
+        self.efforts.clear();
+        Some(cause)
+    }
+
+    /// See [`Machine::fingerprint`].
+    pub fn fingerprint(&mut self, image: &Image<'_>, machine: &mut Machine<L>) -> u128 {
+        let keep = self.keep();
+        let digest = machine.fingerprint(image, &mut self.terms, keep, &mut self.address_order);
+        self.note_observed_addresses(machine);
+        digest
+    }
+
+    /// Takes what a rank has noted of the addresses that it looked at.
+    pub(super) fn note_observed_addresses(&mut self, machine: &mut Machine<L>) {
+        // A scratch world is thrown away, and a replay merges nothing.
+        if self.detached || self.replay.is_some() {
+            return;
+        }
+        self.address_order.observe(machine.memory.take_observed());
+        if self.address_order.is_refuted() {
+            self.outdate(Cause::AddressOrder);
+        }
     }
 
     /// Which registers a saved state has to keep.
-    pub fn keep(&self) -> Keep {
+    fn keep(&self) -> Keep {
         if self.output_is_read { Keep::Live } else { Keep::Relevant }
     }
 }

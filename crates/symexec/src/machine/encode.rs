@@ -84,16 +84,24 @@ fn validate(body: &Body) -> Result<(), Malformed> {
 /// be the target of a jump.
 fn fuse(first: Op, second: Op) -> Option<Op> {
     let same = |a: At, b: At| a.0 == b.0;
+    let addend =
+        |product: Three, sum: Three| match (same(sum.a, product.dst), same(sum.b, product.dst)) {
+            (true, false) => Some(sum.b),
+            (false, true) => Some(sum.a),
+            _ => None,
+        };
     Some(match (first, second) {
         (Op::Compare(test, t), Op::Branch(on, then, otherwise)) if same(on, t.dst) => {
             Op::CompareBranch(test, t, then, otherwise)
         }
         (Op::Add(spare, t), Op::Jump(to)) => Op::AddJump(spare, t, to),
-        (Op::Mul(spare, t), Op::Add(alike, sum))
-            if spare == alike && same(sum.a, t.dst) != same(sum.b, t.dst) =>
-        {
-            Op::MulAdd(spare, t, sum.dst, if same(sum.a, t.dst) { sum.b } else { sum.a })
+        (Op::AddInt(t), Op::Jump(to)) => Op::AddIntJump(t, to),
+        (Op::AddLong(t), Op::Jump(to)) => Op::AddLongJump(t, to),
+        (Op::Mul(spare, t), Op::Add(alike, sum)) if spare == alike => {
+            Op::MulAdd(spare, t, sum.dst, addend(t, sum)?)
         }
+        (Op::MulInt(t), Op::AddInt(sum)) => Op::MulAddInt(t, sum.dst, addend(t, sum)?),
+        (Op::MulLong(t), Op::AddLong(sum)) => Op::MulAddLong(t, sum.dst, addend(t, sum)?),
         (Op::Offset(spare, at), access) => match access {
             Op::Load1(dst, address) if same(address, at.dst) => Op::OffsetLoad1(spare, at, dst),
             Op::Load4(dst, address) if same(address, at.dst) => Op::OffsetLoad4(spare, at, dst),
@@ -127,6 +135,7 @@ fn single(instr: &Instr) -> Op {
     match *instr {
         Instr::Move { dst, src } => Op::Move(at(dst), at(src)),
         Instr::Binary { op, ty, dst, a, b } if !ty.is_wide() => binary(op, ty, three(dst, a, b)),
+        Instr::Signed { op, ty, dst, a, b } => signed(op, ty, three(dst, a, b)),
         Instr::Compare { predicate, ty, dst, a, b } if !ty.is_wide() => {
             compare(predicate, ty, three(dst, a, b))
         }
@@ -137,6 +146,10 @@ fn single(instr: &Instr) -> Op {
             match conversion {
                 Conversion::Bits => Op::Truncate(spare(to), dst, src),
                 Conversion::SignExtend => Op::SignExtend(spare(from), spare(to), dst, src),
+                Conversion::FloatToSigned | Conversion::FloatToUnsigned => {
+                    let is_signed = conversion == Conversion::FloatToSigned;
+                    Op::FloatToInteger(from == Ty::F64, is_signed, spare(to), dst, src)
+                }
                 _ => Op::Convert(conversion, from, to, dst, src),
             }
         }
@@ -192,6 +205,18 @@ fn binary(op: BinaryOp, ty: Ty, three: Three) -> Op {
     }
 }
 
+fn signed(op: BinaryOp, ty: Ty, three: Three) -> Op {
+    match (op, ty) {
+        (BinaryOp::Add, Ty::Int(32)) => Op::AddInt(three),
+        (BinaryOp::Sub, Ty::Int(32)) => Op::SubInt(three),
+        (BinaryOp::Mul, Ty::Int(32)) => Op::MulInt(three),
+        (BinaryOp::Add, Ty::Int(64)) => Op::AddLong(three),
+        (BinaryOp::Sub, Ty::Int(64)) => Op::SubLong(three),
+        (BinaryOp::Mul, Ty::Int(64)) => Op::MulLong(three),
+        _ => Op::General,
+    }
+}
+
 fn compare(predicate: Predicate, ty: Ty, three: Three) -> Op {
     let (equal, greater, less) = (Predicate::EQUAL, Predicate::GREATER, Predicate::LESS);
     let (signed, accepts) = match predicate {
@@ -204,5 +229,7 @@ fn compare(predicate: Predicate, ty: Ty, three: Three) -> Op {
         Predicate::SLt => (true, less),
         Predicate::SLe => (true, less | equal),
     };
-    Op::Compare(Test { spare: spare(ty), signed, accepts }, three)
+    let test = Test { spare: spare(ty), signed, accepts };
+    let orders = ty == Ty::Ptr && !matches!(predicate, Predicate::Eq | Predicate::Ne);
+    if orders { Op::Order(test, three) } else { Op::Compare(test, three) }
 }

@@ -19,9 +19,9 @@ pub use self::image::{Image, Target};
 pub use self::library::{Builtin, Library};
 pub use self::relevance::Keep;
 pub use self::startup::{START, Startup};
-use crate::memory::{CanonicalDigest, Memory};
+use crate::memory::{AddressOrder, CanonicalDigest, Memory};
 use crate::term::{Inputs, Terms};
-use crate::value::{Fingerprint, Place, Pointer, TermId, Value, digest, fingerprint};
+use crate::value::{Fingerprint, Marked, Place, Pointer, TermId, Value, digest, fingerprint};
 
 #[derive(Clone, Debug)]
 pub struct Frame<L: Library> {
@@ -56,10 +56,10 @@ fingerprint! { struct Suspended<C> { callee, arguments, continuation, outcome, r
 pub struct Machine<L: Library> {
     pub rank: Rank,
     pub frames: Vec<Frame<L>>,
-    /// The registers of all frames. In a saved state, which is `packed`, only the kept ones are
+    /// The registers of all frames. In a saved state, which is `packed`, only the live ones are
     /// here, with no gaps between them.
     pub registers: Vec<Value>,
-    packed: Option<Keep>,
+    packed: bool,
     /// The stack objects of all frames, oldest first. One that was released before a younger one is
     /// null.
     pub stack: Vec<Pointer>,
@@ -77,7 +77,7 @@ impl<L: Library> Machine<L> {
             rank,
             frames: Vec::new(),
             registers: Vec::new(),
-            packed: None,
+            packed: false,
             stack: Vec::new(),
             memory,
             inputs: Inputs::default(),
@@ -133,22 +133,28 @@ impl<L: Library> Machine<L> {
     }
 
     pub fn unpack(&mut self, image: &Image<'_>) {
-        if let Some(keep) = self.packed.take() {
+        if std::mem::take(&mut self.packed) {
             let values = std::mem::take(&mut self.registers);
             for depth in 0..self.frames.len() {
                 self.prepare_registers(image, self.frames[depth].function, self.frames[depth].base);
             }
-            for ((index, _), value) in self.kept(image, keep).into_iter().zip(values) {
+            for ((index, _), value) in self.kept(image, Keep::Live).into_iter().zip(values) {
                 self.registers[index] = value;
             }
         }
     }
 
     /// Drops what is dead, and returns a digest of the rest.
-    pub fn fingerprint(&mut self, image: &Image<'_>, terms: &mut Terms, keep: Keep) -> u128 {
-        let live = self.kept(image, self.packed.unwrap_or(keep));
-        if self.packed.is_none() {
-            self.packed = Some(keep);
+    pub fn fingerprint(
+        &mut self,
+        image: &Image<'_>,
+        terms: &mut Terms,
+        keep: Keep,
+        order: &mut AddressOrder,
+    ) -> u128 {
+        self.memory.count_save();
+        let live = self.kept(image, Keep::Live);
+        if !std::mem::replace(&mut self.packed, true) {
             self.registers = live.iter().map(|(index, _)| self.registers[*index]).collect();
         }
         let mut print = CanonicalDigest::new(&self.memory);
@@ -157,15 +163,21 @@ impl<L: Library> Machine<L> {
             (frame.function, frame.pc, frame.first_object, frame.variadics, &frame.suspended)
                 .fingerprint(&mut print);
         }
-        for ((_, pointer), value) in live.iter().zip(&self.registers) {
-            if *pointer {
+        let mut relevant = self.kept(image, keep).into_iter().peekable();
+        for (register, value) in live.iter().zip(&mut self.registers) {
+            if relevant.next_if_eq(register).is_none() {
+                // Any run's value will do, but the constraints on a term are about to be dropped.
+                *value = Value::new(value.bits, None, value.poison(), value.mark());
+                matches!(value.mark().get(), Marked::Uninitialized(_)).fingerprint(&mut print);
+            } else if register.1 {
                 value.fingerprint_as_pointer(&mut print)
             } else {
                 value.fingerprint(&mut print)
             }
         }
         self.library.fingerprint(&mut print);
-        let (state, held) = print.complete();
+        let (state, held, reached) = print.complete();
+        let state = order.digest(state, &self.memory, &reached);
         self.inputs.retain(terms, self.rank, &held);
         // The terms in a message that has not been stored yet were not seen.
         if self.frame().suspended.as_ref().is_some_and(|s| s.outcome.is_some()) {

@@ -51,6 +51,17 @@ pub enum Op {
     MulAdd(u8, Three, At, At),
     /// A sum, and then a jump.
     AddJump(u8, Three, Pc),
+    /// Signed arithmetic on 32 bits, and then on 64. They stop at an overflow.
+    AddInt(Three),
+    SubInt(Three),
+    MulInt(Three),
+    MulAddInt(Three, At, At),
+    AddIntJump(Three, Pc),
+    AddLong(Three),
+    SubLong(Three),
+    MulLong(Three),
+    MulAddLong(Three, At, At),
+    AddLongJump(Three, Pc),
     Add64(Three),
     Sub64(Three),
     Mul64(Three),
@@ -61,11 +72,15 @@ pub enum Op {
     Div32(Three),
     Compare(Test, Three),
     CompareBranch(Test, Three, Pc, Pc),
+    /// An order between two addresses, which stops unless they are in one object.
+    Order(Test, Three),
     Compare64(u8, Three),
     Compare32(u8, Three),
     Truncate(u8, At, At),
     SignExtend(u8, u8, At, At),
     Convert(Conversion, Ty, Ty, At, At),
+    /// `FloatToInteger(is_double, is_signed, spare, dst, src)` stops unless the number fits well.
+    FloatToInteger(bool, bool, u8, At, At),
     Select(At, Three),
     Offset(u8, Indexed),
     Load1(At, At),

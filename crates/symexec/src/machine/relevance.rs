@@ -2,8 +2,8 @@
 //!
 //! This is faint variable analysis. A counter that is only added to and printed would keep states
 //! apart that behave the same. A register is irrelevant if every value computed from it is printed
-//! or dropped, and nothing on the way can trap. A saved state leaves it out, unless a run reads
-//! that output.
+//! or dropped, and nothing on the way can trap. A digest holds only whether it is initialized,
+//! unless a run reads that output. The state keeps the value of the first run that reached it.
 
 use ir::code::{BinaryOp, Instr, Pc, Reg};
 use ir::program::Body;
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::Image;
 
-/// Which registers a saved state keeps.
+/// Which registers tell saved states apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keep {
     Relevant,
@@ -52,6 +52,7 @@ fn matters(image: &Image<'_>, body: &Body, pc: Pc, reg: Reg) -> bool {
             } => return true,
             Instr::Move { .. }
             | Instr::Binary { .. }
+            | Instr::Signed { .. }
             | Instr::Compare { .. }
             | Instr::Convert { .. } => {
                 instr.each_written(|written| waiting.push((pc + 1, written)));

@@ -2,7 +2,8 @@
 //!
 //! Objects are numbered in the order in which they are reached, and those that cannot be reached
 //! are left out. That is sound because every address is either stored as a pointer, where it is
-//! followed, or has been *exposed* as an integer, which pins its object to its real number.
+//! followed, or has been *exposed* as an integer, which pins its object to its real number. What
+//! a program can learn of the order of the others is the business of [`super::AddressOrder`].
 //!
 //! The technique is known as heap canonicalization. State takes part through [`Fingerprint`].
 
@@ -60,7 +61,7 @@ fn summary(object: &Object) -> &Summary {
         let Birth { region, variable, place } = object.birth;
         // The target of a `longjmp` is where its token was made.
         let target = place.filter(|_| region == Region::Stack && variable.is_none());
-        (region, variable, target, &object.block).fingerprint(&mut summarizer);
+        (region, variable, target, object.alignment, &object.block).fingerprint(&mut summarizer);
         Summary { digest: summarizer.digester.digest(), references: summarizer.references }
     })
 }
@@ -81,8 +82,9 @@ impl<'a> CanonicalDigest<'a> {
         Self { memory, digester: Digester::new(), numbers: FxHashMap::default(), reached, terms }
     }
 
-    /// Adds all memory that can be reached. Returns the digest, and the terms that were met.
-    pub fn complete(mut self) -> (u128, Vec<TermId>) {
+    /// Adds all memory that can be reached. Returns the digest, the terms that were met, and the
+    /// objects that were renumbered.
+    pub fn complete(mut self) -> (u128, Vec<TermId>, Vec<Pointer>) {
         let memory = self.memory;
         (memory.watches(), memory.journal()).fingerprint(&mut self);
         for (address, object) in memory.roots() {
@@ -97,7 +99,7 @@ impl<'a> CanonicalDigest<'a> {
             }
             next += 1;
         }
-        (self.digester.digest(), self.terms)
+        (self.digester.digest(), self.terms, self.reached)
     }
 
     fn add(&mut self, object: &Object) {

@@ -7,11 +7,13 @@ mod block;
 mod cache;
 mod canonical;
 mod journal;
+mod order;
 mod watch;
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use ir::program::{VariableId, address_of};
+use ir::program::{OFFSET_BIAS, VariableId, address_of};
 use rustc_hash::FxHashMap;
 
 pub use self::block::Block;
@@ -20,16 +22,21 @@ pub use self::canonical::CanonicalDigest;
 use self::canonical::Summary;
 pub use self::journal::Trace;
 pub use self::journal::in_windows;
+pub use self::order::AddressOrder;
 pub use self::watch::{Guard, Watch};
 use crate::value::{Place, Pointer, TermId, Value, fingerprint};
 
 /// The largest object, in bytes.
 pub const MOST_BYTES: u64 = 1 << 31;
 
+/// What `malloc` guarantees, in bytes.
+pub const USUAL_ALIGNMENT: u32 = 16;
+
 const SLOT_BITS: u32 = 22;
 /// The last slot is never used, so that [`Pointer::WILD`] names nothing.
 const MOST_SLOTS: usize = (1 << SLOT_BITS) - 1;
-const GENERATIONS: u16 = 1 << (31 - SLOT_BITS);
+/// Addresses stay below 2^62, so that the difference of any two can be a datatype's displacement.
+const GENERATIONS: u16 = 1 << (30 - SLOT_BITS);
 /// How many dead objects a replay remembers.
 const MOST_GRAVES: usize = 1 << 20;
 
@@ -61,13 +68,15 @@ pub struct Birth {
 pub struct Object {
     pub birth: Birth,
     pub block: Block,
+    /// What its address is sure to be a multiple of in a real run.
+    pub alignment: u32,
     /// Of `block`, taken when a fingerprint needs it and dropped when the object may change.
     pub summary: OnceLock<Summary>,
 }
 
 impl Object {
     pub fn new(birth: Birth, block: Block) -> Arc<Self> {
-        Arc::new(Self { birth, block, summary: OnceLock::new() })
+        Arc::new(Self { birth, block, alignment: USUAL_ALIGNMENT, summary: OnceLock::new() })
     }
 }
 
@@ -85,6 +94,8 @@ struct Entry {
     generation: u16,
     /// Whether the object's address has been an integer, so that its number matters.
     exposed: bool,
+    /// [`Memory::saves`] when the object was made.
+    born: u32,
 }
 
 /// Why a pointer names no object.
@@ -105,6 +116,12 @@ pub struct Memory {
     free: Vec<u32>,
     watches: Vec<Watch>,
     journal: Vec<Trace>,
+    /// How often a digest has been taken.
+    saves: u32,
+    /// The makers of the objects whose address was looked at after a digest had left it out.
+    observed: Vec<Place>,
+    /// The size of all stack objects.
+    stack_bytes: u64,
     /// Kept only in a replay.
     graves: Option<FxHashMap<u32, Grave>>,
     /// There only while the rank runs.
@@ -121,6 +138,9 @@ impl Clone for Memory {
             free: self.free.clone(),
             watches: self.watches.clone(),
             journal: self.journal.clone(),
+            saves: self.saves,
+            observed: self.observed.clone(),
+            stack_bytes: self.stack_bytes,
             graves: self.graves.clone(),
             cache: None,
         }
@@ -133,13 +153,16 @@ fn slot_of(pointer: Pointer) -> usize {
 
 impl Memory {
     pub fn new(constants: Vec<Arc<Object>>, globals: Vec<Arc<Object>>) -> Self {
-        let entry = |object| Entry { object: Some(object), generation: 0, exposed: true };
+        let entry = |object| Entry { object: Some(object), generation: 0, exposed: true, born: 0 };
         Self {
             constants: constants.into(),
             entries: globals.into_iter().map(entry).collect(),
             free: Vec::new(),
             watches: Vec::new(),
             journal: Vec::new(),
+            saves: 0,
+            observed: Vec::new(),
+            stack_bytes: 0,
             graves: None,
             cache: None,
         }
@@ -197,11 +220,26 @@ impl Memory {
     pub fn allocate(&mut self, birth: Birth, block: Block) -> Option<Pointer> {
         if self.free.is_empty() && self.constants.len() + self.entries.len() < MOST_SLOTS {
             self.free.push(self.entries.len() as u32);
-            self.entries.push(Entry { object: None, generation: 0, exposed: false });
+            self.entries.push(Entry { object: None, generation: 0, exposed: false, born: 0 });
         }
         let index = self.free.pop()? as usize;
-        self.entries[index].object = Some(Object::new(birth, block));
+        if birth.region == Region::Stack {
+            self.stack_bytes += block.len() as u64;
+        }
+        let entry = &mut self.entries[index];
+        (entry.object, entry.born) = (Some(Object::new(birth, block)), self.saves);
         Some(self.address(index))
+    }
+
+    /// Notes that a new object was asked to begin at a multiple of so many bytes.
+    pub fn align(&mut self, pointer: Pointer, bytes: u64) {
+        if let Some(object) = self.object_mut(pointer) {
+            object.alignment = bytes.min(OFFSET_BIAS).next_power_of_two() as u32;
+        }
+    }
+
+    pub fn stack_bytes(&self) -> u64 {
+        self.stack_bytes
     }
 
     fn address(&self, index: usize) -> Pointer {
@@ -217,6 +255,9 @@ impl Memory {
         }
         let entry = &mut self.entries[index];
         let object = entry.object.take();
+        if let Some(object) = object.as_ref().filter(|it| it.birth.region == Region::Stack) {
+            self.stack_bytes -= object.block.len() as u64;
+        }
         (entry.generation, entry.exposed) = (entry.generation + 1, false);
         if entry.generation < GENERATIONS {
             self.free.push(index as u32);
@@ -234,7 +275,45 @@ impl Memory {
     /// Notes that an address may from now on be held where a fingerprint cannot see it.
     pub fn expose(&mut self, pointer: Pointer) {
         if let Some(index) = self.index(pointer) {
+            self.observe(index);
             self.entries[index].exposed = true;
+        }
+    }
+
+    /// Notes that the rank has learnt which of two addresses is the lower.
+    pub fn observe_order(&mut self, a: Pointer, b: Pointer) {
+        if a.object() != b.object() {
+            [self.index(a), self.index(b)].into_iter().flatten().for_each(|it| self.observe(it));
+        }
+    }
+
+    fn observe(&mut self, index: usize) {
+        let entry = &self.entries[index];
+        if !entry.exposed
+            && entry.born != self.saves
+            && let Some(maker) = entry.object.as_ref().and_then(|object| object.birth.place)
+            && !self.observed.contains(&maker)
+        {
+            self.observed.push(maker);
+        }
+    }
+
+    /// For [`AddressOrder::observe`].
+    pub fn take_observed(&mut self) -> Vec<Place> {
+        std::mem::take(&mut self.observed)
+    }
+
+    pub fn count_save(&mut self) {
+        self.saves = self.saves.wrapping_add(1);
+    }
+
+    /// Exposes the addresses in a block that an end of a range cuts through.
+    pub fn expose_cut(&mut self, block: &Block, range: Range<usize>) {
+        if block.may_hold_pointer(range.clone(), true) {
+            let ends =
+                [range.start, range.end - 1].into_iter().flat_map(|at| block.pointers(at..at + 1));
+            let cut = ends.filter(|(at, _)| *at < range.start || at + 8 > range.end);
+            cut.for_each(|(_, pointer)| self.expose(pointer));
         }
     }
 

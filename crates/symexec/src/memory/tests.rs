@@ -52,7 +52,8 @@ fn only_pointers_and_terms_are_references() {
     fn of(memory: &Memory, state: impl Fingerprint) -> (u128, Vec<TermId>) {
         let mut print = CanonicalDigest::new(memory);
         state.fingerprint(&mut print);
-        print.complete()
+        let (digest, terms, _) = print.complete();
+        (digest, terms)
     }
     // The two memories differ only behind `tail`.
     assert_ne!(of(&one, tail), of(&other, tail));

@@ -37,6 +37,10 @@ impl Scalar {
         (self.term.is_none() && self.poison == 0).then_some(self.bits)
     }
 
+    pub fn is_poisoned(self) -> bool {
+        self.poison != 0
+    }
+
     /// For a scalar that is not wide.
     #[inline]
     pub fn value(self) -> Value {
@@ -130,7 +134,11 @@ impl Terms {
             }
             _ => all,
         };
-        stain(known, poison & all, a.mark.join(b.mark))
+        // A sum from no value has none, whatever the opaque number that is added to it.
+        let absorbs = matches!(op, BinaryOp::Add | BinaryOp::Sub) || ty.is_float();
+        let void = [a, b].into_iter().find(|it| it.poison & all == all && !it.mark.is_opaque());
+        let mark = void.filter(|_| absorbs).map_or(a.mark.join(b.mark), |void| void.mark);
+        stain(known, poison & all, mark)
     }
 
     /// The result has one bit.

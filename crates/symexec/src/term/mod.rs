@@ -2,9 +2,11 @@
 
 mod arithmetic;
 mod constraints;
+mod range;
 mod smt;
 mod solver;
 mod terms;
+mod undefined;
 
 pub use arithmetic::Scalar;
 pub use constraints::{Constraint, FactTable, Inputs};

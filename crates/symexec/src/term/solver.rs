@@ -20,6 +20,11 @@ use crate::value::{TermId, mask};
 /// Trying every case is faster than a call to Z3 while cases times terms stay below this.
 const MOST_EVALUATIONS: u128 = 1 << 18;
 
+/// The most parts of a question that may go unanswered, and the most of Z3's own units of work that
+/// it may take. Unlike a time limit, these give the same answer on every machine.
+const MOST_OPTIONAL_PARTS: usize = 2000;
+const MOST_OPTIONAL_WORK: u32 = 2_000_000;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Values {
     /// In order. Empty if the constraints cannot hold.
@@ -31,11 +36,37 @@ pub struct Values {
 pub struct Solver {
     budget: Budget,
     answers: FxHashMap<(Vec<Constraint>, TermId, usize), Values>,
+    possibilities: FxHashMap<Vec<Constraint>, Option<bool>>,
 }
 
 impl Solver {
     pub fn new(budget: Budget) -> Self {
-        Self { budget, answers: FxHashMap::default() }
+        Self { budget, answers: FxHashMap::default(), possibilities: FxHashMap::default() }
+    }
+
+    /// Whether a term of one bit can be set, unless that is costly to find out.
+    pub fn may_hold(
+        &mut self,
+        terms: &mut Terms,
+        constraints: &[Constraint],
+        term: TermId,
+    ) -> Option<bool> {
+        let variables = terms.variables(term);
+        let mut wanted = connected(terms, constraints, &variables);
+        wanted.push(Constraint { term, value: 1 });
+        *self.possibilities.entry(wanted).or_insert_with_key(|wanted| {
+            let parts = terms.parts(wanted.iter().map(|constraint| constraint.term));
+            if let Some(found) = try_all(terms, &parts, wanted, term, 1) {
+                return Some(!found.is_empty());
+            } else if parts.len() > MOST_OPTIONAL_PARTS {
+                return None;
+            }
+            let query = Query::new(terms, &parts, wanted).ok()?;
+            let mut limits = z3::Params::new();
+            limits.set_u32("rlimit", MOST_OPTIONAL_WORK);
+            query.solver.set_params(&limits);
+            Some(query.check(&self.budget).ok()?.is_some())
+        })
     }
 
     /// Up to `most` values of a term of up to 64 bits. The constraints must be satisfiable. Fails

@@ -58,6 +58,7 @@ pub struct Terms {
     shapes: Vec<(Shape, u32)>,
     numbers: FxHashMap<(Shape, u32), TermId>,
     variables: FxHashMap<TermId, Rc<[TermId]>>,
+    pub(super) intervals: FxHashMap<TermId, super::range::Interval>,
 }
 
 impl Terms {

@@ -1,4 +1,4 @@
-//! Operations on known bits, as x86-64 does them. Signed overflow wraps.
+//! Operations on known bits, as x86-64 does them. What C leaves undefined has a result here.
 
 use std::cmp::Ordering;
 

@@ -3,11 +3,13 @@
 use std::fmt::Display;
 
 use csp::{Finding, Kind, Location};
+use ir::code::{BinaryOp, Ty};
 
 use super::Call;
 use crate::exec::{Result, Stop};
 use crate::memory::Birth;
-use crate::value::Pointer;
+use crate::term::Scalar;
+use crate::value::{Place, Pointer};
 
 impl Call<'_, '_> {
     forward! {
@@ -18,6 +20,13 @@ impl Call<'_, '_> {
         fn name_of(self: &Self, birth: Birth) -> String;
         fn tell_birth(self: &Self, finding: Finding, birth: Birth) -> Finding;
         fn tell_death(self: &Self, finding: Finding, pointer: Pointer) -> Finding;
+        fn tell_origin(self: &Self, finding: Finding, origin: Place) -> Finding;
+        fn check_overflow(self: &mut Self, op: BinaryOp, ty: Ty, a: Scalar, b: Scalar) -> Result<()>;
+        fn report_undefined(
+            self: &mut Self,
+            condition: Scalar,
+            describe: impl FnOnce() -> (&'static str, String)
+        ) -> Result<()>;
     }
 
     /// As [`Call::report`], for a finding that the search needs even where the filter hides it.

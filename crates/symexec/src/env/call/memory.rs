@@ -13,21 +13,25 @@ use crate::value::{Mark, Pointer, Value};
 /// Accesses on the program's behalf, with every check that its own code gets.
 impl<'j> Call<'_, 'j> {
     forward! {
-        fn bounds(self: &Self, start: Pointer, length: u64, access: Access) -> Result<Range<usize>>;
-        fn check(self: &mut Self, at: Pointer, length: u64, access: Access) -> Result<Range<usize>>;
-        fn block(self: &Self, pointer: Pointer) -> &Block;
-        fn load(self: &mut Self, pointer: Pointer, ty: Ty) -> Result<Value>;
-        fn store(self: &mut Self, pointer: Pointer, ty: Ty, value: Value) -> Result<()>;
-        fn read_into(self: &mut Self, into: &mut Block, start: Pointer, length: u64) -> Result<()>;
-        fn read_block(self: &mut Self, start: Pointer, length: u64) -> Result<Block>;
-        fn write_block(self: &mut Self, to: Pointer, from: &Block, part: Range<usize>) -> Result<()>;
-        fn write_bytes(self: &mut Self, start: Pointer, bytes: &[u8]) -> Result<()>;
-        fn write_repeated(self: &mut Self, start: Pointer, length: u64, byte: Value) -> Result<()>;
-        fn copy(self: &mut Self, to: Value, from: Value, length: Value) -> Result<()>;
-        fn fill(self: &mut Self, to: Value, byte: Value, length: Value) -> Result<()>;
-        fn allocate(self: &mut Self, region: Region, size: u64, zeroed: bool) -> Result<Pointer>;
-        fn release(self: &mut Self, pointer: Pointer) -> Result<()>;
-        fn declared(self: &Self, pointer: Pointer) -> Option<Declared<'j>>;
+    fn bounds(self: &Self, start: Pointer, length: u64, access: Access) -> Result<Range<usize>>;
+    fn check(self: &mut Self, at: Pointer, length: u64, access: Access) -> Result<Range<usize>>;
+    fn block(self: &Self, pointer: Pointer) -> &Block;
+    fn load(self: &mut Self, pointer: Pointer, ty: Ty) -> Result<Value>;
+    fn store(self: &mut Self, pointer: Pointer, ty: Ty, value: Value) -> Result<()>;
+    fn read_into(self: &mut Self, into: &mut Block, start: Pointer, length: u64) -> Result<()>;
+    fn read_block(self: &mut Self, start: Pointer, length: u64) -> Result<Block>;
+    fn write_block(self: &mut Self, to: Pointer, from: &Block, part: Range<usize>) -> Result<()>;
+    fn write_bytes(self: &mut Self, start: Pointer, bytes: &[u8]) -> Result<()>;
+    fn write_repeated(self: &mut Self, start: Pointer, length: u64, byte: Value) -> Result<()>;
+    fn copy(self: &mut Self, to: Value, from: Value, length: Value) -> Result<()>;
+    fn fill(self: &mut Self, to: Value, byte: Value, length: Value) -> Result<()>;
+    fn allocate(self: &mut Self, region: Region, size: u64, zeroed: bool) -> Result<Pointer>;
+    fn release(self: &mut Self, pointer: Pointer) -> Result<()>;
+    }
+
+    /// See [`Interpreter::declared`].
+    pub fn declared(&self, pointer: Pointer) -> Option<Declared<'j>> {
+        self.interpreter.declared(pointer, self.arguments)
     }
 
     pub fn read_int(&mut self, from: Pointer) -> Result<i32> {
@@ -109,6 +113,11 @@ impl Call<'_, '_> {
     /// Notes that an address may from now on be held where a fingerprint cannot see it.
     pub fn expose(&mut self, pointer: Pointer) {
         self.interpreter.machine.memory.expose(pointer);
+    }
+
+    /// Notes that a new object was asked to begin at a multiple of so many bytes.
+    pub fn align(&mut self, pointer: Pointer, bytes: u64) {
+        self.interpreter.machine.memory.align(pointer, bytes);
     }
 
     /// Exposes the addresses stored in a range, or with `cut_only` those that its ends cut through.

@@ -4,7 +4,7 @@ use csp::Kind;
 
 use crate::env::{Call, Flow, Shim};
 use crate::exec::Result;
-use crate::memory::{Missing, Region};
+use crate::memory::{Missing, Region, USUAL_ALIGNMENT};
 use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
@@ -25,7 +25,10 @@ pub const SHIMS: &[Shim] = &[
     Shim::local("aligned_alloc", aligned),
     Shim::local("memalign", aligned),
     Shim::new("posix_memalign", posix_memalign),
-    Shim::local("valloc", malloc),
+    Shim::local("valloc", |call| {
+        let size = call.long(0)? as u64;
+        Flow::of(allocate_aligned(call, PAGE_BYTES, size)?)
+    }),
     Shim::local("malloc_usable_size", |call| {
         let block = call.pointer(0)?;
         Flow::of(if block.is_null() { 0 } else { block_size(call, block)? })
@@ -38,6 +41,8 @@ pub const SHIMS: &[Shim] = &[
         Flow::void()
     }),
 ];
+
+const PAGE_BYTES: u64 = 4096;
 
 fn malloc(call: &mut Call) -> Result<Flow> {
     let size = call.long(0)? as u64;
@@ -90,10 +95,15 @@ pub fn resize(call: &mut Call, old: Pointer, size: u64) -> Result<Pointer> {
     Ok(new)
 }
 
-/// Every object begins at a multiple of 2 GiB, which meets any alignment.
+fn allocate_aligned(call: &mut Call, alignment: u64, size: u64) -> Result<Pointer> {
+    let block = call.allocate(Region::Heap, size, false)?;
+    call.align(block, alignment.max(USUAL_ALIGNMENT.into()));
+    Ok(block)
+}
+
 fn aligned(call: &mut Call) -> Result<Flow> {
-    let size = call.long(1)? as u64;
-    Flow::of(call.allocate(Region::Heap, size, false)?)
+    let (alignment, size) = (call.long(0)? as u64, call.long(1)? as u64);
+    Flow::of(allocate_aligned(call, alignment, size)?)
 }
 
 fn posix_memalign(call: &mut Call) -> Result<Flow> {
@@ -101,7 +111,7 @@ fn posix_memalign(call: &mut Call) -> Result<Flow> {
     if alignment < 8 || !alignment.is_power_of_two() {
         return Flow::of(libc::EINVAL);
     }
-    let block = call.allocate(Region::Heap, size, false)?;
+    let block = allocate_aligned(call, alignment, size)?;
     call.write(result, block)?;
     Flow::of(0)
 }

@@ -110,7 +110,9 @@ fn operand(call: &mut Call, index: usize, ty: Ty) -> Scalar {
 }
 
 fn absolute(call: &mut Call, ty: Ty) -> Result<Flow> {
-    let (value, terms) = (operand(call, 0, ty), call.terms());
+    let value = operand(call, 0, ty);
+    call.check_overflow(BinaryOp::Sub, ty, Value::plain(0).into(), value)?;
+    let terms = call.terms();
     let negative = terms.test(Predicate::SLt, ty, value, Value::plain(0));
     let negated = terms.compute(BinaryOp::Sub, ty, Value::plain(0), value);
     Flow::of(Argument::new(ty, terms.choose(ty, negative, negated, value).value()))

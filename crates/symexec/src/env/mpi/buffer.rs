@@ -11,7 +11,7 @@ use super::datatypes::predefined::Basic;
 use crate::env::Call;
 use crate::exec::{Access, Result, Stop};
 use crate::memory::{Block, Guard, MOST_BYTES, Watch};
-use crate::value::{Mark, Pointer, Value, fingerprint};
+use crate::value::{Mark, Marked, Pointer, Value, fingerprint};
 
 /// The most separate stretches of memory in a buffer.
 const MOST_PIECES: u64 = 1 << 25;
@@ -34,6 +34,12 @@ pub fn displace(start: Pointer, bytes: i64) -> Pointer {
     }
 }
 
+/// So many elements on. Only an extent that is the difference of two addresses leaves the object.
+fn step(start: Pointer, elements: i64, extent: i64) -> Pointer {
+    let bytes = elements.wrapping_mul(extent);
+    if extent.unsigned_abs() > MOST_BYTES { displace(start, bytes) } else { start.plus(bytes) }
+}
+
 impl Buffer {
     pub fn bytes(&self) -> u64 {
         self.count.saturating_mul(self.datatype.size)
@@ -46,7 +52,7 @@ impl Buffer {
     /// So many elements, from the one at `index` on.
     pub fn part(&self, index: i64, count: u64) -> Buffer {
         Buffer {
-            start: self.start.plus(index.wrapping_mul(self.datatype.extent)),
+            start: step(self.start, index, self.datatype.extent),
             count,
             datatype: self.datatype.clone(),
         }
@@ -78,8 +84,7 @@ impl Buffer {
         };
         (0..elements as i64).flat_map(move |element| {
             segments.iter().map(move |segment| {
-                let start =
-                    displace(self.start, segment.offset).plus(element.wrapping_mul(*extent));
+                let start = step(displace(self.start, segment.offset), element, *extent);
                 (start, segment.basic, segment.count.saturating_mul(factor))
             })
         })
@@ -179,6 +184,17 @@ impl Call<'_, '_> {
     /// The data in a buffer, fit to leave the rank.
     pub(super) fn outgoing(&mut self, buffer: &Buffer) -> Result<Block> {
         let mut block = self.pack(buffer)?;
+        let is_number = |basic: Basic| basic.bytes() > 1;
+        if buffer.datatype.segments.first().is_some_and(|first| is_number(first.basic))
+            && !block.is_empty()
+            && let Marked::Uninitialized(_) = block.get(0, 1, self.terms()).mark().get()
+        {
+            let shared = self.shared_mut();
+            shared.sent_uninitialized = true;
+            if std::mem::take(&mut shared.printed_opaque) {
+                self.outdate(csp::Cause::OpaqueValueNeeded);
+            }
+        }
         self.export(&mut block);
         Ok(block)
     }

@@ -133,9 +133,14 @@ impl Generator {
                 let (dst, mut operands) = (self.variable(int), [product, self.operand(int)]);
                 self.rng.shuffle(&mut operands);
                 let [a, b] = operands;
-                self.code.push(Instr::Binary { op: Add, ty: int, dst, a, b });
+                self.arithmetic(Add, int, [dst, a, b]);
             }
-            6 => _ = self.compare(any),
+            6 if self.rng.bool() => _ = self.compare(any),
+            6 => {
+                let (predicate, dst) = (Predicate::ULt, self.variable(bit));
+                let b = self.pick(&ARRAYS);
+                self.code.push(Instr::Compare { predicate, ty: Ty::Ptr, dst, a: CURSOR, b });
+            }
             7 => {
                 let condition = if self.rng.bool() { self.compare(any) } else { self.operand(bit) };
                 let then = self.here() + 1;
@@ -168,8 +173,16 @@ impl Generator {
     fn binary(&mut self, ops: &[BinaryOp], ty: Ty) -> Reg {
         let (op, dst) = (self.pick(ops), self.variable(ty));
         let (a, b) = (self.operand(ty), self.operand(ty));
-        self.code.push(Instr::Binary { op, ty, dst, a, b });
+        self.arithmetic(op, ty, [dst, a, b]);
         dst
+    }
+
+    fn arithmetic(&mut self, op: BinaryOp, ty: Ty, [dst, a, b]: [Reg; 3]) {
+        let signed = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul) && self.rng.bool();
+        self.code.push(match signed {
+            true => Instr::Signed { op, ty, dst, a, b },
+            false => Instr::Binary { op, ty, dst, a, b },
+        });
     }
 
     fn compare(&mut self, ty: Ty) -> Reg {

@@ -60,6 +60,29 @@ impl Registers {
     }
 
     #[inline(always)]
+    fn checked(self, three: &Three, op: impl FnOnce(u64, u64) -> Option<u64>) -> Option<()> {
+        let (a, b) = self.both(three.a, three.b)?;
+        self.set(three.dst, op(a, b)?);
+        Some(())
+    }
+
+    /// A product and then a sum, or neither.
+    #[inline(always)]
+    fn multiply_add(
+        self,
+        (three, dst, addend): (&Three, &At, &At),
+        multiply: impl FnOnce(u64, u64) -> Option<u64>,
+        add: impl FnOnce(u64, u64) -> Option<u64>,
+    ) -> Option<()> {
+        let (a, b) = self.both(three.a, three.b)?;
+        let product = multiply(a, b)?;
+        let sum = add(product, self.plain(*addend)?)?;
+        self.set(three.dst, product);
+        self.set(*dst, sum);
+        Some(())
+    }
+
+    #[inline(always)]
     fn double(self, three: &Three, op: impl FnOnce(f64, f64) -> f64) -> Option<()> {
         self.binary(three, |a, b| op(f64::from_bits(a), f64::from_bits(b)).to_bits())
     }
@@ -101,7 +124,27 @@ fn extend(bits: u64, spare: u8) -> i64 {
     (bits << spare) as i64 >> spare
 }
 
-/// `None` for a division that traps.
+#[inline(always)]
+fn on_ints(op: impl FnOnce(i32, i32) -> Option<i32>) -> impl FnOnce(u64, u64) -> Option<u64> {
+    |a, b| Some((op(a as i32, b as i32)? as u32).into())
+}
+
+#[inline(always)]
+fn on_longs(op: impl FnOnce(i64, i64) -> Option<i64>) -> impl FnOnce(u64, u64) -> Option<u64> {
+    |a, b| Some(op(a as i64, b as i64)? as u64)
+}
+
+/// `None` for a number that does not fit, or is near the ends of 64 bits.
+#[inline(always)]
+fn truncate(number: f64, is_signed: bool, spare: u8) -> Option<u64> {
+    let whole = (number.abs() < 9e18).then_some(number as i64)?;
+    let bits = narrow(whole as u64, spare);
+    let fits =
+        if is_signed { extend(bits, spare) == whole } else { u64::try_from(whole) == Ok(bits) };
+    fits.then_some(bits)
+}
+
+/// `None` for a division that traps, and a shift past the width.
 #[inline(always)]
 fn integer(op: BinaryOp, long: bool, a: u64, b: u64) -> Option<u64> {
     macro_rules! on {
@@ -111,9 +154,9 @@ fn integer(op: BinaryOp, long: bool, a: u64, b: u64) -> Option<u64> {
                 BinaryOp::URem => (a as $unsigned).checked_rem(b as $unsigned)?,
                 BinaryOp::SDiv => (a as $signed).checked_div(b as $signed)? as $unsigned,
                 BinaryOp::SRem => (a as $signed).checked_rem(b as $signed)? as $unsigned,
-                BinaryOp::Shl => (a as $unsigned).wrapping_shl(b as u32),
-                BinaryOp::LShr => (a as $unsigned).wrapping_shr(b as u32),
-                BinaryOp::AShr => (a as $signed).wrapping_shr(b as u32) as $unsigned,
+                BinaryOp::Shl => (a as $unsigned).checked_shl(b.try_into().ok()?)?,
+                BinaryOp::LShr => (a as $unsigned).checked_shr(b.try_into().ok()?)?,
+                BinaryOp::AShr => (a as $signed).checked_shr(b.try_into().ok()?)? as $unsigned,
                 _ => return None,
             }
         };
@@ -244,6 +287,30 @@ fn spin(
                 must!(r.binary(t, |a, b| narrow(a.wrapping_add(b), *spare)));
                 jump!(*to, 2)
             }
+            Op::AddInt(t) => must!(r.checked(t, on_ints(i32::checked_add))),
+            Op::SubInt(t) => must!(r.checked(t, on_ints(i32::checked_sub))),
+            Op::MulInt(t) => must!(r.checked(t, on_ints(i32::checked_mul))),
+            Op::MulAddInt(t, dst, addend) => {
+                let (multiply, add) = (on_ints(i32::checked_mul), on_ints(i32::checked_add));
+                must!(r.multiply_add((t, dst, addend), multiply, add));
+                next = next.wrapping_add(1);
+            }
+            Op::AddIntJump(t, to) => {
+                must!(r.checked(t, on_ints(i32::checked_add)));
+                jump!(*to, 2)
+            }
+            Op::AddLong(t) => must!(r.checked(t, on_longs(i64::checked_add))),
+            Op::SubLong(t) => must!(r.checked(t, on_longs(i64::checked_sub))),
+            Op::MulLong(t) => must!(r.checked(t, on_longs(i64::checked_mul))),
+            Op::MulAddLong(t, dst, addend) => {
+                let (multiply, add) = (on_longs(i64::checked_mul), on_longs(i64::checked_add));
+                must!(r.multiply_add((t, dst, addend), multiply, add));
+                next = next.wrapping_add(1);
+            }
+            Op::AddLongJump(t, to) => {
+                must!(r.checked(t, on_longs(i64::checked_add)));
+                jump!(*to, 2)
+            }
             Op::Add64(t) => must!(r.double(t, |a, b| a + b)),
             Op::Sub64(t) => must!(r.double(t, |a, b| a - b)),
             Op::Mul64(t) => must!(r.double(t, |a, b| a * b)),
@@ -257,6 +324,10 @@ fn spin(
                 true => jump!(*then, 2),
                 false => jump!(*otherwise, 2),
             },
+            Op::Order(test, t) => {
+                must!(r.both(t.a, t.b).filter(|(a, b)| (a ^ b) >> 32 == 0));
+                must!(r.compare(test, t));
+            }
             Op::Compare64(accepts, t) => must!(r.binary(t, |a, b| {
                 (accepts & ordering_bit(f64::from_bits(a).partial_cmp(&f64::from_bits(b))) != 0)
                     .into()
@@ -274,6 +345,15 @@ fn spin(
                     *dst,
                     concrete::convert(*conversion, *from, *to, must!(r.plain(*src)).into()) as u64,
                 );
+            }
+            Op::FloatToInteger(is_double, is_signed, spare, dst, src) => {
+                let bits = must!(r.plain(*src));
+                let number = if *is_double {
+                    f64::from_bits(bits)
+                } else {
+                    f32::from_bits(bits as u32).into()
+                };
+                r.set(*dst, must!(truncate(number, *is_signed, *spare)));
             }
             Op::Select(condition, t) => {
                 r.put(t.dst, r.get(if must!(r.plain(*condition)) == 1 { t.a } else { t.b }))

@@ -18,7 +18,7 @@ use crate::memory::CanonicalDigest;
 use crate::value::Fingerprint;
 
 /// The variants of [`Op`].
-const KINDS_OF_OP: usize = 46;
+const KINDS_OF_OP: usize = 58;
 const MAIN: FunctionId = FunctionId(0);
 
 #[derive(Clone, Debug)]

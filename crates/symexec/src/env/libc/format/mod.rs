@@ -8,6 +8,7 @@ mod relevance;
 mod render;
 mod scan;
 mod token;
+mod uninitialized;
 mod variadic;
 
 pub use self::input::Input;

@@ -30,7 +30,12 @@ pub fn only_prints(image: &Image<'_>, body: &Body, call: &Call) -> bool {
             .windows(2)
             .any(|pair| pair == b"%%" || pair == b"%m" || pair[1] == b'*' || pair[1] == b'$')
         && values.iter().all(|value| match conversions.next().flatten() {
-            Some(b's' | b'n') => value.value.ty == Ty::Ptr,
+            // It stores the length of the numbers before it.
+            Some(b'n') => false,
+            // These fail, or are not followed, for some characters.
+            Some(b'C' | b'S') => false,
+            Some(b'c') if text.bytes.windows(2).any(|pair| pair == b"lc") => false,
+            Some(b's') => value.value.ty == Ty::Ptr,
             Some(b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A') => {
                 value.value.ty.is_float()
             }

@@ -4,6 +4,7 @@
 use ir::code::Ty;
 
 use super::directive::{Amount, Piece, Print, is_float, parse_print};
+use super::uninitialized;
 use super::variadic::Variadic;
 use crate::env::libc::estimate::estimated;
 use crate::env::libc::host;
@@ -167,7 +168,10 @@ pub fn render(call: &mut Call, index: usize, variadic: Variadic, wanted: bool) -
                 let count = text.bytes.len() as u128;
                 call.write(to, estimated(print.length.integer(), count, text.doubt))?;
             }
-            Piece::Directive(print) => text.append(&field(call, print, &arguments, wanted)?),
+            Piece::Directive(print) => {
+                uninitialized::check(call, print, &arguments)?;
+                text.append(&field(call, print, &arguments, wanted)?);
+            }
         }
         if text.bytes.len() > MOST_BYTES {
             return Err(too_long(call));

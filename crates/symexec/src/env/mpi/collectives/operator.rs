@@ -138,6 +138,11 @@ impl Call<'_, '_> {
 }
 
 impl Builtin {
+    /// Whether its result depends on the order of values, and so on their signedness.
+    pub fn compares(self) -> bool {
+        matches!(self, Extreme(_) | Located(_))
+    }
+
     /// Whether the standard defines it for a basic type, or for a pair of that and an index.
     pub fn accepts(self, basic: Basic, is_pair: bool) -> bool {
         // MPICH and Open MPI also take `MPI_CHAR` for a small integer.

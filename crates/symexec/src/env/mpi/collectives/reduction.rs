@@ -86,6 +86,15 @@ impl Reduction {
         call.buffer_of(index, count, self.target.datatype.clone())
     }
 
+    /// A buffer whose values it combines.
+    fn operand(&self, call: &mut Call, index: usize, count: u64) -> Result<Buffer> {
+        let buffer = self.buffer(call, index, count)?;
+        if matches!(self.operator, Operator::Builtin(_, builtin) if builtin.compares()) {
+            call.check_signedness(&buffer)?;
+        }
+        Ok(buffer)
+    }
+
     pub fn apply(&self, call: &mut Call, given: &Contributions) -> Result<()> {
         let blocks =
             given.parts.iter().filter_map(|(_, payload)| payload.get::<Pieces>()?.blocks.first());
@@ -174,7 +183,7 @@ impl Plan {
         may: bool,
     ) -> Result<()> {
         let index = usize::from(may && self.takes_in_place(call, 0));
-        let buffer = reduction.buffer(call, index, count)?;
+        let buffer = reduction.operand(call, index, count)?;
         self.sends = Exchange::Each(buffer.signature());
         self.outgoing = vec![buffer];
         Ok(())
@@ -270,13 +279,17 @@ fn reduce_scatter(call: &mut Call, varying: bool) -> Result<Plan> {
 
 fn reduce_local(call: &mut Call) -> Result<Flow> {
     let (reduction, count) = (Reduction::read(call)?, call.count(2)?);
-    let (input, target) = (reduction.buffer(call, 0, count)?, reduction.buffer(call, 1, count)?);
+    let (input, target) = (reduction.operand(call, 0, count)?, reduction.operand(call, 1, count)?);
     let parts = (0..)
         .zip([&input, &target])
         .map(|(member, buffer)| Ok((member, Payload::new(Pieces::one(call.pack(buffer)?)))));
     let given = Contributions::new(parts.collect::<Result<_>>()?);
     if overlap([&input].into_iter(), [&target].into_iter()) {
         call.report_aliasing("use two buffers")?;
+    }
+    // What is computed from an address is only a number.
+    for (start, length) in input.pieces().chain(target.pieces()) {
+        call.expose_stored(start, length as usize, false);
     }
     Reduction { target, local: true, ..reduction }.apply(call, &given)?;
     fold_and_return(call, SUCCESS)

@@ -197,6 +197,9 @@ impl Transfer {
                 call.report_aliasing("give the result a buffer of its own")?;
             }
         }
+        if self.operation.as_ref().is_some_and(Operation::compares) {
+            self.operands.iter().try_for_each(|operand| call.check_signedness(operand))?;
+        }
         if self.operation.is_some() {
             let mut buffers = self.operands.iter().chain(&self.result);
             buffers.try_for_each(|buffer| Operation::check_buffer(call, buffer, &self.shape))?;

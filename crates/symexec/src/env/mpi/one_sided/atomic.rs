@@ -99,6 +99,10 @@ impl Operation {
         Ok(Self { name: "MPI_REPLACE", builtin: Builtin::Replace, datatype: datatype.clone() })
     }
 
+    pub fn compares(&self) -> bool {
+        self.builtin.compares()
+    }
+
     pub fn updates(&self) -> bool {
         self.builtin != Builtin::NoOp
     }

@@ -1,0 +1,45 @@
+//! Reports a number that is printed without having been given a value.
+
+use csp::{Kind, Severity};
+use ir::code::Ty;
+
+use super::directive::Print;
+use crate::env::{Argument, Call};
+use crate::exec::Result;
+use crate::value::{Marked, mask};
+
+const KIND: Kind = Kind::UninitializedOutput;
+
+pub fn check(call: &mut Call, print: &Print, arguments: &[Argument]) -> Result<()> {
+    let ty = match print.operand() {
+        _ if b"sScC".contains(&print.conversion) => return Ok(()),
+        Some(ty @ (Ty::Ptr | Ty::F64 | Ty::F80)) => ty,
+        Some(_) => print.length.integer(),
+        None => return Ok(()),
+    };
+    let value = arguments[print.argument].value;
+    if value.poison() & mask(ty.bits()) == 0 {
+        return Ok(());
+    }
+    let origin = match value.mark().get() {
+        Marked::Uninitialized(origin) => Some(origin),
+        // An opaque number may stand for an uninitialized one that was sent. For a warning it is
+        // enough to suspect so, since only what a concrete replay shows is reported.
+        _ if call.shared().sent_uninitialized => None,
+        _ => {
+            call.shared_mut().printed_opaque = true;
+            return Ok(());
+        }
+    };
+    if origin.is_none() && call.job().filter.severity_of(KIND, false) == Some(Severity::Error) {
+        return call.insist(value.mark());
+    }
+    call.report(KIND, |this| {
+        let label = format!("`%{}` gets a number without a value", char::from(print.conversion));
+        let finding = this.finding(KIND, "prints an uninitialized number", label);
+        match origin {
+            Some(origin) => this.tell_origin(finding, origin),
+            None => finding,
+        }
+    })
+}

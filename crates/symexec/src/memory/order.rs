@@ -1,0 +1,70 @@
+//! Decides whether the order of a rank's objects in memory is part of its state.
+//!
+//! A canonical digest forgets that order, which a program can learn later by comparing addresses or
+//! turning them into integers. This is abstraction refinement. Once two states that differ in the
+//! order have been merged, and some run has looked at the address of an object that it had in a
+//! saved state, the search starts again. Digests then hold the order of the objects that the same
+//! instruction makes.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Memory;
+use crate::value::{Place, Pointer, digest};
+
+#[derive(Default)]
+pub struct AddressOrder {
+    /// By digest, the order in the first state that had it. Empty once one has been `forgotten`.
+    first: FxHashMap<u64, u64>,
+    forgotten: bool,
+    /// The instructions that made the objects whose addresses were looked at.
+    observed: FxHashSet<Place>,
+    /// Those of them that the current model's digests allow for.
+    kept: FxHashSet<Place>,
+}
+
+impl AddressOrder {
+    pub fn observe(&mut self, makers: Vec<Place>) {
+        self.observed.extend(makers);
+    }
+
+    /// Whether the current model may have merged states that a run can tell apart.
+    pub fn is_refuted(&self) -> bool {
+        self.forgotten && self.observed.len() > self.kept.len()
+    }
+
+    /// For the next model.
+    pub fn refine(&mut self) {
+        if self.forgotten {
+            self.kept.clone_from(&self.observed);
+        }
+    }
+
+    /// Adds to a state's canonical digest. `reached` are the objects that it has renumbered.
+    pub fn digest(&mut self, state: u128, memory: &Memory, reached: &[Pointer]) -> u128 {
+        if !self.forgotten && !reached.is_empty() {
+            let order = positions(memory, reached, |_| true);
+            let order = BuildHasherDefault::<DefaultHasher>::default().hash_one(order);
+            if *self.first.entry(state as u64).or_insert(order) != order {
+                (self.forgotten, self.first) = (true, FxHashMap::default());
+            }
+        }
+        if self.kept.is_empty() {
+            return state;
+        }
+        digest(&(state, positions(memory, reached, |maker| self.kept.contains(&maker))))
+    }
+}
+
+/// For each live object whose maker `counts`, how many such objects and exposed ones lie below it.
+fn positions(memory: &Memory, reached: &[Pointer], counts: impl Fn(Place) -> bool) -> Vec<usize> {
+    let maker = |pointer: Pointer| memory.object(pointer).ok()?.birth.place;
+    let chosen = reached.iter().filter(|pointer| maker(**pointer).is_some_and(&counts));
+    let chosen: Vec<u32> = chosen.map(|pointer| pointer.object()).collect();
+    let exposed = memory.roots().filter(|(_, object)| object.birth.place.is_some());
+    let mut all: Vec<u32> = exposed.map(|(address, _)| address.object()).collect();
+    all.extend(&chosen);
+    all.sort_unstable();
+    chosen.iter().map(|own| all.partition_point(|other| other < own)).collect()
+}
