@@ -1,5 +1,5 @@
-// A run that goes round a cycle of states with no way out is not verified. With a way out it is.
-// check: -n 3 -DGO_ON=1 => unknown
+// A run that goes round a cycle of states with no way out is a livelock. With a way out it is none.
+// check: -n 3 -DGO_ON=1 => violation livelock
 // check: -n 3 '-DGO_ON=mpisv_range(0,1,"go")' => verified
 #include <mpi.h>
 #include <mpisv.h>

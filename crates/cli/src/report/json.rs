@@ -94,6 +94,7 @@ fn finding(ranks: u32, confirmed: &Confirmed, style: Style) -> Value {
     let inputs = inputs.map(|one| json!({"rank": one.rank, "name": one.name, "value": one.shown}));
     let steps = trace::steps(&run.events);
     let choices = steps.iter().filter(|step| step.is_choice()).map(choice);
+    let stem = trace::stem_length(&steps, &run.events, witness);
     let cluster = witness.cluster().variations().map(|one| (one.fact().name(), one.name()));
     let mut witness = json!({
         "cluster": Value::from_iter(cluster),
@@ -101,6 +102,12 @@ fn finding(ranks: u32, confirmed: &Confirmed, style: Style) -> Value {
         "inputs": Value::from_iter(inputs),
         "choices": Value::from_iter(choices),
     });
+    if let Some(stem) = stem {
+        let step = |step: &Step<'_>| {
+            placed(json!({"rank": step.rank, "text": step.text()}), &step.site.location)
+        };
+        witness["loop"] = steps[stem..].iter().map(step).collect();
+    }
     if style.show_output {
         witness["output"] = output(run);
     }

@@ -57,7 +57,7 @@ pub fn finding(
     let Confirmed { finding, severity, witness, run } = confirmed;
     let mut text = diagnostics.finding(finding, *severity, witness, context);
     if *severity == Severity::Error {
-        text += &timeline::render(run, true);
+        text += &timeline::render(run, witness, true);
     }
     if style.show_output {
         text += &timeline::output(run);

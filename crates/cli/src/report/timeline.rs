@@ -1,9 +1,10 @@
 //! A run as rows of text.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use csp::{Rank, list_ranks, plural};
-use symexec::Transcript;
+use symexec::{Transcript, Witness};
 
 use super::trace::{self, Step};
 use super::wording::{output_lines, printable};
@@ -21,15 +22,20 @@ struct Row<'a> {
 }
 
 /// Ends in an empty line, unless nothing happened and it is empty. `*` marks the choices.
-pub fn render(run: &Transcript, compact: bool) -> String {
+pub fn render(run: &Transcript, witness: &Witness, compact: bool) -> String {
     let steps = trace::steps(&run.events);
-    let mut rows = rows(&steps);
+    let stem = trace::stem_length(&steps, &run.events, witness).unwrap_or(steps.len());
+    let (mut rows, mut round) = (rows(&steps, 0..stem), rows(&steps, stem..steps.len()));
     if compact && rows.len() > LAST_ROWS + EARLIER_CHOICES {
         let last = rows.split_off(rows.len() - LAST_ROWS);
         rows.retain(|row| row.step.is_choice());
         rows.drain(..rows.len().saturating_sub(EARLIER_CHOICES));
         rows.extend(last);
     }
+    if compact && round.len() > 2 * LAST_ROWS {
+        round.drain(LAST_ROWS..round.len() - LAST_ROWS);
+    }
+    rows.extend(round);
     let Some(last) = rows.last() else { return String::new() };
 
     let cells =
@@ -46,6 +52,9 @@ pub fn render(run: &Transcript, compact: bool) -> String {
         if row.number > next {
             let skipped = plural((row.number - next) as u64, "step");
             writeln!(text, "  {:digits$}  ... {skipped}", "").ok();
+        }
+        if row.number == stem + 1 {
+            text += "and then, for ever:\n";
         }
         next = row.number + row.ranks.len();
         let mark = if row.step.is_choice() { '*' } else { ' ' };
@@ -65,9 +74,9 @@ pub fn output(run: &Transcript) -> String {
     format!("output:\n{}\n", lines.iter().map(line).collect::<String>())
 }
 
-fn rows<'a>(steps: &'a [Step<'a>]) -> Vec<Row<'a>> {
+fn rows<'a>(steps: &'a [Step<'a>], part: Range<usize>) -> Vec<Row<'a>> {
     let mut rows: Vec<Row<'_>> = Vec::new();
-    for (index, step) in steps.iter().enumerate() {
+    for (index, step) in part.clone().zip(&steps[part]) {
         let text = step.text();
         if let Some(row) = rows.last_mut()
             && row.text == text

@@ -4,12 +4,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use csp::operation::{Action, Operation, Send};
-use csp::{Event, Rank, Site, list_ranks, plural};
+use csp::{Event, Move, Rank, Site, list_ranks, plural};
+use symexec::Witness;
 
 pub struct Step<'a> {
     pub rank: Rank,
     pub site: &'a Site,
     pub act: Act<'a>,
+    /// The index of its event.
+    pub event: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +40,7 @@ pub fn steps(events: &[Event]) -> Vec<Step<'_>> {
     // The call at which each rank last posted an operation. Its return is left out of the trace.
     let mut posted_at = HashMap::new();
     let mut any_tags = HashMap::new();
-    for event in events {
+    for (index, event) in events.iter().enumerate() {
         let (rank, site, act): (Rank, &Arc<Site>, _) = match event {
             Event::Posted { rank, operation } => {
                 posted_at.insert(*rank, operation.site.id);
@@ -70,9 +73,25 @@ pub fn steps(events: &[Event]) -> Vec<Step<'_>> {
             }
         };
         latest.insert(rank, steps.len());
-        steps.push(Some(Step { rank, site, act }));
+        steps.push(Some(Step { rank, site, act, event: index }));
     }
     steps.into_iter().flatten().collect()
+}
+
+/// For a run that goes round a cycle, how many of its steps come before the loop.
+pub fn stem_length(steps: &[Step<'_>], events: &[Event], witness: &Witness) -> Option<usize> {
+    let stem = witness.moves.get(..witness.loop_start()?)?;
+    // Each return is one event, and each move after the stem's last is at most one.
+    let is_return = |what: &&Move| matches!(what, Move::Return { .. });
+    let ends = (1..).zip(events).filter(|(_, event)| matches!(event, Event::Returned { .. }));
+    let after = ends.take(stem.iter().filter(is_return).count()).last().map_or(0, |(end, _)| end);
+    let later =
+        events[after..].iter().take(stem.iter().rev().take_while(|what| !is_return(what)).count());
+    let first = after
+        + later
+            .take_while(|event| matches!(event, Event::Posted { .. } | Event::Matched { .. }))
+            .count();
+    Some(steps.partition_point(|step| step.event < first)).filter(|stem| *stem < steps.len())
 }
 
 impl Step<'_> {

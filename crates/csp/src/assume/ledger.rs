@@ -1,7 +1,10 @@
 //! The one record of what the current search assumes, and of why it has to start again.
 
+use std::collections::BTreeSet;
+
 use super::contention::Contention;
 use super::opacity::Opacity;
+use super::poll_bounds::PollBounds;
 use super::routes::Routes;
 use super::send_reachability::SendReachability;
 use crate::automata::automaton::Node;
@@ -17,6 +20,10 @@ pub struct Ledger {
     pub send_reachability: SendReachability,
     /// That a lock or an atomic operation has no rival.
     pub contention: Contention,
+    /// That a loop of polls ends or repeats a state.
+    pub polls: PollBounds,
+    /// What stays unproved, in the user's words.
+    pub standing: BTreeSet<String>,
     /// The restart that the latest [`Interrupt::Restart`] stands for.
     ordered: Option<Restart>,
 }
@@ -28,6 +35,8 @@ impl Ledger {
             routes: Routes::new(ranks),
             send_reachability: SendReachability::default(),
             contention: Contention::default(),
+            polls: PollBounds::default(),
+            standing: BTreeSet::new(),
             ordered: None,
         }
     }

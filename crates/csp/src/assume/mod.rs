@@ -6,10 +6,12 @@
 mod contention;
 mod ledger;
 mod opacity;
+mod poll_bounds;
 mod routes;
 mod send_reachability;
 
 pub use contention::Resource;
 pub use ledger::Ledger;
+pub use poll_bounds::Loop;
 pub use routes::Sought;
 pub use send_reachability::{Question, WalkBounds, awaited};

@@ -140,7 +140,7 @@ pub struct Delivery {
 }
 
 /// Something that a rank does without blocking.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub enum Step {
     Post(Arc<Operation>),
     /// The operation goes on, but nobody will wait for it, and its slot is free.

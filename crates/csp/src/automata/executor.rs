@@ -63,6 +63,11 @@ pub trait Executor {
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts;
 
+    /// Whether a rank may end as [excluded](super::automaton::Ending::Excluded).
+    fn makes_assumptions(&self) -> bool {
+        false
+    }
+
     /// Whether it would now run the ranks differently from their start. The search then stops.
     fn is_outdated(&self) -> bool {
         false

@@ -32,6 +32,11 @@ impl Graph {
         *self.by_fingerprint.entry(fingerprint).or_insert(fresh)
     }
 
+    /// Lets an old node stand for its fingerprint, unless another does.
+    pub fn register(&mut self, fingerprint: u128, node: NodeId) {
+        self.by_fingerprint.entry(fingerprint).or_insert(node);
+    }
+
     /// Makes the fresh node, or replaces an old one.
     pub fn set_node(&mut self, id: NodeId, call: Call) {
         let node = Node { call, edges: Vec::new() };

@@ -24,6 +24,19 @@ pub enum Retention {
     Automata,
 }
 
+/// A run that could not be made.
+fn unknown(reason: String) -> Run {
+    let call = Call::End(Ending::Unknown(reason));
+    Run {
+        steps: Vec::new(),
+        findings: Vec::new(),
+        facts: Facts::NONE,
+        history: None,
+        call,
+        snapshot: None,
+    }
+}
+
 /// The automata of all ranks.
 pub struct Automata<'a> {
     pub executor: &'a mut dyn Executor,
@@ -98,21 +111,26 @@ impl<'a> Automata<'a> {
         let merges = self.retention == Retention::Automata;
         let known = |departure| if merges { self.graph.take_edge(departure) } else { None };
         let known: Vec<_> = departures.iter().map(known).collect();
-        let mut open = Vec::new();
+        // For each open edge, why it cannot be executed, if it cannot.
+        let (mut open, mut failures) = (Vec::new(), Vec::new());
         for ((node, outcome), _) in departures.iter().zip(&known).filter(|(_, e)| e.is_none()) {
             admit(&self.graph.nodes[node.0 as usize], outcome)?;
             let snapshot = match self.retention {
-                Retention::Nothing => self.snapshots.take(*node),
+                Retention::Nothing => {
+                    Ok(self.snapshots.take(*node).expect("a call that returns has a snapshot"))
+                }
                 _ => self.snapshots.lend(*node, self.executor),
             };
             self.check_budget()?;
-            let snapshot = snapshot.expect("a call that returns has a snapshot");
-            open.push(Resumption { snapshot, outcome });
+            failures
+                .push(snapshot.map(|snapshot| open.push(Resumption { snapshot, outcome })).err());
         }
         let runs = if open.is_empty() { Vec::new() } else { self.executor.resume(open) };
         self.check_budget()?;
 
         let mut runs = runs.into_iter();
+        let mut runs =
+            failures.into_iter().filter_map(|failure| failure.map(unknown).or_else(|| runs.next()));
         let edge = |(departure, known): (Departure, Option<Rc<Edge>>)| {
             known.unwrap_or_else(|| {
                 self.grow(departure, runs.next().expect("each open edge has run"))
@@ -148,7 +166,11 @@ impl<'a> Automata<'a> {
             // The rules look at the snapshots of decisions and polls, so those must stay.
             let expendable = self.retention == Retention::Automata
                 && matches!(&run.call, Call::Wait(wait) if !wait.polls);
-            self.snapshots.set(target, run.snapshot, departure.filter(|_| expendable));
+            self.snapshots.set(
+                target,
+                (run.snapshot, fingerprint),
+                departure.filter(|_| expendable),
+            );
             self.graph.set_node(target, run.call);
         }
         self.edges_made += 1;
@@ -156,16 +178,24 @@ impl<'a> Automata<'a> {
         Rc::new(Edge { id: self.edges_made, steps, findings, facts, history, target })
     }
 
+    /// Equal for equal rank states, or `None` for a call that never returns. A node from before
+    /// such states were merged stands for its state from now on.
+    pub fn identify(&mut self, node: NodeId) -> Option<u128> {
+        let fingerprint = self.snapshots.fingerprint(node, self.executor)?;
+        if self.retention == Retention::Automata {
+            self.graph.register(fingerprint, node);
+        }
+        Some(fingerprint)
+    }
+
+    /// As [`Automata::identify`], and leaves the node as it is.
+    pub fn fingerprint_copy(&mut self, node: NodeId) -> Option<u128> {
+        self.snapshots.fingerprint_copy(node, self.executor)
+    }
+
     /// Whether two nodes are the same rank state, also where such nodes are not merged.
     pub fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
-        if self.retention == Retention::Automata {
-            return a == b;
-        }
-        let mut fingerprint = |node: NodeId| {
-            let snapshot = self.snapshots.get(node)?;
-            Some(self.executor.fingerprint(snapshot))
-        };
-        a == b || fingerprint(a).is_some_and(|print| Some(print) == fingerprint(b))
+        a == b || self.identify(a).is_some_and(|print| Some(print) == self.identify(b))
     }
 
     /// The values open to a rank that is blocked in [`Call::Decide`]. When they are first asked

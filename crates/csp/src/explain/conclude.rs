@@ -37,19 +37,34 @@ impl State {
     pub fn conclusion(&self, model: &Model<'_>) -> Conclusion {
         let calls = || model.ranks().map(|rank| self.call(model, rank));
         let blocked = |call: Option<&Call>| matches!(call, Some(Call::Wait(_) | Call::Probe(_)));
-        let ends =
-            |call: Option<&Call>, how: Ending| matches!(call, Some(Call::End(e)) if *e == how);
-        if self.is_excluded() {
-            Conclusion::CutShort
-        } else if calls().any(|call| ends(call, Ending::Aborted)) {
-            Conclusion::Aborted
-        } else if calls().any(|call| !blocked(call) && !ends(call, Ending::Finished)) {
+        let finished = |call: Option<&Call>| matches!(call, Some(Call::End(Ending::Finished)));
+        if let Some(conclusion) = self.premature_end(model) {
+            conclusion
+        } else if calls().any(|call| !blocked(call) && !finished(call))
+            || model.ranks().any(|rank| self.is_given_up(model, rank))
+        {
             Conclusion::CutShort
         } else if calls().any(blocked) {
             Conclusion::Deadlock
         } else {
             Conclusion::Finished
         }
+    }
+
+    /// How the run counts whatever the other ranks go on to do, if one has not finished as it should.
+    pub fn premature_end(&self, model: &Model<'_>) -> Option<Conclusion> {
+        let endings = || {
+            model.ranks().filter_map(|rank| match self.call(model, rank) {
+                Some(Call::End(ending)) => Some(ending),
+                None if self.next_step(rank).is_none() => Some(&Ending::Failed),
+                _ => None,
+            })
+        };
+        if !self.is_excluded() && endings().any(|ending| *ending == Ending::Aborted) {
+            return Some(Conclusion::Aborted);
+        }
+        let short = self.is_excluded() || endings().any(|ending| *ending != Ending::Finished);
+        short.then_some(Conclusion::CutShort)
     }
 
     fn leftovers(&self, model: &Model<'_>, log: &mut Log) {

@@ -62,7 +62,7 @@ pub fn deadlock(state: &State, model: &Model<'_>, events: &[Event]) -> Finding {
     let gone = |rank: Rank| finished.binary_search(&rank).is_ok();
     let hopeless = stuck[0].pattern.and_then(|pattern| pattern.source).is_some_and(gone);
     if let Some(note) =
-        stuck.iter().find_map(|one| buffering_note(one, state, model)).filter(|_| !hopeless)
+        stuck.iter().find_map(|one| buffering_note(state, model, one.rank)).filter(|_| !hopeless)
     {
         finding = finding.note(note);
     }
@@ -293,8 +293,9 @@ fn choices(mut finding: Finding, cause: &Stuck<'_>, events: &[Event]) -> Finding
     finding
 }
 
-fn buffering_note(stuck: &Stuck<'_>, state: &State, model: &Model<'_>) -> Option<String> {
-    let rank = stuck.rank;
+/// That buffering would let a rank go on, if it would.
+pub fn buffering_note(state: &State, model: &Model<'_>, rank: Rank) -> Option<String> {
+    let stuck = stuck(state, model, rank)?;
     Some(
         match (
             &stuck.operation.filter(|_| stuck.for_buffering)?.action,

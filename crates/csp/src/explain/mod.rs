@@ -3,6 +3,7 @@
 mod conclude;
 mod deadlock;
 mod leftover;
+mod livelock;
 mod overflow;
 mod window;
 

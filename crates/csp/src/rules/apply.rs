@@ -58,6 +58,7 @@ impl State {
     }
 
     fn step(&mut self, model: &mut Model<'_>, rank: Rank, log: &mut Log) {
+        self.note_activity(rank, None);
         let process = self.processes[rank.index()].change();
         let edge = process.edge.clone();
         let step = &edge.steps[process.step];
@@ -101,6 +102,7 @@ impl State {
             past,
             forerunners: 0,
             claim: None,
+            shown: false,
         };
         if operation.as_window().is_none() {
             self.rouse(rank);
@@ -256,15 +258,15 @@ impl State {
         log: &mut Log,
     ) -> Result<(), Interrupt> {
         let mut departures = Vec::with_capacity(returns.len());
-        let mut polls = Vec::new();
+
         for &(rank, answer) in returns {
             let node = self.node(rank).expect("only a rank at a node returns");
             self.record(model, Move::Return { rank, answer });
             departures.push((node, self.outcome(model, rank, node, answer, log)));
             match answer {
-                Answer::NotYet => polls.push((rank, node, model.node(node).call.clone())),
+                Answer::NotYet => self.count_miss(model, rank),
                 Answer::Value(_) => {}
-                _ => self.processes[rank.index()].change().misses.clear(),
+                _ => self.note_activity(rank, Some(&model.node(node).call)),
             }
         }
         let mut taken: Vec<_> = returns.iter().zip(model.follow_all(departures)?).collect();
@@ -276,10 +278,7 @@ impl State {
             log.moves.push(Move::Return { rank, answer });
             self.enter_edge(model, rank, edge, log);
         }
-        for (rank, node, call) in polls {
-            let back = model.comes_back_to(node);
-            self.count_miss(rank, &call, back);
-        }
+
         Ok(())
     }
 
@@ -308,13 +307,13 @@ impl State {
             }
             (Call::Probe(probe), Answer::Message(sender)) => {
                 let found = self.mailboxes[rank.index()].candidate(&probe.pattern, 0, sender);
-                let send =
-                    found.and_then(|c| c.operation.as_send()).expect("a probe sees a message");
-                Outcome::Probed(Envelope {
-                    source: send.source,
-                    tag: send.tag,
-                    bytes: send.signature.bytes(),
-                })
+                let found = found.expect("a probe sees a message");
+                let (position, send) =
+                    (found.position, found.operation.as_send().expect("messages are sends"));
+                let envelope =
+                    Envelope { source: send.source, tag: send.tag, bytes: send.signature.bytes() };
+                self.mailboxes[rank.index()].change().show(sender, position);
+                Outcome::Probed(envelope)
             }
             (Call::Wait(wait), Answer::All) => self.collect(model, rank, &wait.slots, log),
             (Call::Wait(wait), Answer::One(i)) => {

@@ -4,7 +4,7 @@ use super::Model;
 use super::collective::Round;
 use super::state::{Request, State};
 use crate::automata::automaton::{Call, Step, Until, Wait};
-use crate::vocabulary::operation::{Action, Collective, Needs};
+use crate::vocabulary::operation::{Action, Collective, Needs, Pattern};
 use crate::vocabulary::{Answer, Enabled, Interrupt, Move, Rank, Readiness, Slot, Transfer};
 
 /// `MPI_Waitsome` may return any subset of what is complete. Beyond this many, not all are tried.
@@ -31,19 +31,30 @@ impl State {
             for receive in 0..self.receives(rank).len() {
                 moves.extend(self.matches(rank, receive as u32).map(Enabled::forced));
             }
-            if let Some(poll) = self.node(rank).filter(|node| model.node(*node).call.polls()) {
-                model.study_poll(poll)?;
-            }
+            self.study_call(model, rank)?;
             moves.extend(self.own_moves(model, rank));
             moves.extend(self.cancellations(rank).map(Enabled::forced));
             moves.extend(self.window_moves(model, rank));
+            moves.extend(self.resumption(model, rank)?.map(Enabled::forced));
         }
         if !moves.iter().any(|enabled| enabled.forced) {
-            moves.extend(self.last_resorts(model)?.into_iter().map(Enabled::forced));
-            moves.extend(self.resumptions(model)?.into_iter().map(Enabled::forced));
+            moves.extend(self.last_resort(model).map(Enabled::forced));
+            for what in self.last_resumptions(model)? {
+                moves.extend(
+                    (!self.gives_up_on(model, what.rank())).then_some(Enabled::forced(what)),
+                );
+            }
         }
         moves.sort_by_key(|enabled| !enabled.forced);
         Ok(moves)
+    }
+
+    /// The moves that concern a rank and need nothing of it.
+    pub(super) fn background_moves(&self, model: &Model<'_>, rank: Rank) -> Vec<Enabled> {
+        let matches =
+            (0..self.receives(rank).len()).flat_map(|receive| self.matches(rank, receive as u32));
+        let forced = matches.chain(self.cancellations(rank)).map(Enabled::forced);
+        forced.chain(self.window_moves(model, rank)).collect()
     }
 
     /// The matches open to the rank's `receive`th unmatched receive.
@@ -235,7 +246,17 @@ impl State {
             }
             _ => return None,
         };
-        let message = self.mailboxes[rank.index()].candidate(&pattern, 0, sender)?;
+        self.reception(rank, &pattern, sender)
+    }
+
+    /// The event of a pattern taking its message from a sender.
+    pub(super) fn reception(
+        &self,
+        rank: Rank,
+        pattern: &Pattern,
+        sender: Rank,
+    ) -> Option<Transfer> {
+        let message = self.mailboxes[rank.index()].candidate(pattern, 0, sender)?;
         Some(Transfer::of(sender, message.operation.as_send()?, true))
     }
 

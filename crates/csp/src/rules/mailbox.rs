@@ -20,6 +20,8 @@ pub struct Queued {
     pub forerunners: u32,
     /// For a message that a matched probe has taken, the number of its claim.
     pub claim: Option<u32>,
+    /// For a message, whether a probe has shown it to its receiver.
+    pub shown: bool,
 }
 
 impl Queued {
@@ -109,6 +111,24 @@ impl Mailbox {
         }
         self.ready -= u32::from(message.as_ref().is_some_and(Queued::is_ready));
         message
+    }
+
+    /// Notes that a probe shows the receiver a message.
+    pub fn show(&mut self, sender: Rank, position: usize) {
+        self.messages.get_mut(&sender).expect("a probed message is queued")[position].shown = true;
+    }
+
+    /// Whether a pattern accepts a message that a probe has shown, and that is still there.
+    pub fn has_shown(&self, pattern: &Pattern) -> bool {
+        let senders = match pattern.source {
+            Some(source) => self.messages.range(source..=source),
+            None => self.messages.range(..),
+        };
+        senders.into_iter().any(|(sender, queue)| {
+            queue.iter().any(|message| {
+                message.shown && message.claim.is_none() && pattern.accepts(*sender, message.send())
+            })
+        })
     }
 
     /// Keeps a message for the receive that follows a matched probe.

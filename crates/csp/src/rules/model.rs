@@ -1,25 +1,26 @@
 //! What the rules work on: the ranks' automata, and the ledger of what a search assumes of them.
 
 use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use super::Usage;
-use super::polling::BusyLoop;
+use super::polling::Chains;
 use crate::assume::{Ledger, Sought, WalkBounds};
 use crate::automata::automaton::{Call, Completion, Edge, Node, NodeId, Outcome, Step};
 use crate::automata::{Automata, Departure, Executor, Facts, Retention};
 use crate::vocabulary::operation::Operation;
-use crate::vocabulary::{Budget, Cause, Interrupt, Origin, Rank, Restart, Semantics, Transfer};
+use crate::vocabulary::{
+    Budget, Cause, Interrupt, Origin, Rank, Restart, Semantics, Site, Transfer,
+};
 
 pub struct Model<'a> {
     ranks: u32,
     pub(crate) semantics: Semantics,
     pub(crate) automata: Automata<'a>,
     pub(crate) ledger: Ledger,
-    /// By poll, for those that have been looked at.
-    pub(super) busy_loops: FxHashMap<NodeId, Option<BusyLoop>>,
+    pub(super) chains: Chains,
     pub(super) usage: Option<Usage>,
+    pub(super) probe_of_seen: Option<Arc<Site>>,
     incompleteness: Option<String>,
 }
 
@@ -36,8 +37,9 @@ impl<'a> Model<'a> {
             semantics,
             automata: Automata::new(executor, budget),
             ledger: Ledger::new(ranks),
-            busy_loops: FxHashMap::default(),
+            chains: Chains::default(),
             usage: None,
+            probe_of_seen: None,
             incompleteness: None,
         }
     }
@@ -46,7 +48,7 @@ impl<'a> Model<'a> {
     pub(crate) fn clear(&mut self) {
         self.automata.clear();
         self.ledger = Ledger::new(self.ranks);
-        (self.busy_loops, self.usage, self.incompleteness) = Default::default();
+        (self.chains, self.usage, self.probe_of_seen, self.incompleteness) = Default::default();
     }
 
     pub fn ranks(&self) -> impl ExactSizeIterator<Item = Rank> + use<> {
@@ -83,6 +85,11 @@ impl<'a> Model<'a> {
         self.usage.as_ref()
     }
 
+    /// A probe that could not say "not yet" in some run, since its rank had seen the message.
+    pub fn probe_of_seen_message(&self) -> Option<&Site> {
+        self.probe_of_seen.as_deref()
+    }
+
     /// Records an event that some run has.
     pub fn note_transfer(&mut self, transfer: Transfer) {
         if let Some(usage) = &mut self.usage {
@@ -114,6 +121,7 @@ impl Model<'_> {
     /// state from that time can refer to.
     pub fn truncate(&mut self, count: usize) {
         self.automata.truncate(count);
+        self.chains.truncate(count);
     }
 
     /// The edge by which each rank reaches its first node.
@@ -192,7 +200,7 @@ impl Model<'_> {
     /// Orders a restart after a change to what ranks observe.
     fn observe_anew(&mut self, cause: Cause) -> Interrupt {
         self.automata.graph.begin_epoch();
-        self.busy_loops.clear();
+        self.chains.clear();
         self.restart(cause)
     }
 
@@ -206,6 +214,20 @@ impl Model<'_> {
     /// Ends a search: forgets what it assumed, and tells whether any of that was wrong.
     pub fn take_refuted(&mut self) -> Option<Restart> {
         self.ledger.take_refuted(self.automata.nodes())
+    }
+
+    /// What the search has relied on and cannot prove, for the report to list.
+    pub fn assumptions(&self) -> impl Iterator<Item = &str> {
+        self.ledger.standing.iter().map(String::as_str)
+    }
+
+    pub fn note_assumption(&mut self, assumption: impl Into<String>) {
+        self.ledger.standing.insert(assumption.into());
+    }
+
+    /// The polls that stand in a loop which neither ends nor repeats a state.
+    pub fn bounded_polls(&self) -> impl Iterator<Item = &Site> {
+        self.ledger.polls.bounded()
     }
 
     /// From now on, results are opaque until a rank decides on them.

@@ -220,7 +220,8 @@ impl Permuter {
         mut y: impl Iterator<Item = &'q Queued>,
     ) -> bool {
         let mut alike = |x: &Queued, y: &Queued| {
-            (x.awaited, x.forerunners, x.claim) == (y.awaited, y.forerunners, y.claim)
+            (x.awaited, x.forerunners, x.claim, x.shown)
+                == (y.awaited, y.forerunners, y.claim, y.shown)
                 && self.operations(swap, &x.operation, &y.operation)
         };
         x.all(|x| y.next().is_some_and(|y| alike(x, y))) && y.next().is_none()

@@ -7,14 +7,12 @@
 
 use std::collections::VecDeque;
 
+use super::recurrence::Landmark;
 use super::state::State;
 use super::{Log, Model};
-use crate::automata::Retention;
 use crate::automata::automaton::{Call, Step, Until};
 use crate::vocabulary::{Answer, Interrupt, Move, Rank, Readiness, Transfer};
 
-/// After each so many rounds of moves, a state is compared with an earlier one.
-const LAP: usize = 64;
 /// How many ranks return together. So few stay in the processor's cache until they have posted.
 const BATCH: usize = 32;
 /// Ranks that have just been woken are in that cache, so they go first. Once in so many rounds they
@@ -58,20 +56,15 @@ impl State {
         frozen: Option<Rank>,
     ) -> Result<(), Interrupt> {
         let (mut woken, mut returns) = (VecDeque::new(), Vec::new());
-        let (mut rounds, mut landmark) = (0usize, None);
+        let (mut rounds, mut landmark) = (0usize, Landmark::default());
         while !(self.awake.is_empty() && woken.is_empty())
             && log.findings.is_empty()
             && !self.excluded
         {
             model.check_budget()?;
             rounds += 1;
-            if rounds.is_multiple_of(LAP) && model.retention() == Retention::Automata {
-                let here = Some(self.digest());
-                if here == landmark {
-                    break;
-                } else if (rounds / LAP).is_power_of_two() {
-                    landmark = here;
-                }
+            if landmark.recurs(self, model, rounds) {
+                break;
             }
             let mut ranks = Vec::new();
             while let Some(rank) = self.awake.pop_front() {

@@ -12,12 +12,13 @@ use std::sync::Arc;
 
 use super::collective::Rounds;
 use super::mailbox::{Candidate, Mailbox};
+use super::polling::Misses;
 use super::window::Windows;
 use super::{Log, Model};
 use crate::automata::Facts;
 use crate::automata::automaton::{Call, Completion, Edge, NodeId, Step};
 use crate::vocabulary::operation::{Context, Operation, Pattern};
-use crate::vocabulary::{Interrupt, Rank, Slot, digest};
+use crate::vocabulary::{Digester, Interrupt, Rank, Slot, digest};
 
 #[derive(Clone, Debug)]
 pub(super) enum Request {
@@ -33,8 +34,7 @@ pub(super) struct Process {
     pub step: usize,
     /// By slot. The last is not `None`.
     pub requests: Vec<Option<Request>>,
-    /// For each poll, how often it has said "not yet" since a call last succeeded.
-    pub misses: Vec<(u64, u8)>,
+    pub misses: Misses,
     /// Whether a fault in a match or a collective has ended the rank.
     pub halted: bool,
 }
@@ -45,7 +45,20 @@ impl Hash for Process {
             true => (true, self.edge.id, self.step).hash(state),
             false => (false, self.edge.target).hash(state),
         }
-        (&self.misses, self.halted, self.requests.len()).hash(state);
+        self.misses.hash(state);
+        self.hash_requests(state);
+    }
+}
+
+impl Process {
+    pub fn requests_digest(&self) -> u128 {
+        let mut digester = Digester::new();
+        self.hash_requests(&mut digester);
+        digester.digest()
+    }
+
+    fn hash_requests<H: Hasher>(&self, state: &mut H) {
+        (self.halted, self.requests.len()).hash(state);
         for request in &self.requests {
             match request {
                 None => state.write_u8(0),
@@ -108,7 +121,7 @@ impl State {
     pub fn initial(model: &mut Model<'_>, log: &mut Log) -> Result<State, Interrupt> {
         let edges = model.start()?;
         let process = |edge: &Rc<Edge>| {
-            let (requests, misses) = (Vec::new(), Vec::new());
+            let (requests, misses) = (Vec::new(), Misses::default());
             Part::new(Process { edge: edge.clone(), step: 0, requests, misses, halted: false })
         };
         let mut state = State {
@@ -130,10 +143,27 @@ impl State {
     /// Equal for equal states.
     pub fn digest(&self) -> u128 {
         let processes = self.processes.iter().enumerate().map(|(i, part)| part.digest((0u8, i)));
+        processes.fold(
+            digest(&self.has_chosen).wrapping_add(self.digest_without_processes()),
+            u128::wrapping_add,
+        )
+    }
+
+    pub(super) fn digest_without_processes(&self) -> u128 {
         let mailboxes = self.mailboxes.iter().enumerate().map(|(i, part)| part.digest((1u8, i)));
         let rounds = self.collectives.iter().map(|(context, part)| part.digest((2u8, context)));
-        let rest = digest(&(self.facts, self.excluded, self.has_chosen, self.window_digest()));
-        processes.chain(mailboxes).chain(rounds).fold(rest, u128::wrapping_add)
+        let rest = digest(&(self.facts, self.excluded, self.window_digest()));
+        mailboxes.chain(rounds).fold(rest, u128::wrapping_add)
+    }
+
+    /// Whether settling has stopped short, because its moves went round a cycle.
+    pub fn is_unsettled(&self) -> bool {
+        !self.awake.is_empty() && !self.excluded
+    }
+
+    /// Whether every run with the same inputs comes here.
+    pub(crate) fn is_only_run(&self) -> bool {
+        !self.has_chosen
     }
 
     pub fn is_excluded(&self) -> bool {

@@ -12,6 +12,16 @@ pub trait Observer {
     /// Breaks to end the search.
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()>;
 
+    /// As [`Observer::found`], for a run that repeats its moves from `_loop_start` on for ever.
+    fn found_cycle(&mut self, finding: Finding, run: &Log, _loop_start: usize) -> ControlFlow<()> {
+        self.found(finding, run)
+    }
+
+    /// Whether it would do anything with a finding. A search may then spare the work of preparing it.
+    fn wants(&self, _finding: &Finding) -> bool {
+        true
+    }
+
     /// Hears of a run in which every rank finished.
     fn finished(&mut self, _run: &Log) {}
 
@@ -28,6 +38,11 @@ pub trait Checker {
     fn judge(&self, _events: &[Event], _over: bool) -> Option<Finding> {
         None
     }
+
+    /// As [`Checker::judge`], for a run that repeats its events from `_loop_start` on for ever.
+    fn judge_cycle(&self, _events: &[Event], _loop_start: usize) -> Option<Finding> {
+        None
+    }
 }
 
 /// How much of the state space a search saw. [`Model::incompleteness`] says what else it left out.
@@ -35,7 +50,7 @@ pub trait Checker {
 pub struct Coverage {
     /// Whether the search ran out of states, rather than being ended.
     pub exhausted: bool,
-    /// Whether all ranks finished in some run.
+    /// Whether some run counts in full: all its ranks finish, or it goes on for ever.
     pub finished: bool,
     /// Whether a rank aborted in some run.
     pub aborted: bool,
@@ -79,7 +94,7 @@ impl State {
         holds: &dyn Fn(&crate::vocabulary::Transfer) -> bool,
     ) -> Result<(), SearchEnd> {
         loop {
-            log.report(observer)?;
+            self.report(model, log, observer)?;
             self.settle(model, log, holds)?;
             if log.findings.is_empty() {
                 return Ok(());

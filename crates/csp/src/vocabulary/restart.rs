@@ -30,7 +30,9 @@ pub enum Cause {
     ReachableSend,
     /// A lock or an atomic operation that was taken to have no rival has one.
     Contention,
-    /// Ranks that were taken to behave alike do not.
+    /// A loop of polls neither ends nor repeats a state, and is bounded from now on.
+    EndlessPoll,
+    /// Ranks that were taken to behave alike do not, or do so round a cycle.
     Asymmetry,
     /// An export's own search changed the automata that it was writing.
     AutomataChanged,

@@ -73,7 +73,7 @@ impl Footprint {
 pub use WindowAction as Deed;
 
 /// Something that a rank does about a window without blocking.
-#[derive(Debug)]
+#[derive(Debug, Hash)]
 pub enum WindowAction {
     /// The rank joins a window. The group's context stands for the window from here on.
     Open(Group),
@@ -119,7 +119,7 @@ pub enum Assertion {
 
 /// The loads, or the stores, that one place has made in the rank's own window memory since the
 /// rank last communicated.
-#[derive(Debug)]
+#[derive(Debug, Hash)]
 pub struct Touch {
     pub location: Location,
     pub footprint: Footprint,

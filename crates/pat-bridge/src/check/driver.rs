@@ -48,7 +48,9 @@ impl Safety {
         visible: &dyn Fn(&Transfer) -> bool,
     ) -> Searched {
         let (tuning, mut log, mut coverage) = (&self.tuning, Log::default(), Coverage::default());
-        let Ok(root) = first_choice(model, &mut log, observer, visible) else {
+        let root =
+            drive(model, Scope::Search, |model| first_choice(model, &mut log, observer, visible));
+        let Ok(root) = root else {
             return Searched::default();
         };
         tuning.prepare(model);
@@ -58,13 +60,7 @@ impl Safety {
             schedule.pass(&mut Space { model, observer, tuning, visible, root, log, coverage })
         });
         coverage.exhausted = result.is_ok();
-        let Cycles { cyclic, endless } = result.unwrap_or_default();
-        if endless {
-            model.note_incompleteness(
-                "some runs never end: the ranks go round a cycle that has no way out",
-            );
-        }
-        Searched { coverage, cyclic }
+        Searched { coverage, cyclic: result == Ok(true) }
     }
 }
 
@@ -75,23 +71,18 @@ fn first_choice(
     observer: &mut dyn Observer,
     visible: &dyn Fn(&Transfer) -> bool,
 ) -> Result<State, SearchEnd> {
+    log.rewind((0, 0));
     let mut root = State::initial(model, log)?;
     if model.retention() == Retention::Nothing {
         root.settle_reporting(model, log, observer, visible)?;
     }
-    log.report(observer)?;
+    root.report(model, log, observer)?;
     Ok(root)
 }
 
 /// The strategies that prove nothing, but find some faults sooner.
 fn samplers() -> [Box<dyn Strategy>; 1] {
     [Box::new(LimitedDiscrepancy::default())]
-}
-
-#[derive(Default)]
-struct Cycles {
-    cyclic: bool,
-    endless: bool,
 }
 
 /// How far a search has outgrown the thresholds of its [`Tuning`].
@@ -125,8 +116,8 @@ impl Schedule {
         Self { symmetry: Symmetry::new(tuning), milestones }
     }
 
-    /// One search from the root, to its end or to a restart.
-    fn pass(&mut self, space: &mut Space<'_, '_>) -> Result<Cycles, SearchEnd> {
+    /// One search from the root, to its end or to a restart. Returns whether it met a cycle.
+    fn pass(&mut self, space: &mut Space<'_, '_>) -> Result<bool, SearchEnd> {
         let Self { symmetry, milestones } = self;
         symmetry.reset();
         let symmetric = milestones.size != Size::Small && space.tuning.uses(Reduction::Symmetry);
@@ -136,7 +127,7 @@ impl Schedule {
             milestones.attend(space, &mut search)?;
         }
         prove_symmetry(space, &mut search)?;
-        Ok(Cycles { cyclic: search.cyclic, endless: search.endless })
+        Ok(search.cyclic)
     }
 }
 

@@ -38,6 +38,9 @@ reductions! {
     Symmetry "symmetry",
     /// What a rank can still send is read from its automaton. Needs merging.
     SendReachability "send-reachability",
+    /// Polls between which a rank does nothing are one call. Without merging it stays on, since a
+    /// busy loop would then have no end of states.
+    PollChains "poll-chains",
 }
 
 /// How a checker searches. Start from the default, and change fields or switch reductions off.
@@ -148,6 +151,9 @@ impl Tuning {
     pub(crate) fn prepare(&self, model: &mut Model<'_>) {
         let merges = self.uses(Reduction::Merging);
         model.retain(if merges { Retention::Automata } else { Retention::Snapshots });
+        if merges && !self.uses(Reduction::PollChains) {
+            model.disable_poll_chains();
+        }
         if self.uses(Reduction::Opacity) {
             model.enable_opacity();
         }

@@ -21,9 +21,15 @@ pub struct Faults {
     deadlocks: bool,
     /// A fault of a match or a collective that stops a rank, where its automaton would go on.
     halting: Option<Finding>,
+    /// A hang that goes round a cycle, which no assertion of the export would show.
+    endless: Option<Finding>,
 }
 
 impl Observer for Faults {
+    fn found_cycle(&mut self, finding: Finding, _: &Log, _: usize) -> ControlFlow<()> {
+        self.endless.get_or_insert(finding);
+        ControlFlow::Continue(())
+    }
     fn found(&mut self, finding: Finding, _: &Log) -> ControlFlow<()> {
         self.deadlocks |= finding.kind == Kind::Deadlock;
         let kinds = [Kind::Truncation, Kind::TypeMismatch, Kind::CollectiveMismatch];
@@ -44,12 +50,16 @@ impl Grown {
         if let Some(Finding { kind, message, .. }) = faults.halting {
             return Err(Refusal(format!("a run ends in an error[{}]: {message}", kind.name())));
         }
+        if let Some(Finding { message, .. }) = faults.endless {
+            return Err(Refusal(format!("some runs never end: {message}")));
+        }
         let first_edges = model.start().unwrap_or_default();
         Refusal::unless_whole(model)?;
 
         let automaton = |(rank, first)| Automaton::new(model, rank, first);
         let automata: Vec<Automaton> = model.ranks().zip(first_edges).map(automaton).collect();
         automata.iter().try_for_each(limits::check_calls)?;
+        limits::check_polls(model)?;
         Ok(Grown { automata, deadlocks: faults.deadlocks, cyclic })
     }
 }

@@ -1,8 +1,7 @@
 //! What no export can express exactly.
 
-use csp::automaton::{Call, Ending, NodeId, Outcome, Step};
-use csp::{POLL_BOUND, digest};
-use rustc_hash::FxHashMap;
+use csp::automaton::{Ending, Outcome, Step};
+use csp::{Model, POLL_BOUND, Site};
 
 use super::automaton::Automaton;
 use super::grow::Grown;
@@ -12,35 +11,23 @@ pub fn check_calls(automaton: &Automaton) -> Result<(), Refusal> {
     if automaton.edges().flat_map(|edge| &edge.steps).any(|s| matches!(s, Step::Window(_))) {
         return Err(Refusal(format!("rank {} uses one-sided communication", automaton.rank)));
     }
-    automaton.nodes.keys().try_for_each(|node| check_polls(automaton, *node))?;
+
     check_claims(automaton)
 }
 
-/// An export lets a poll say "not yet" any number of times. That is the model only if the bound on
-/// such answers cuts nothing off before the rank succeeds or is in a busy loop.
-fn check_polls(automaton: &Automaton, mut node: NodeId) -> Result<(), Refusal> {
-    let mut misses: FxHashMap<u128, u8> = FxHashMap::default();
-    while let call = &automaton.nodes[&node].call
-        && let (true, Some(site)) = (call.polls(), call.site())
-        && automaton.busy_loop(node).is_none()
-    {
-        let key = match call {
-            Call::Probe(probe) => digest(probe),
-            Call::Wait(wait) => digest(wait),
-            _ => 0,
-        };
-        let count = misses.entry(key).or_default();
-        *count += 1;
-        let Some(edge) = automaton.miss(node).filter(|_| *count <= POLL_BOUND) else {
-            return Err(Refusal(format!(
-                "rank {} repeats `{}` at {} in a loop that changes its state, and the model \
-                 follows only {POLL_BOUND} answers of \"not yet\" in a row",
-                automaton.rank, site.function, site.location
-            )));
-        };
-        node = edge.target;
+/// An export lets every poll say "not yet" any number of times.
+pub fn check_polls(model: &Model<'_>) -> Result<(), Refusal> {
+    if let Some(Site { function, location, .. }) = model.bounded_polls().next() {
+        return Err(Refusal(format!(
+            "a rank repeats `{function}` at {location} in a loop that changes its state, and the \
+             model follows only {POLL_BOUND} answers of \"not yet\" in a row"
+        )));
     }
-    Ok(())
+    model.probe_of_seen_message().map_or(Ok(()), |Site { function, location, .. }| {
+        Err(Refusal(format!(
+            "`{function}` at {location} asks for a message that its rank has already seen"
+        )))
+    })
 }
 
 /// An export completes a send at its matched probe, which is exact if the receive comes next.

@@ -53,16 +53,22 @@ impl<'w, 'j> Collector<'w, 'j> {
         (self.confirmed, self.doubt)
     }
 
-    fn replay(&self, run: &Log, goal: Option<&Finding>) -> Result<(Witness, Replay), String> {
+    fn replay(&self, run: &Log, goal: Option<&Finding>, loop_start: Option<usize>) -> Result<(Witness, Replay), String> {
         let world = &mut *self.world.borrow_mut();
-        let inputs =
-            world.histories.solve(&run.histories, goal, &mut world.terms, &mut world.solver)?;
-        // With its inputs known, a rank no longer stops at a branch.
-        let moves = run
-            .moves
-            .iter()
-            .filter(|what| !matches!(what, Move::Return { answer: Answer::Value(_), .. }));
+        let inputs = world.histories.solve(&run.histories, goal, &mut world.terms, &mut world.solver)?;
+        let moves = run.moves.iter().filter(|what| is_replayed(what));
         let mut witness = Witness { inputs, moves: moves.copied().collect() };
+        if let Some((stem, round)) = loop_start.map(|start| run.moves.split_at(start)) {
+            let calls_mpi =
+                |rank| round.iter().any(|what| what.rank() == rank && is_replayed(what));
+            if let Some(rank) = round.iter().map(|what| what.rank()).find(|rank| !calls_mpi(*rank))
+            {
+                return Err(format!(
+                    "rank {rank} never leaves a loop that makes inputs and no MPI call"
+                ));
+            }
+            witness.set_loop_start(stem.iter().filter(|what| is_replayed(what)).count());
+        }
         witness.set_cluster(world.cluster);
         let replay = replay::run(self.image, world, &witness, Some(self.checker));
         Ok((witness, replay))
@@ -71,60 +77,49 @@ impl<'w, 'j> Collector<'w, 'j> {
     fn confirm(
         &self,
         suspected: &Finding,
-        severity: Severity,
         run: &Log,
+        loop_start: Option<usize>,
     ) -> Result<Confirmed, String> {
-        let (witness, replay) = self.replay(run, Some(suspected))?;
+        let (witness, replay) = self.replay(run, Some(suspected), loop_start)?;
         let identity = suspected.identity();
-        let same = |shown: &Finding| {
-            shown.kind == suspected.kind
-                && (shown.kind == Kind::Ltl || shown.identity() == identity)
+        let hang = |finding: &Finding| matches!(finding.kind, Kind::Deadlock | Kind::Livelock);
+        let same = |shown: &Finding| match suspected.kind {
+            Kind::Ltl => shown.kind == Kind::Ltl,
+            // A rank that the search saw at a branch has gone on to its next call.
+            _ if loop_start.is_some() => hang(shown),
+            _ => shown.identity() == identity,
         };
-        match replay.findings.into_iter().find(same) {
-            Some(finding) => Ok(Confirmed { finding, severity, witness, run: replay.run }),
+        let filter = &self.world.borrow().job.filter;
+        let shown = replay.findings.into_iter().find(same);
+        match shown.and_then(|finding| Some((filter.severity(&finding)?, finding))) {
+            Some((severity, finding)) => {
+                Ok(Confirmed { finding, severity, witness, run: replay.run })
+            }
             None => Err(replay
                 .divergence
                 .unwrap_or_else(|| "the concrete run did not show it".to_owned())),
         }
     }
-}
 
-impl Observer for Collector<'_, '_> {
-    fn finished(&mut self, run: &Log) {
-        if self.sample.is_none() && self.world.borrow().job.sample {
-            let replay =
-                self.replay(run, None).ok().filter(|(_, replay)| replay.divergence.is_none());
-            self.sample = replay.map(|(_, replay)| replay.run);
-        }
-    }
-
-    fn aborted(&mut self, run: &Log) {
-        if self.aborted.is_none() {
-            self.aborted =
-                Some(self.replay(run, None).map(|(_, replay)| replay.run).unwrap_or_default());
-        }
-    }
-
-    fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
+    fn hear(&mut self, finding: Finding, run: &Log, loop_start: Option<usize>) -> ControlFlow<()> {
         let job = self.world.borrow().job;
-        let Some(severity) = job.filter.severity(&finding) else {
+        let Some(severity) = job.filter.severity(&finding).filter(|_| self.wants(&finding)) else {
             return ControlFlow::Continue(());
         };
-        let identity = finding.identity();
-        let failures = self.failures.get(&identity).copied().unwrap_or(Some(0));
-        let Some(failures) = failures.filter(|failures| *failures < MOST_ATTEMPTS) else {
-            return ControlFlow::Continue(());
-        };
-        match self.confirm(&finding, severity, run) {
+        match self.confirm(&finding, run, loop_start) {
             Ok(confirmed) => {
-                self.failures.insert(identity, None);
-                self.confirmed.push(confirmed);
+                let identity = confirmed.finding.identity();
+                self.failures.insert(finding.identity(), None);
+                if !self.confirmed.iter().any(|old| old.finding.identity() == identity) {
+                    self.confirmed.push(confirmed);
+                }
                 if severity == Severity::Error && !job.keep_going {
                     return ControlFlow::Break(());
                 }
             }
             Err(why) => {
-                self.failures.insert(identity, Some(failures + 1));
+                let failures = self.failures.entry(finding.identity()).or_insert(Some(0));
+                *failures = failures.map(|count| count + 1);
                 if severity == Severity::Error {
                     let place = finding
                         .labels
@@ -138,5 +133,41 @@ impl Observer for Collector<'_, '_> {
             }
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// With its inputs known, a rank no longer stops at a branch.
+fn is_replayed(what: &Move) -> bool {
+    !matches!(what, Move::Return { answer: Answer::Value(_), .. })
+}
+
+impl Observer for Collector<'_, '_> {
+    fn finished(&mut self, run: &Log) {
+        if self.sample.is_none() && self.world.borrow().job.sample {
+            let replay =
+                self.replay(run, None, None).ok().filter(|(_, replay)| replay.divergence.is_none());
+            self.sample = replay.map(|(_, replay)| replay.run);
+        }
+    }
+
+    fn aborted(&mut self, run: &Log) {
+        if self.aborted.is_none() {
+            let replay = self.replay(run, None, None);
+            self.aborted = Some(replay.map(|(_, replay)| replay.run).unwrap_or_default());
+        }
+    }
+
+    fn wants(&self, finding: &Finding) -> bool {
+        let failures = self.failures.get(&finding.identity()).copied().unwrap_or(Some(0));
+        failures.is_some_and(|failures| failures < MOST_ATTEMPTS)
+            && self.world.borrow().job.filter.severity(finding).is_some()
+    }
+
+    fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
+        self.hear(finding, run, None)
+    }
+
+    fn found_cycle(&mut self, finding: Finding, run: &Log, loop_start: usize) -> ControlFlow<()> {
+        self.hear(finding, run, Some(loop_start))
     }
 }

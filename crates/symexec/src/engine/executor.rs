@@ -16,6 +16,9 @@ use crate::term::Constraint;
 const SHORT_RUN: u64 = 50_000;
 /// How many instructions run between two looks at the budget.
 const SLICE: u64 = 1_000_000;
+/// After a fault, how many more short runs the other ranks get in which to break an assumption.
+const GRACE: u32 = 4096;
+
 /// How many values are still tried of a term that has too many. One of them may show a fault.
 const SAMPLED_VALUES: usize = 16;
 
@@ -28,8 +31,16 @@ struct Task {
 
 /// The world stands in a cell so that its owner can look at it between the model's calls.
 pub struct Executor<'w, 'j> {
-    pub image: &'j Image<'j>,
-    pub world: &'w std::cell::RefCell<World<'j, Env>>,
+    image: &'j Image<'j>,
+    world: &'w std::cell::RefCell<World<'j, Env>>,
+    /// Whether the program makes assumptions on its inputs.
+    assumes: bool,
+}
+
+impl<'w, 'j> Executor<'w, 'j> {
+    pub fn new(image: &'j Image<'j>, world: &'w std::cell::RefCell<World<'j, Env>>) -> Self {
+        Self { image, world, assumes: env::makes_assumptions(image.program) }
+    }
 }
 
 fn machine_of(snapshot: &Snapshot) -> &Machine<Env> {
@@ -56,6 +67,7 @@ impl Executor<'_, '_> {
     fn complete(&mut self, mut tasks: Vec<Task>) -> Vec<Run> {
         let (image, world) = (self.image, &mut *self.world.borrow_mut());
         let (job, settings, mut first_round) = (world.job, world.settings, true);
+        let mut grace = if self.assumes { GRACE } else { 0 };
         while job.budget.stopped().is_none() {
             for task in tasks
                 .iter_mut()
@@ -67,8 +79,11 @@ impl Executor<'_, '_> {
             // A fault ends the search, so a long loop on another rank must not hold it up.
             let failed = !job.keep_going
                 && tasks.iter().any(|task| matches!(task.stop, Some(Stop::Fault(_))));
-            if failed || tasks.iter().all(|task| task.stop.is_some()) {
+            if failed && grace == 0 || tasks.iter().all(|task| task.stop.is_some()) {
                 break;
+            } else if failed {
+                grace -= 1;
+                continue;
             }
             if std::mem::take(&mut first_round) {
                 // Only a rank without terms can run on another thread. Decisions may have fixed
@@ -219,6 +234,10 @@ impl csp::Executor for Executor<'_, '_> {
 
     fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
         env::combine(&mut self.world.borrow_mut().terms, operand, old)
+    }
+
+    fn makes_assumptions(&self) -> bool {
+        self.assumes
     }
 
     fn is_outdated(&self) -> bool {

@@ -151,8 +151,9 @@ fn with_world<'j, T>(
 ) -> T {
     let job = world.borrow().job;
     let semantics = env::semantics(image.program, job.buffering);
-    let executor = &mut Executor { image, world };
+    let executor = &mut Executor::new(image, world);
     let model = &mut Model::new(executor, job.ranks, semantics, job.budget.clone());
     let Ok(result) = drive(model, Scope::Model, |model| Ok::<T, Infallible>(body(model)));
+    world.borrow_mut().assumptions.extend(model.assumptions().map(str::to_owned));
     result
 }

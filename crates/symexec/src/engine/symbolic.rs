@@ -18,7 +18,7 @@ pub struct BlockingDriven;
 /// A state with the forks that are still to be taken, last first.
 struct Fork {
     state: State,
-    moves: Vec<Move>,
+    branches: Vec<Vec<Move>>,
     /// The calls that the library has declined to end early on the way here.
     declined: Vec<NodeId>,
     log: (usize, usize),
@@ -44,55 +44,77 @@ fn explore(
     let mut declined = Vec::new();
     loop {
         state.settle_reporting(model, &mut log, observer, &|_| false)?;
+        if state.is_unsettled() {
+            model.note_incompleteness(
+                "the ranks go round a cycle, which only `--engine boosted` can report",
+            );
+            return Ok(());
+        }
         model.retain(Retention::Snapshots);
         model.budget().count_state();
+        state.study_long_polls(model, &mut log, observer)?;
         let enabled = state.moves(model)?;
         if !enabled.first().is_some_and(|first| first.forced) {
             coverage.conclude(&state, model, &mut log, observer)?;
         }
+
         declined.retain(|node| model.ranks().any(|rank| state.node(rank) == Some(*node)));
-        let mut moves: Vec<Move> = enabled.iter().rev().map(|enabled| enabled.what).collect();
-        moves.retain(|what| {
-            hasty_call(&state, model, *what).is_none_or(|node| !declined.contains(&node))
+        let expanded = enabled.iter().flat_map(|enabled| state.expand(model, enabled.what));
+        let mut branches: Vec<Vec<Move>> = expanded.rev().collect();
+        branches.retain(|branch| {
+            hasty_call(&state, model, branch).is_none_or(|node| !declined.contains(&node))
         });
         // A branch on an input is part of running its rank, and comes before any matching.
-        let branches = |what: &Move| matches!(what, Move::Return { answer: Answer::Value(_), .. });
-        if let Some(rank) = moves.iter().copied().rfind(branches).map(Move::rank) {
-            moves.retain(|what| branches(what) && what.rank() == rank);
+        let decides =
+            |branch: &Vec<Move>| matches!(branch[0], Move::Return { answer: Answer::Value(_), .. });
+        if let Some(rank) =
+            branches.iter().rfind(|branch| decides(branch)).map(|branch| branch[0].rank())
+        {
+            branches.retain(|branch| decides(branch) && branch[0].rank() == rank);
         }
-        if moves.is_empty() {
+        if branches.is_empty() {
             let Some(fork) = forks.last() else { return Ok(()) };
             log.rewind(fork.log);
             model.truncate(fork.nodes);
             model.budget().count_path();
         } else {
-            forks.push(Fork { state, moves, declined, log: log.mark(), nodes: model.node_count() });
+            forks.push(Fork {
+                state,
+                branches,
+                declined,
+                log: log.mark(),
+                nodes: model.node_count(),
+            });
         }
+
         let Some(mut fork) = forks.pop() else { return Ok(()) };
-        let next = fork.moves.pop();
+        let next = fork.branches.pop();
         // The forks still to be taken cover the runs in which their calls end early.
-        let others = fork.moves.iter().filter_map(|what| hasty_call(&fork.state, model, *what));
+        let others =
+            fork.branches.iter().filter_map(|branch| hasty_call(&fork.state, model, branch));
         declined = fork.declined.iter().copied().chain(others).collect();
         state = fork.state.clone();
-        if !fork.moves.is_empty() {
+        if !fork.branches.is_empty() {
             forks.push(fork);
         }
-        next.into_iter().try_for_each(|what| state.apply(model, what, &mut log))?;
+        next.into_iter().flatten().try_for_each(|what| state.apply(model, what, &mut log))?;
     }
 }
 
-/// The call that a move of a settled state ends early, if that depends on no other rank.
-fn hasty_call(state: &State, model: &mut Model<'_>, what: Move) -> Option<NodeId> {
+/// The call that a branch of a settled state ends early, if that depends on no other rank.
+fn hasty_call(state: &State, model: &mut Model<'_>, branch: &[Move]) -> Option<NodeId> {
+    let (what, last) = (*branch.first()?, *branch.last()?);
     let Move::Return { rank, answer } = what else { return None };
     let node = state.node(rank)?;
     let hasty = match (answer, &model.node(node).call) {
         (Answer::All, Call::Wait(wait)) => {
             !wait.polls && state.readiness_of_all(model, rank, &wait.slots) == Readiness::Optional
         }
-        // This excludes a "not yet" that is only said when nothing else can move. It also excludes
-        // runs with windows, where the answer may update the rank's memory.
+        // Not on the way to a success, nor as a last resort, nor where it brings news of a window.
         (Answer::NotYet, _) => {
-            !state.has_windows() && state.own_moves(model, rank).iter().any(|own| own.what == what)
+            last == what
+                && !state.has_windows()
+                && state.own_moves(model, rank).iter().any(|own| own.what == what)
         }
         _ => false,
     };

@@ -44,6 +44,13 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("__VERIFIER_nondet_double", |call| nondet(call, Part::any(64, Float))),
 ];
 
+/// Whether a program names a function that can exclude a run.
+pub fn makes_assumptions(program: &ir::program::Program) -> bool {
+    let assumes =
+        |name: &str| name.ends_with("_assume") && SHIMS.iter().any(|shim| shim.name == name);
+    program.functions.iter().any(|function| function.body.is_none() && assumes(&function.name))
+}
+
 /// One scalar of an input, with the values from `first` to `first + span`.
 #[derive(Clone, Copy)]
 struct Part {
@@ -77,7 +84,7 @@ fn name_at(call: &mut Call, index: usize) -> Result<String> {
 /// A fresh input, or in a replay the next one of the witness.
 fn make(call: &mut Call, name: String, parts: &[Part], range: &str) -> Result<Vec<Value>> {
     let (rank, index) = (call.rank(), call.count_input());
-    if call.is_replay() {
+    if call.replays_inputs() {
         // A rank may run on beyond the end of the witness, where any value will do.
         let given = call.replayed_input(Some(rank), index);
         let mut bytes = given.map_or(&[][..], |input| &input.bytes).iter();

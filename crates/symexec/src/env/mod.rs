@@ -19,6 +19,7 @@ use ir::program::{Body, FunctionId};
 use rustc_hash::FxHashMap;
 
 use self::call::{Call, Continuation, Flow};
+pub use self::inputs::makes_assumptions;
 pub use self::mpi::{calls as mpi_calls, combine, semantics, update};
 pub use self::startup::check_arguments;
 use crate::exec::{Dispatch, Interpreter, Result};

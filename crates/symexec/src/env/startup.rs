@@ -80,7 +80,7 @@ fn text_of(call: &mut Call, index: usize, pieces: &[Piece<'_>], serial: &mut usi
 
 /// The `long` that the `serial`th range stands for.
 fn number_in(call: &mut Call, serial: usize, name: String, (low, high): (i64, i64)) -> Value {
-    if call.is_replay() {
+    if call.replays_inputs() {
         let given = call.replayed_input(None, serial);
         let number =
             given.and_then(|input| input.bytes[..].try_into().ok()).map_or(low, i64::from_le_bytes);

@@ -53,6 +53,8 @@ pub struct World<'j, L: Dispatch> {
 
 #[derive(Default)]
 pub struct Replaying {
+    /// Whether only the inputs are concrete, and all else is as in a search.
+    pub abstracted: bool,
     /// By the rank that makes them, in order.
     pub inputs: FxHashMap<Option<Rank>, Vec<Input>>,
     pub output: Vec<(Rank, Vec<u8>)>,

@@ -75,7 +75,9 @@ impl Filter {
     }
 
     pub(crate) fn severity_of(&self, kind: Kind, fatal: bool) -> Option<Severity> {
-        let chosen = self.only.as_ref().is_none_or(|only| only.contains(&kind));
+        // Whoever asks for deadlocks alone wants to know whether the program can hang.
+        let covers = |one: &Kind| *one == kind || (*one, kind) == (Kind::Deadlock, Kind::Livelock);
+        let chosen = self.only.as_ref().is_none_or(|only| only.iter().any(covers));
         if self.deny.contains(&kind) || fatal && kind.severity() == Severity::Error {
             Some(Severity::Error)
         } else {

@@ -4,6 +4,7 @@ use super::epoch::Scope;
 use super::{Claim, Issued, Stage};
 use crate::assume::Resource;
 use crate::automata::automaton::{Call, Completion, Outcome, Step};
+use crate::rules::fairness::{Basis, Duties, Task};
 use crate::rules::{Log, Model, State};
 use crate::vocabulary::operation::Operation;
 use crate::vocabulary::window::{Reach, Right, Synchronization, WindowAction};
@@ -71,7 +72,53 @@ impl State {
         match what {
             WindowMove::Grant(claim) => self.grant_lock(model, rank, claim as usize, log),
             WindowMove::Apply(access) => self.take_effect(model, rank, access as usize),
-            WindowMove::Resume => self.resume(rank),
+            WindowMove::Resume => self.resume(model, rank),
+        }
+    }
+
+    /// Adds the rank's grants and atomic operations that a fair run does not put off for ever.
+    pub(in crate::rules) fn note_window_duties(
+        &self,
+        model: &Model<'_>,
+        rank: Rank,
+        duties: &mut Duties,
+    ) {
+        for Enabled { what, forced } in self.window_moves(model, rank) {
+            let Move::Window { what, .. } = what else { continue };
+            match self.task(rank, what) {
+                Some(task @ Task::Lock(_)) => duties.fall_due(rank, task, Basis::Lock),
+                Some(task) if forced => duties.fall_due(rank, task, Basis::Standard),
+                _ => {}
+            }
+        }
+    }
+
+    /// Adds what a move that is about to be made does. A grant passes over those who wait for it.
+    pub(in crate::rules) fn note_window_move(
+        &self,
+        rank: Rank,
+        what: WindowMove,
+        duties: &mut Duties,
+    ) {
+        self.task(rank, what).into_iter().for_each(|task| duties.fulfil(rank, task));
+        if let WindowMove::Grant(index) = what {
+            for (rival, claim) in
+                self.windows.rivals(rank, &self.windows.claims(rank)[index as usize])
+            {
+                duties.fall_due(rival, Task::Lock(claim.target), Basis::Lock);
+            }
+        }
+    }
+
+    fn task(&self, rank: Rank, what: WindowMove) -> Option<Task> {
+        match what {
+            WindowMove::Grant(index) => {
+                Some(Task::Lock(self.windows.claims(rank)[index as usize].target))
+            }
+            WindowMove::Apply(index) => {
+                Some(Task::Apply(self.windows.issued(rank)[index as usize].access.target))
+            }
+            WindowMove::Resume => None,
         }
     }
 

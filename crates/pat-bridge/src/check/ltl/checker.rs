@@ -8,10 +8,11 @@ use std::ops::ControlFlow;
 use csp::{Checker, Coverage, Event, Finding, Kind, Log, Model, Observer};
 
 use super::buchi::MOST_TRANSITIONS;
-use super::explain::{headline, violation};
+use super::explain::{endless_violation, headline, violation};
 use super::formula::{Atom, Property};
-use super::product::{self, Options, Outcome};
+use super::product::{self, End, Options, Outcome};
 use crate::check::driver::Safety;
+use crate::check::search::Deaf;
 use crate::check::tuning::{Reduction, Tuning};
 
 /// The checker for a property, and for all that [`Safety`] finds.
@@ -24,8 +25,20 @@ pub struct Liveness<'p> {
 /// Passes findings on, and remembers what bears on the searches.
 struct Relay<'o> {
     observer: &'o mut dyn Observer,
-    deadlock: bool,
+    /// Whether some run deadlocks or never ends.
+    hangs: bool,
     satisfied: bool,
+    /// The livelocks that have been found. They wait until the property is decided, since a cycle that
+    /// breaks it is the better thing to report.
+    livelocks: Vec<(Finding, Log, usize)>,
+}
+
+impl Relay<'_> {
+    fn pass_on_cycle(&mut self, finding: Finding, run: &Log, loop_start: usize) -> ControlFlow<()> {
+        let flow = self.observer.found_cycle(finding, run, loop_start);
+        self.satisfied |= flow.is_break();
+        flow
+    }
 }
 
 impl Observer for Relay<'_> {
@@ -37,19 +50,28 @@ impl Observer for Relay<'_> {
         self.observer.aborted(run);
     }
 
+    fn wants(&self, finding: &Finding) -> bool {
+        self.observer.wants(finding)
+    }
+
+    fn found_cycle(&mut self, finding: Finding, run: &Log, loop_start: usize) -> ControlFlow<()> {
+        self.hangs = true;
+        if finding.kind != Kind::Livelock {
+            return self.pass_on_cycle(finding, run, loop_start);
+        }
+        if self.wants(&finding)
+            && !self.livelocks.iter().any(|(old, ..)| old.identity() == finding.identity())
+        {
+            self.livelocks.push((finding, run.clone(), loop_start));
+        }
+        ControlFlow::Continue(())
+    }
+
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
-        self.deadlock |= finding.kind == Kind::Deadlock;
+        self.hangs |= finding.kind == Kind::Deadlock;
         let flow = self.observer.found(finding, run);
         self.satisfied |= flow.is_break();
         flow
-    }
-}
-
-struct Deaf;
-
-impl Observer for Deaf {
-    fn found(&mut self, _: Finding, _: &Log) -> ControlFlow<()> {
-        ControlFlow::Continue(())
     }
 }
 
@@ -82,26 +104,24 @@ impl<'p> Liveness<'p> {
     /// Acts on an outcome, and returns whether it settles the matter of the property.
     fn conclude(&self, outcome: Outcome, model: &mut Model<'_>, relay: &mut Relay<'_>) -> bool {
         let property = self.property;
-        note_incompleteness(&outcome, model, property);
-        if let Outcome::Fails { run, .. } = &outcome {
-            // The relay remembers the answer.
-            let _ = relay.found(headline(property), run);
-        }
+        note_incompleteness(&outcome, model); // The relay remembers the observer's answer.
+        let _ = match &outcome {
+            Outcome::Fails { run, end: End::Loops(start) } => {
+                relay.pass_on_cycle(headline(property), run, *start)
+            }
+            Outcome::Fails { run, .. } => relay.found(headline(property), run),
+            _ => ControlFlow::Continue(()),
+        };
         !matches!(outcome, Outcome::Unfinished | Outcome::Interrupted)
     }
 }
 
-fn note_incompleteness(outcome: &Outcome, model: &mut Model<'_>, property: &Property) {
-    match outcome {
-        Outcome::Cycle => model.note_incompleteness(format!(
-            "`{property}` holds on every run that ends, but may fail on one that goes round a cycle \
-             for ever, and such a run cannot be replayed"
-        )),
-        Outcome::TooLarge => model.note_incompleteness(format!(
+fn note_incompleteness(outcome: &Outcome, model: &mut Model<'_>) {
+    if matches!(outcome, Outcome::TooLarge) {
+        model.note_incompleteness(format!(
             "the formula's automaton is over the limit of {MOST_TRANSITIONS} transitions from one \
              state; check its parts one by one"
-        )),
-        _ => {}
+        ));
     }
 }
 
@@ -110,11 +130,11 @@ impl Checker for Liveness<'_> {
         let (property, tuning) = (self.property, self.tuning);
         tuning.prepare(model);
         model.record_usage();
-        let mut relay = Relay { observer, deadlock: false, satisfied: false };
+        let mut relay = Relay { observer, hangs: false, satisfied: false, livelocks: Vec::new() };
         let mut options = Options { tuning, waits_return: false, most_states: tuning.first_glance };
         let mut decided = match product::search(model, property, options) {
             // A deadlock may be why the run ends early, and would be the better thing to report.
-            Outcome::Fails { whatever_follows: false, .. } => false,
+            Outcome::Fails { end: End::Stops, .. } => false,
             outcome => self.conclude(outcome, model, &mut relay),
         };
         let (mut coverage, mut searched) = (Coverage::default(), false);
@@ -129,13 +149,18 @@ impl Checker for Liveness<'_> {
                 searched = coverage.exhausted || decided;
             }
             if !decided && wanted(&relay, model) {
-                let ends_well = coverage.exhausted && !relay.deadlock && !coverage.aborted;
+                let ends_well = coverage.exhausted && !relay.hangs && !coverage.aborted;
                 options.waits_return = ends_well && tuning.uses(Reduction::StubbornSets);
                 options.most_states = if searched { usize::MAX } else { limit };
                 let outcome = product::search(model, property, options);
                 decided = self.conclude(outcome, model, &mut relay);
             }
             limit = limit.saturating_mul(tuning.turn_growth.max(2));
+        }
+        for (finding, run, loop_start) in std::mem::take(&mut relay.livelocks) {
+            if relay.satisfied || relay.pass_on_cycle(finding, &run, loop_start).is_break() {
+                break;
+            }
         }
         coverage.notes.extend(self.misspelt(model, coverage.exhausted));
         if coverage.aborted {
@@ -150,6 +175,10 @@ impl Checker for Liveness<'_> {
     fn judge(&self, events: &[Event], over: bool) -> Option<Finding> {
         violation(self.property, events, over)
     }
+
+    fn judge_cycle(&self, events: &[Event], loop_start: usize) -> Option<Finding> {
+        endless_violation(self.property, events, loop_start)
+    }
 }
 
 /// Whether the property holds on a model that has been grown, unless that then is incomplete.
@@ -157,6 +186,6 @@ pub(crate) fn holds(model: &mut Model<'_>, property: &Property) -> bool {
     let options =
         Options { tuning: Tuning::default(), waits_return: false, most_states: usize::MAX };
     let outcome = product::search(model, property, options);
-    note_incompleteness(&outcome, model, property);
+    note_incompleteness(&outcome, model);
     matches!(outcome, Outcome::Holds)
 }

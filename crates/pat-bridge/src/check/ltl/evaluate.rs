@@ -38,6 +38,36 @@ impl Property {
         trace
     }
 
+    /// A subformula's value at each event of a run that repeats those from `loop_start` on for ever.
+    /// There must be some. "Until" is the least fixed point round the loop, and "release" the greatest.
+    pub(super) fn trace_cycle(
+        &self,
+        node: usize,
+        events: &[Transfer],
+        loop_start: usize,
+    ) -> Vec<bool> {
+        let next = |at: usize| if at + 1 == events.len() { loop_start } else { at + 1 };
+        let mut all: Vec<Vec<bool>> = Vec::with_capacity(node + 1);
+        for formula in &self.nodes[..=node] {
+            let mut values = vec![matches!(formula, Node::Release(..)); events.len()];
+            // The second time round the loop, each position has seen all of it.
+            for at in (loop_start..events.len()).rev().chain((0..events.len()).rev()) {
+                values[at] = match *formula {
+                    Node::Constant(value) => value,
+                    Node::Atom(atom) => atom.holds(&events[at]),
+                    Node::Not(a) => !all[a][at],
+                    Node::And(a, b) => all[a][at] && all[b][at],
+                    Node::Or(a, b) => all[a][at] || all[b][at],
+                    Node::Next(a) => all[a][next(at)],
+                    Node::Until(a, b) => all[b][at] || all[a][at] && values[next(at)],
+                    Node::Release(a, b) => all[b][at] && (all[a][at] || values[next(at)]),
+                };
+            }
+            all.push(values);
+        }
+        all.swap_remove(node)
+    }
+
     /// Every subformula's value at a position, from those at the next. Without `next`, all the
     /// positions from here on are alike.
     fn values(&self, next: Option<&[Truth]>, atom: impl Fn(&super::Atom) -> Truth) -> Vec<Truth> {

@@ -27,6 +27,22 @@ pub fn violation(property: &Property, events: &[Event], over: bool) -> Option<Fi
     (property.evaluate(&timeline.transfers, over) == Truth::False).then(|| timeline.finding())
 }
 
+/// As [`violation`], for a run that repeats its events from `loop_start` on for ever.
+pub fn endless_violation(
+    property: &Property,
+    events: &[Event],
+    loop_start: usize,
+) -> Option<Finding> {
+    let stem = events[..loop_start].iter().filter_map(position).count();
+    let (transfers, places): (Vec<_>, _) = events.iter().filter_map(position).unzip();
+    if transfers.len() == stem {
+        let note = "the run does not end: it goes round a loop for ever, with no further message";
+        return violation(property, events, true).map(|finding| finding.note(note));
+    }
+    let fails = !property.trace_cycle(property.root, &transfers, stem)[0];
+    fails.then(|| Timeline { property, transfers, places }.endless_finding(stem))
+}
+
 fn position(event: &Event) -> Option<(Transfer, &Location)> {
     let (matched, sender, send, site) = match event {
         Event::Posted { rank, operation } => (false, *rank, operation, &operation.site),
@@ -72,13 +88,45 @@ impl Timeline<'_> {
         finding
     }
 
-    /// For `G f`, the first event at which `f` fails if no other follows the run's.
-    fn trigger(&self) -> Option<usize> {
+    /// For a run that repeats its events from `stem` on.
+    fn endless_finding(&self, stem: usize) -> Finding {
+        let (property, last) = (self.property, self.transfers.len() - 1);
+        let trigger = self.invariant().and_then(|body| {
+            property.trace_cycle(body, &self.transfers, stem).iter().position(|holds| !holds)
+        });
+        let (culprit, verdict) = match trigger {
+            Some(trigger) => (trigger, "what the property demands from here never comes"),
+            None => (stem, "the run repeats from here for ever, and the property fails"),
+        };
+        let (rank, text) = self.describe(culprit);
+        let mut finding =
+            headline(property).at(rank, self.places[culprit], format!("{text}; {verdict}"));
+        for index in self
+            .selection(last, [Some(culprit), Some(stem)])
+            .into_iter()
+            .filter(|index| *index != culprit)
+        {
+            let (rank, text) = self.describe(index);
+            finding = finding.see(rank, self.places[index], text);
+        }
+        finding.note(format!(
+            "the run never ends: it repeats positions {} to {} for ever",
+            stem + 1,
+            last + 1
+        ))
+    }
+
+    /// The `f` of a formula `G f`.
+    fn invariant(&self) -> Option<usize> {
         let nodes = &self.property.nodes;
         let Node::Release(left, body) = nodes[self.property.root] else { return None };
-        let values = self.property.trace(body, &self.transfers, true);
-        let first = values[..self.transfers.len()].iter().position(|value| *value == Truth::False);
-        first.filter(|_| nodes[left] == Node::Constant(false))
+        (nodes[left] == Node::Constant(false)).then_some(body)
+    }
+
+    /// For `G f`, the first event at which `f` fails if no other follows the run's.
+    fn trigger(&self) -> Option<usize> {
+        let values = self.property.trace(self.invariant()?, &self.transfers, true);
+        values[..self.transfers.len()].iter().position(|value| *value == Truth::False)
     }
 
     /// The events up to `last` to show: the `needed`, then the latest, with the mentioned first.

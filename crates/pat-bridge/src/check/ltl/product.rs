@@ -2,37 +2,55 @@
 //!
 //! A run may stop in any state without a forced move, since a library may decline to buffer for
 //! ever, and it then idles. A reduction only ever moves an invisible move to the front of a run,
-//! which leaves the visible events in their order. Accepting cycles are found by merging strongly
-//! connected components as they close (Couvreur's algorithm).
+//! which leaves the visible events in their order. A run that never ends counts if it is fair, so
+//! each strongly connected component is searched for a cycle that is both fair and accepting.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use csp::automaton::Call;
 use csp::{
-    Answer, Conclusion, Enabled, Interrupt, Log, Model, Move, Scope, State, Transfer, digest, drive,
+    Answer, Cause, Conclusion, Enabled, Event, Interrupt, Log, Model, Move, Scope, SearchEnd,
+    State, Transfer, digest, drive,
 };
-use rustc_hash::FxHashMap;
 
 use super::buchi::{Buchi, Obligation, StateId, TooLarge};
+use super::explain::endless_violation;
 use super::formula::Property;
 use crate::check::reduce;
-use crate::check::search::may_end;
+use crate::check::search::{
+    Acceptance, Arrival, Component, Components, Deaf, Departure, Transition, may_end,
+};
 use crate::check::tuning::Tuning;
 
 /// What a search comes to.
 pub enum Outcome {
     Holds,
-    /// This run breaks the property: whatever follows, or else by ending where it does.
+    /// This run breaks the property.
     Fails {
         run: Log,
-        whatever_follows: bool,
+        end: End,
     },
-    /// Only a run that never ends can break it.
-    Cycle,
     TooLarge,
     /// The search met its limit on states.
     Unfinished,
     Interrupted,
+}
+
+/// How a run that breaks the property goes on.
+#[derive(Clone, Copy)]
+pub enum End {
+    /// In any way.
+    Open,
+    Stops,
+    /// It repeats its moves from this one on for ever.
+    Loops(usize),
+}
+
+impl From<SearchEnd> for Outcome {
+    fn from(_: SearchEnd) -> Self {
+        Outcome::Interrupted
+    }
 }
 
 impl From<Interrupt> for Outcome {
@@ -50,27 +68,33 @@ impl From<TooLarge> for Outcome {
 #[derive(Clone, Copy)]
 pub struct Options {
     pub tuning: Tuning,
-    /// Whether no run deadlocks or aborts. Every wait that may return then does return sooner or
+    /// Whether every fair run finishes. Every wait that may return then does return sooner or
     /// later, so buffering at once loses no order of events.
     pub waits_return: bool,
     pub most_states: usize,
 }
 
-/// The eventualities that every edge of some set puts off. `None` is all of them.
-type Postponed = Option<Rc<[Obligation]>>;
+/// What an edge of the product does for the automaton.
+#[derive(Clone)]
+enum Label {
+    /// It has no event. A run of such edges alone is accepted if the automaton `idles`.
+    Silent { idles: bool },
+    /// It has an event, and puts off these eventualities.
+    Event(Rc<[Obligation]>),
+}
 
-fn common(a: Postponed, b: Postponed) -> Postponed {
-    match (a, b) {
-        (Some(a), Some(b)) => Some(a.iter().filter(|o| b.contains(o)).copied().collect()),
-        (a, b) => a.or(b),
-    }
+/// What a cycle with events has to meet.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Goal {
+    SomeEvent,
+    Eventuality(Obligation),
 }
 
 /// An edge of the product.
 struct Branch {
     moves: Vec<Move>,
     target: StateId,
-    postponed: Postponed,
+    label: Label,
 }
 
 /// A state on the current path.
@@ -78,67 +102,43 @@ struct Frame {
     state: State,
     claim: StateId,
     log: (usize, usize),
-    number: usize,
+    /// Of the edge that leads here.
+    entry: Label,
     /// Last first.
     branches: Vec<Branch>,
-    /// The moves that a reduction left out.
-    deferred: Vec<Move>,
+    /// The moves that a reduction left out, until a cycle calls for them.
+    deferred: Option<Vec<Move>>,
 }
-
-/// A strongly connected component that may still grow.
-struct Component {
-    /// The number of its first state.
-    root: usize,
-    entry: Postponed,
-    within: Postponed,
-}
-
-/// The number of a state whose component is complete.
-const CLOSED: usize = usize::MAX;
 
 struct Search<'s, 'm> {
     model: &'s mut Model<'m>,
+    property: &'s Property,
     automaton: Buchi<'s>,
     visible: &'s dyn Fn(&Transfer) -> bool,
     options: Options,
     log: Log,
-    numbers: FxHashMap<u128, usize>,
-    /// By number, the digests of the states in `components`.
-    unclosed: Vec<u128>,
-    components: Vec<Component>,
+    components: Components<Label>,
     stack: Vec<Frame>,
-    accepting_cycle: bool,
 }
 
 /// Looks for a run that breaks the property, in a model that retains what it grows.
 pub fn search(model: &mut Model<'_>, property: &Property, options: Options) -> Outcome {
     let visible = property.visibility();
     let result = drive(model, Scope::Search, |model| {
-        let mut search = Search {
-            model,
-            automaton: Buchi::refuting(property),
-            visible: &visible,
-            options,
-            log: Log::default(),
-            numbers: FxHashMap::default(),
-            unclosed: Vec::new(),
-            components: Vec::new(),
-            stack: Vec::new(),
-            accepting_cycle: false,
-        };
-        search.run()?;
-        Ok(if search.accepting_cycle { Outcome::Cycle } else { Outcome::Holds })
+        let (automaton, (log, components, stack)) = (Buchi::refuting(property), Default::default());
+        Search { model, property, automaton, visible: &visible, options, log, components, stack }
+            .run()
     });
-    result.unwrap_or_else(|early| early)
+    result.err().unwrap_or(Outcome::Holds)
 }
 
 impl Search<'_, '_> {
     fn run(&mut self) -> Result<(), Outcome> {
         let root = State::initial(self.model, &mut self.log)?;
-        self.visit(root, Buchi::INITIAL, None)?;
+        self.visit(root, Buchi::INITIAL, Label::Silent { idles: false })?;
         while let Some(frame) = self.stack.last_mut() {
             let Some(branch) = frame.branches.pop() else {
-                self.retreat();
+                self.retreat()?;
                 continue;
             };
             let mut state = frame.state.clone();
@@ -146,46 +146,47 @@ impl Search<'_, '_> {
             for what in branch.moves {
                 state.apply(self.model, what, &mut self.log)?;
             }
-            self.visit(state, branch.target, branch.postponed)?;
+            self.visit(state, branch.target, branch.label)?;
         }
         Ok(())
     }
 
-    fn fails(&mut self, whatever_follows: bool) -> Outcome {
+    fn fails(&mut self, end: End) -> Outcome {
         self.log.findings.clear();
-        Outcome::Fails { run: std::mem::take(&mut self.log), whatever_follows }
+        Outcome::Fails { run: std::mem::take(&mut self.log), end }
     }
 
-    fn visit(&mut self, mut state: State, claim: StateId, entry: Postponed) -> Result<(), Outcome> {
+    fn visit(&mut self, mut state: State, claim: StateId, entry: Label) -> Result<(), Outcome> {
         if self.automaton.accepts_everything(claim) {
-            return Err(self.fails(true));
+            let counts = state.admit_run(self.model, &mut self.log)?;
+            return if counts { Err(self.fails(End::Open)) } else { Ok(()) };
         }
         self.model.check_budget()?;
         state.settle_quietly(self.model, &mut self.log, self.visible)?;
-        let (key, number) = (digest(&(state.digest(), claim)), self.unclosed.len());
-        match self.numbers.get(&key) {
-            Some(&CLOSED) => return Ok(()),
-            Some(&seen) => return self.close_cycle(seen, entry),
-            None if self.numbers.len() >= self.options.most_states => {
+        match self.components.arrive(digest(&(state.digest(), claim))) {
+            Arrival::Closed => return Ok(()),
+            Arrival::Open(number) => return self.close_cycle(number, entry),
+            Arrival::New if self.components.states_seen() > self.options.most_states => {
                 return Err(Outcome::Unfinished);
             }
-            None => self.model.budget().count_state(),
+            Arrival::New => self.model.budget().count_state(),
         }
-        self.numbers.insert(key, number);
-        self.unclosed.push(key);
-        self.components.push(Component { root: number, entry, within: None });
+        if state.study_long_polls(self.model, &mut self.log, &mut Deaf)? {
+            return Err(self.model.restart(Cause::EndlessPoll).into());
+        }
+
         let moves = state.moves(self.model)?;
         let may_stop = may_end(&moves);
         if may_stop
             && self.automaton.accepts_idling(claim)
             && state.conclusion(self.model) != Conclusion::CutShort
         {
-            return Err(self.fails(false));
+            return Err(self.fails(End::Stops));
         }
         let chosen = self.choose(&state, &moves, may_stop)?;
-        let deferred = reduce::deferred(&moves, &chosen);
-        let branches = self.branches(&state, claim, chosen)?;
-        self.stack.push(Frame { state, claim, log: self.log.mark(), number, branches, deferred });
+        let deferred = reduce::deferred(&state, self.model, &moves, &chosen);
+        let branches = self.branches(&state, claim, reduce::expand(&state, self.model, chosen))?;
+        self.stack.push(Frame { state, claim, log: self.log.mark(), entry, branches, deferred });
         Ok(())
     }
 
@@ -219,18 +220,19 @@ impl Search<'_, '_> {
         chosen: Vec<Vec<Move>>,
     ) -> Result<Vec<Branch>, TooLarge> {
         let mut branches = Vec::with_capacity(chosen.len());
-        // A cycle without events is a run that idles.
-        let silent: Postponed = self.automaton.accepts_idling(claim).then(Rc::default);
+        let silent = Label::Silent { idles: self.automaton.accepts_idling(claim) };
         for moves in chosen.into_iter().rev() {
-            let event = state.transfer(self.model, moves[0]).filter(|event| (self.visible)(event));
-            let Some(event) = event else {
-                branches.push(Branch { moves, target: claim, postponed: silent.clone() });
+            let Some(event) =
+                state.branch_transfer(self.model, &moves).filter(|event| (self.visible)(event))
+            else {
+                branches.push(Branch { moves, target: claim, label: silent.clone() });
                 continue;
             };
             self.model.note_transfer(event);
             for transition in self.automaton.step(claim, event)?.iter().rev() {
-                let (target, postponed) = (transition.target, Some(transition.postponed.clone()));
-                branches.push(Branch { moves: moves.clone(), target, postponed });
+                let (target, label) =
+                    (transition.target, Label::Event(transition.postponed.clone()));
+                branches.push(Branch { moves: moves.clone(), target, label });
             }
         }
         branches.sort_by_key(|b| (self.automaton.accepts_everything(b.target), b.target != claim));
@@ -238,27 +240,67 @@ impl Search<'_, '_> {
     }
 
     /// Takes note of an edge from the current state to one whose component is not complete.
-    fn close_cycle(&mut self, seen: usize, mut postponed: Postponed) -> Result<(), Outcome> {
-        while let Some(merged) = self.components.pop_if(|component| component.root > seen) {
-            postponed = common(postponed, common(merged.entry, merged.within));
+    fn close_cycle(&mut self, number: u32, label: Label) -> Result<(), Outcome> {
+        let Some(mut frame) = self.stack.pop() else { return Ok(()) };
+        self.components.link(number, &self.log.moves[frame.log.0..], label);
+        if let Some(deferred) = frame.deferred.take() {
+            let late = reduce::undeferred(&frame.state, self.model, deferred);
+            frame.branches.extend(self.branches(&frame.state, frame.claim, late)?);
         }
-        if let Some(component) = self.components.last_mut() {
-            component.within = common(component.within.take(), postponed);
-            self.accepting_cycle |= component.within.as_ref().is_some_and(|all| all.is_empty());
-        }
-        // The cycle proviso: round a cycle, a reduction could defer a move for ever.
-        if let Some(mut frame) = self.stack.pop() {
-            let deferred = frame.deferred.drain(..).map(|what| vec![what]).collect();
-            frame.branches.extend(self.branches(&frame.state, frame.claim, deferred)?);
-            self.stack.push(frame);
-        }
+        self.stack.push(frame);
         Ok(())
     }
 
-    fn retreat(&mut self) {
-        let Some(frame) = self.stack.pop() else { return };
-        if self.components.pop_if(|component| component.root == frame.number).is_some() {
-            self.numbers.extend(self.unclosed.drain(frame.number..).map(|key| (key, CLOSED)));
+    fn retreat(&mut self) -> Result<(), Outcome> {
+        let Some(frame) = self.stack.pop() else { return Ok(()) };
+        match self.components.depart() {
+            Departure::Open(number) => {
+                let before = self.stack.last().map_or(0, |parent| parent.log.0);
+                self.components.link(number, &self.log.moves[before..frame.log.0], frame.entry);
+                Ok(())
+            }
+            Departure::Closed(transitions) if transitions.is_empty() => Ok(()),
+            Departure::Closed(transitions) => self.study(&frame, &transitions),
         }
+    }
+
+    /// Looks for a fair cycle that the automaton accepts, in the component that begins at `first`.
+    fn study(&mut self, first: &Frame, transitions: &[Transition<Label>]) -> Result<(), Outcome> {
+        if first.state.premature_end(self.model) == Some(Conclusion::CutShort) {
+            return Ok(());
+        }
+        let postponed = transitions.iter().flat_map(|one| match &one.label {
+            Label::Event(postponed) => &postponed[..],
+            Label::Silent { .. } => &[],
+        });
+        let eventualities: BTreeSet<Obligation> = postponed.copied().collect();
+        let idling = |label: &Label| {
+            matches!(label, Label::Silent { idles: true })
+                .then(|| Acceptance::<Goal> { due: Vec::new(), done: Vec::new() })
+        };
+        let active = |label: &Label| {
+            let Label::Event(postponed) = label else {
+                return Some(Acceptance { due: vec![Goal::SomeEvent], done: Vec::new() });
+            };
+            let (due, done): (Vec<_>, Vec<_>) =
+                eventualities.iter().partition(|one| postponed.contains(one));
+            let goals = |some: Vec<Obligation>| some.into_iter().map(Goal::Eventuality);
+            Some(Acceptance {
+                due: goals(due).collect(),
+                done: goals(done).chain([Goal::SomeEvent]).collect(),
+            })
+        };
+
+        self.log.rewind(first.log);
+        let component = Component::new((&first.state, &self.log), transitions, self.model)?;
+        let found = match component.lasso(self.model, idling)? {
+            None => component.lasso(self.model, active)?,
+            found => found,
+        };
+        let Some(lasso) = found else { return Ok(()) };
+        let fails =
+            |events: &[Event], start| endless_violation(self.property, events, start).is_some();
+        let lasso = lasso.shortened(self.model, fails)?;
+        Err(Outcome::Fails { run: lasso.run, end: End::Loops(lasso.loop_start) })
     }
 }

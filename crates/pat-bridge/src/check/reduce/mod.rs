@@ -52,11 +52,36 @@ fn could_show(state: &State, moves: &[Move], visible: &dyn Fn(&Transfer) -> bool
     })
 }
 
-/// The moves that no branch takes alone.
-pub fn deferred(moves: &[Enabled], branches: &[Vec<Move>]) -> Vec<Move> {
+/// Turns each "not yet" that leads into a chain of polls into the branches that it stands for.
+pub fn expand(state: &State, model: &Model<'_>, chosen: Vec<Vec<Move>>) -> Vec<Vec<Move>> {
+    if !chosen.iter().any(|branch| branch[0].is_miss()) {
+        return chosen;
+    }
+    let expanded = |branch: Vec<Move>| match branch[..] {
+        [what] => state.expand(model, what),
+        _ => vec![branch],
+    };
+    chosen.into_iter().flat_map(expanded).collect()
+}
+
+/// The moves that no branch takes alone, or `None` if [`undeferred`] would have nothing to add.
+pub fn deferred(
+    state: &State,
+    model: &Model<'_>,
+    moves: &[Enabled],
+    chosen: &[Vec<Move>],
+) -> Option<Vec<Move>> {
     let mut taken: Vec<Move> =
-        branches.iter().filter(|branch| branch.len() == 1).map(|b| b[0]).collect();
+        chosen.iter().filter(|branch| branch.len() == 1).map(|b| b[0]).collect();
     taken.sort_unstable();
     let moves = moves.iter().map(|enabled| enabled.what);
-    moves.filter(|what| taken.binary_search(what).is_err()).collect()
+    let deferred: Vec<Move> = moves.filter(|what| taken.binary_search(what).is_err()).collect();
+    (!deferred.is_empty() || !state.idle_laps(model).is_empty()).then_some(deferred)
+}
+
+/// The branches to add at a state that closes a cycle. This is the cycle proviso: round a cycle, a
+/// reduction could defer a move for ever.
+pub fn undeferred(state: &State, model: &Model<'_>, deferred: Vec<Move>) -> Vec<Vec<Move>> {
+    let branches = deferred.into_iter().flat_map(|what| state.expand(model, what));
+    branches.chain(state.idle_laps(model)).collect()
 }

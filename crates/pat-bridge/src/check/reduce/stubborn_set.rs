@@ -19,7 +19,7 @@
 //! Past a deadlock only optional moves are left. Buffering more never hides a fault, so any one
 //! rank's moves will do.
 
-use csp::automaton::{Call, NodeId, Step, Until};
+use csp::automaton::{Call, Step, Until};
 use csp::operation::Pattern;
 use csp::{Answer, Enabled, Model, Move, Obstacle, Rank, Sought, State, Transfer};
 use rustc_hash::FxHashSet;
@@ -35,7 +35,7 @@ pub fn smallest(
     visible: &dyn Fn(&Transfer) -> bool,
 ) -> Option<Vec<Move>> {
     let hidden = |model: &Model<'_>, set: &[Enabled]| {
-        !set.iter().filter_map(|enabled| state.transfer(model, enabled.what)).any(|t| visible(&t))
+        !set.iter().any(|enabled| state.shows(model, enabled.what, visible))
     };
     let forced = moves.iter().take_while(|enabled| enabled.forced).count();
     let seeds = if forced == 0 { moves } else { &moves[..forced] };
@@ -161,28 +161,49 @@ impl<'a, 'm> Closure<'a, 'm> {
             let sought = Sought { receiver: rank, pattern: receive.pattern, ready: true };
             self.model.senders(sought).into_iter().for_each(|sender| self.expect(sender, sought));
         }
-        let Some(node) = self.state.node(rank) else { return };
-        self.widen(rank, node);
-        self.model.fellow_polls(node).iter().for_each(|poll| self.widen(rank, *poll));
+        let Some(call) = self.state.call(self.model, rank) else { return };
+        let (own, others) = (self.needs(rank, call), self.state.other_polls(self.model, rank));
+        self.widen(rank, own);
+        others.iter().for_each(|poll| self.widen(rank, self.needs(rank, poll)));
     }
 
-    /// Adds what could give the call at one of a rank's nodes a new answer.
-    fn widen(&mut self, rank: Rank, node: NodeId) {
-        match &self.model.node(node).call {
-            Call::Probe(probe) => self.watch(rank, probe.pattern, usize::MAX),
+    fn needs(&self, rank: Rank, call: &Call) -> Needs {
+        match call {
+            Call::Probe(probe) => Needs::Message(probe.pattern),
             Call::Wait(wait) => {
                 let obstacles = wait
                     .slots
                     .iter()
                     .filter_map(|slot| self.state.obstacle(self.model, rank, *slot));
-                let obstacles: Vec<Obstacle> = obstacles.collect();
-                if wait.until != Until::All {
-                    obstacles.into_iter().for_each(|obstacle| self.add(obstacle));
-                } else if !obstacles.iter().any(|obstacle| self.seen.contains(obstacle)) {
-                    obstacles.into_iter().take(1).for_each(|obstacle| self.add(obstacle));
+                if wait.until == Until::All {
+                    Needs::All(obstacles.collect())
+                } else {
+                    Needs::Any(obstacles.collect())
                 }
             }
-            _ => {}
+            _ => Needs::Any(Vec::new()),
         }
     }
+
+    /// Adds what could give one of a rank's calls a new answer.
+    fn widen(&mut self, rank: Rank, needs: Needs) {
+        match needs {
+            Needs::Message(pattern) => self.watch(rank, pattern, usize::MAX),
+            Needs::Any(obstacles) => obstacles.into_iter().for_each(|obstacle| self.add(obstacle)),
+            Needs::All(obstacles)
+                if obstacles.iter().any(|obstacle| self.seen.contains(obstacle)) => {}
+            Needs::All(obstacles) => {
+                obstacles.into_iter().take(1).for_each(|obstacle| self.add(obstacle))
+            }
+        }
+    }
+}
+
+/// What a call needs for an answer that it does not have yet.
+enum Needs {
+    Message(Pattern),
+    /// That one of these is overcome.
+    Any(Vec<Obstacle>),
+    /// That all of them are, so it is enough to watch one.
+    All(Vec<Obstacle>),
 }

@@ -71,6 +71,17 @@ impl Symmetry {
         (self.permuter, self.assumed) = Default::default();
     }
 
+    /// Whether a move is of a kind that can stand for its swapped image.
+    pub fn thins(what: Move) -> bool {
+        choice(what).is_some()
+    }
+
+    /// Assumes no symmetry any more, and orders a restart.
+    pub fn give_up(&mut self, model: &mut Model<'_>) -> Interrupt {
+        self.attempts = 0;
+        model.restart(Cause::Asymmetry)
+    }
+
     /// Drops each branch that is the swapped image of the one before it.
     pub fn thin(&mut self, state: &State, model: &Model<'_>, branches: &mut Vec<Vec<Move>>) {
         let mut previous = None;

@@ -1,10 +1,10 @@
 //! The moves to take while ranks wait on windows, where the reductions for messages do not apply.
 //!
-//! A lock or an atomic operation without a rival commutes with every other move, so all such
-//! are taken in a row. A rank that leaves `MPI_Win_lock` early only to wait for the same lock again might as
-//! well have stayed.
+//! A lock or an atomic operation without a rival commutes with every other move, so all such are
+//! taken in a row. So does resuming a rank that polls a window. A rank that leaves `MPI_Win_lock`
+//! early only to wait for the same lock again might as well have stayed.
 
-use csp::{Enabled, Interrupt, Model, Move, State};
+use csp::{Enabled, Interrupt, Model, Move, State, WindowMove};
 
 pub fn branches(
     state: &State,
@@ -12,6 +12,10 @@ pub fn branches(
     moves: &[Enabled],
 ) -> Result<Vec<Vec<Move>>, Interrupt> {
     let moves = moves.iter().map(|enabled| enabled.what);
+    let resumes = |what: &Move| matches!(what, Move::Window { what: WindowMove::Resume, .. });
+    if let Some(resumption) = moves.clone().find(resumes) {
+        return Ok(vec![vec![resumption]]);
+    }
     let unrivalled: Vec<Move> =
         moves.clone().filter(|what| state.is_unrivalled(model, *what)).collect();
     if !unrivalled.is_empty() {

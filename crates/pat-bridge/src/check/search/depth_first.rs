@@ -1,29 +1,29 @@
-//! The exhaustive search. Tarjan's algorithm finds the cycles of states as it goes.
+//! The exhaustive search, for faults, deadlocks and livelocks.
 
-use csp::{Answer, Interrupt, Move, SearchEnd, State};
-use rustc_hash::FxHashMap;
+use csp::{Answer, Cause, Conclusion, Interrupt, Model, Move, SearchEnd, State};
 
+use super::components::{Arrival, Components, Departure, Transition};
+use super::cycles::{Acceptance, Component};
+use super::lasso::Lasso;
 use super::space::may_end;
 use super::{Space, Status, Strategy};
 use crate::check::reduce::{self, Symmetry};
 
-/// The number of a state whose strongly connected component has been searched to its end.
-const CLOSED: u32 = u32::MAX;
-
 /// A state on the current path.
 struct Frame {
-    /// Given up with the last branch, unless a cycle may call for the deferred moves.
+    /// Given up with the last branch, unless a cycle may call for the deferred ones.
     state: Option<State>,
+    /// An equal state, once a cycle has come back to it.
+    recurred: Option<Box<State>>,
     log: (usize, usize),
     /// The branches still to take, last first. A branch is one move, or a few that go together.
     branches: Vec<Vec<Move>>,
     /// How many have been taken.
     taken: usize,
-    /// The moves that a reduction left out.
-    deferred: Vec<Move>,
-    /// Its place in `unclosed`, and the lowest such place that it is known to reach.
-    number: u32,
-    lowest: u32,
+    /// The moves that a reduction left out, until a cycle calls for them.
+    deferred: Option<Vec<Move>>,
+    /// Whether symmetry has dropped some of its branches.
+    thinned: bool,
     /// Whether a run is known to be able to leave its component, or to end in it.
     escapes: bool,
 }
@@ -33,20 +33,16 @@ pub struct DepthFirst<'s> {
     pub symmetry: Option<&'s mut Symmetry>,
     /// The search ends when it would need more states than this.
     pub most_states: usize,
-    /// By digest, for every state seen.
-    numbers: FxHashMap<u128, u32>,
-    /// Tarjan's stack: the digests of the states whose component is not closed.
-    unclosed: Vec<u128>,
+    /// A transition's label says whether its state was thinned.
+    components: Components<bool>,
     stack: Vec<Frame>,
-    /// Whether some state has no way to an end.
-    pub endless: bool,
     /// Whether some run comes back to a state.
     pub cyclic: bool,
 }
 
 impl Strategy for DepthFirst<'_> {
     fn step(&mut self, space: &mut Space<'_, '_>) -> Result<Status, SearchEnd> {
-        if self.numbers.is_empty() {
+        if self.states_seen() == 0 {
             let root = space.take(space.root.0.clone(), space.root.1, &[])?;
             self.visit(space, root)?;
         } else {
@@ -61,31 +57,26 @@ impl<'s> DepthFirst<'s> {
         Self {
             symmetry,
             most_states,
-            numbers: FxHashMap::default(),
-            unclosed: Vec::new(),
+            components: Components::default(),
             stack: Vec::new(),
-            endless: false,
             cyclic: false,
         }
     }
 
     pub fn states_seen(&self) -> usize {
-        self.numbers.len()
+        self.components.states_seen()
     }
 
     /// Those that are not on the current path. A long run alone is no large search.
     pub fn states_left(&self) -> usize {
-        self.numbers.len() - self.stack.len()
+        self.states_seen() - self.stack.len()
     }
 
     /// Takes the next branch of the latest state, or leaves that state.
     fn advance(&mut self, space: &mut Space<'_, '_>) -> Result<(), SearchEnd> {
         let Some(frame) = self.stack.last_mut() else { return Ok(()) };
-        let Some(branch) = frame.branches.pop() else {
-            self.retreat();
-            return Ok(());
-        };
-        let last = frame.branches.is_empty() && frame.deferred.is_empty();
+        let Some(branch) = frame.branches.pop() else { return self.retreat(space) };
+        let last = frame.branches.is_empty() && frame.deferred.is_none();
         let state = if last { frame.state.take() } else { frame.state.clone() };
         let state = state.expect("a frame with branches has its state");
         // Once a first value of an input has shown no fault, the next ones run side by side.
@@ -98,62 +89,127 @@ impl<'s> DepthFirst<'s> {
     }
 
     fn visit(&mut self, space: &mut Space<'_, '_>, state: State) -> Result<(), SearchEnd> {
-        let (digest, number) = (state.digest(), self.unclosed.len() as u32);
-        if let Some(&seen) = self.numbers.get(&digest) {
-            self.revisit(seen);
-            return Ok(());
+        match self.components.arrive(state.digest()) {
+            Arrival::New if self.states_seen() > self.most_states => {
+                return Err(SearchEnd::Satisfied);
+            }
+            Arrival::New => return self.enter(space, state),
+            Arrival::Open(number) => self.close_cycle(space, state, number),
+            Arrival::Closed => {
+                self.stack.iter_mut().rev().take(1).for_each(|frame| frame.escapes = true)
+            }
         }
-        if self.numbers.len() >= self.most_states {
-            return Err(SearchEnd::Satisfied);
-        }
-        self.numbers.insert(digest, number);
-        self.unclosed.push(digest);
-        space.model.budget().count_state();
+        Ok(())
+    }
 
-        let moves = space.moves(&state)?;
-        let mut branches = space.branches(&state, &moves)?;
-        if let Some(symmetry) = &mut self.symmetry {
-            symmetry.thin(&state, space.model, &mut branches);
+    fn enter(&mut self, space: &mut Space<'_, '_>, state: State) -> Result<(), SearchEnd> {
+        space.model.budget().count_state();
+        if state.study_long_polls(space.model, space.log, space.observer)? {
+            return Err(space.model.restart(Cause::EndlessPoll).into());
         }
-        let deferred = reduce::deferred(&moves, &branches);
+        let moves = space.moves(&state)?;
+        let mut chosen = space.choose(&state, &moves)?;
+        let count = chosen.len();
+        if let Some(symmetry) = &mut self.symmetry {
+            symmetry.thin(&state, space.model, &mut chosen);
+        }
+        let (thinned, deferred) =
+            (chosen.len() < count, reduce::deferred(&state, space.model, &moves, &chosen));
+        let mut branches = reduce::expand(&state, space.model, chosen);
         branches.reverse();
+        let (log, escapes) = (space.log.mark(), may_end(&moves));
         self.stack.push(Frame {
             state: Some(state),
-            log: space.log.mark(),
+            recurred: None,
+            log,
             branches,
             taken: 0,
             deferred,
-            number,
-            lowest: number,
-            escapes: may_end(&moves),
+            thinned,
+            escapes,
         });
         Ok(())
     }
 
-    fn revisit(&mut self, number: u32) {
+    /// The latest branch has led to a state from which the run can come back.
+    fn close_cycle(&mut self, space: &mut Space<'_, '_>, state: State, number: u32) {
         let Some(frame) = self.stack.last_mut() else { return };
-        if number == CLOSED {
-            frame.escapes = true;
-        } else {
-            self.cyclic = true;
-            frame.lowest = frame.lowest.min(number);
-            // The cycle proviso: round a cycle, a reduction could defer a move for ever.
-            frame.branches.extend(frame.deferred.drain(..).map(|what| vec![what]));
+        self.cyclic = true;
+        self.components.link(number, &space.log.moves[frame.log.0..], frame.thinned);
+        if let (Some(deferred), Some(source)) = (frame.deferred.take(), &frame.state) {
+            frame.branches.extend(reduce::undeferred(source, space.model, deferred));
+        }
+        // A component is studied from its first state, to which some cycle is bound to come back.
+        if let Some(depth) = self.components.depth(number) {
+            self.stack[depth].recurred.get_or_insert_with(|| Box::new(state));
         }
     }
 
-    fn retreat(&mut self) {
-        let Some(frame) = self.stack.pop() else { return };
-        let closes = frame.lowest == frame.number;
-        if closes {
-            self.endless |= !frame.escapes;
-            for digest in self.unclosed.drain(frame.number as usize..) {
-                self.numbers.insert(digest, CLOSED);
+    fn retreat(&mut self, space: &mut Space<'_, '_>) -> Result<(), SearchEnd> {
+        let Some(frame) = self.stack.pop() else { return Ok(()) };
+        match (self.components.depart(), self.stack.last_mut()) {
+            (Departure::Open(number), parent) => {
+                let parent = parent.expect("the first state closes its component");
+                parent.escapes |= frame.escapes;
+                self.components.link(
+                    number,
+                    &space.log.moves[parent.log.0..frame.log.0],
+                    parent.thinned,
+                );
+                Ok(())
+            }
+            (Departure::Closed(transitions), parent) => {
+                parent.into_iter().for_each(|parent| parent.escapes = true);
+                if transitions.is_empty() { Ok(()) } else { self.study(space, frame, &transitions) }
             }
         }
-        if let Some(parent) = self.stack.last_mut() {
-            parent.escapes |= closes || frame.escapes;
-            parent.lowest = parent.lowest.min(frame.lowest);
+    }
+
+    /// Reports a livelock in the component that begins at `first`, if it has one.
+    fn study(
+        &mut self,
+        space: &mut Space<'_, '_>,
+        first: Frame,
+        transitions: &[Transition<bool>],
+    ) -> Result<(), SearchEnd> {
+        let root = first.recurred.expect("a cycle has come back to it");
+        // That the others wait for ever for a rank that has failed is no fault of theirs.
+        if let Some(conclusion) = root.premature_end(space.model) {
+            space.coverage.aborted |= conclusion == Conclusion::Aborted;
+            return Ok(());
+        }
+        // A fair run gives each worker its turn, which a cycle through one of them does not show.
+        let stands_in = |one: &Transition<bool>| one.label && Symmetry::thins(one.moves[0]);
+        if let Some(symmetry) = self.symmetry.as_mut().filter(|_| transitions.iter().any(stands_in))
+        {
+            return Err(symmetry.give_up(space.model).into());
+        }
+        space.log.rewind(first.log);
+        let component = Component::new((&root, space.log), transitions, space.model)?;
+        let any = |_: &bool| Some(Acceptance::<()> { due: Vec::new(), done: Vec::new() });
+        let Some(mut lasso) = component.lasso(space.model, any)? else {
+            if !first.escapes {
+                space.model.note_incompleteness(
+                    "some runs never end: the ranks go round a cycle that has no way out, and that \
+                     keeps one of them waiting for a lock or a message",
+                );
+            }
+            return Ok(());
+        };
+        space.coverage.finished = true;
+        let explain = |lasso: &Lasso, model: &Model<'_>| {
+            lasso.state.explain_cycle(model, lasso.events(), lasso.loop_event)
+        };
+        if space.observer.wants(&explain(&lasso, space.model)) {
+            lasso = lasso.shortened(space.model, |_, _| true)?;
+        }
+        match space
+            .observer
+            .found_cycle(explain(&lasso, space.model), &lasso.run, lasso.loop_start)
+            .is_break()
+        {
+            true => Err(SearchEnd::Satisfied),
+            false => Ok(()),
         }
     }
 }

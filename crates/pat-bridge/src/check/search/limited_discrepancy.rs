@@ -8,6 +8,7 @@ use csp::{Move, SearchEnd, State};
 use rustc_hash::FxHashMap;
 
 use super::{Space, Status, Strategy};
+use crate::check::reduce;
 
 struct Branch {
     state: State,
@@ -40,8 +41,9 @@ impl Strategy for LimitedDiscrepancy {
         }
         self.seen.insert(digest, departures);
         let enabled = space.moves(&state)?;
+        let chosen = space.choose(&state, &enabled)?;
         // The default goes on the stack first, so that the departures from it are tried before.
-        for (index, moves) in space.branches(&state, &enabled)?.into_iter().enumerate() {
+        for (index, moves) in reduce::expand(&state, space.model, chosen).into_iter().enumerate() {
             let Some(departures) = departures.checked_sub((index > 0).into()) else { break };
             self.stack.push(Branch {
                 state: state.clone(),

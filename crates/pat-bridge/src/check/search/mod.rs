@@ -1,15 +1,21 @@
 //! Strategies: the orders in which a model's states are visited. They see states and moves, never
 //! MPI calls.
 
+mod components;
+mod cycles;
 mod depth_first;
+mod lasso;
 mod limited_discrepancy;
 mod space;
+mod streett;
 
 use csp::SearchEnd;
 
+pub use self::components::{Arrival, Components, Departure, Transition};
+pub use self::cycles::{Acceptance, Component};
 pub use self::depth_first::DepthFirst;
 pub use self::limited_discrepancy::LimitedDiscrepancy;
-pub use self::space::{Space, may_end};
+pub use self::space::{Deaf, Space, may_end};
 
 /// A walk over the states below a [`Space`]'s root. A restart drops it, and begins a new one.
 pub trait Strategy {

@@ -1,6 +1,10 @@
 //! The reduced state space, as every strategy sees it.
 
-use csp::{Coverage, Enabled, Interrupt, Log, Model, Move, Observer, SearchEnd, State, Transfer};
+use std::ops::ControlFlow;
+
+use csp::{
+    Coverage, Enabled, Finding, Interrupt, Log, Model, Move, Observer, SearchEnd, State, Transfer,
+};
 
 use crate::check::reduce;
 use crate::check::tuning::Tuning;
@@ -45,13 +49,26 @@ impl Space<'_, '_> {
         Ok(moves)
     }
 
-    /// The branches that the reductions leave of those moves.
-    pub fn branches(
+    /// What the reductions leave of those moves, before it is [expanded](reduce::expand).
+    pub fn choose(
         &mut self,
         state: &State,
         moves: &[Enabled],
     ) -> Result<Vec<Vec<Move>>, Interrupt> {
         reduce::branches(state, self.model, moves, self.tuning, self.visible)
+    }
+}
+
+/// The observer for a search whose findings nobody needs.
+pub struct Deaf;
+
+impl Observer for Deaf {
+    fn found(&mut self, _: Finding, _: &Log) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    fn wants(&self, _: &Finding) -> bool {
+        false
     }
 }
 

@@ -15,6 +15,11 @@ impl Call<'_, '_> {
         std::mem::replace(made, *made + 1)
     }
 
+    /// Whether the inputs come from a witness, and so are concrete.
+    pub fn replays_inputs(&self) -> bool {
+        self.interpreter.world.replay.is_some()
+    }
+
     /// In a replay, the witness's value for an input of a rank, or of the program's arguments.
     pub fn replayed_input(&self, owner: Option<Rank>, index: usize) -> Option<&Input> {
         self.interpreter.world.replay.as_ref()?.inputs.get(&owner)?.get(index)

@@ -28,7 +28,7 @@ impl<'j> Call<'_, 'j> {
 
     /// Whether this is a concrete run that follows a witness.
     pub fn is_replay(&self) -> bool {
-        self.interpreter.world.replay.is_some()
+        self.interpreter.world.replay.as_ref().is_some_and(|replay| !replay.abstracted)
     }
 
     /// Whether the rank runs on another thread, where only local shims run and nothing is shared.

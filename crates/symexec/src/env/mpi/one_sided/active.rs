@@ -169,7 +169,6 @@ fn end_exposure(call: &mut Call, polls: bool) -> Result<Flow> {
     };
     if polls {
         call.address_argument(1)?;
-        call.note_polling();
     }
     let slot = slot.unwrap_or_else(|| {
         let slot = call.new_request(None);

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use csp::Rank;
 use csp::window::{Reach, Right, Synchronization};
-use csp::{POLL_BOUND, Rank};
 
 use super::epoch::{AccessEpoch, assertions, require_ended, unopened};
 use super::window::Window;
@@ -47,9 +47,7 @@ fn acquire(
         call.break_promise("no_locks")?;
     }
     call.note_assumption("a flush or an unlock waits for its lock, even with nothing to complete");
-    call.note_assumption(&format!(
-        "a rank repeats an access to unchanged windows at most {POLL_BOUND} times in a row while the run could go on otherwise"
-    ));
+
     let flow = match window.locks_matter && given & MODE_NOCHECK == 0 {
         true => window.wait(call, Synchronization::Acquire { right, targets }),
         false => success(),

@@ -3,7 +3,7 @@
 //! Each of them runs twice where it has to ask the model: once to block, and once with the outcome.
 
 use csp::automaton::{self, Completion, Outcome, Step, Until, Wait};
-use csp::{Kind, POLL_BOUND, Slot};
+use csp::{Kind, Slot};
 
 use crate::env::mpi::collectives::fold::fold_and_return;
 use crate::env::mpi::constants::{ERR_IN_STATUS, ERR_REQUEST, REQUEST_NULL, SUCCESS, UNDEFINED};
@@ -106,9 +106,14 @@ impl List {
             complete.iter().for_each(|(_, slot)| call.announce(*slot));
             active().map(|(_, slot)| slot).collect()
         };
-        if polls {
-            call.note_polling();
-        }
+        // A test cannot say "not yet" of what the rank knows to be complete, so it is a wait.
+        // A replay takes any answer that a witness gives.
+        let requests = &call.mpi().requests;
+        let known =
+            |slot: &Slot| matches!(requests.progress(*slot), Progress::Posted(Purpose::Known(_)));
+        let sure =
+            if until == Until::All { slots.iter().all(known) } else { slots.iter().any(known) };
+        let polls = polls && (!sure || call.is_replay());
         let wait = Wait { site: call.site(), slots, until, polls };
         Ok(Stage::Blocked(Flow::Block(automaton::Call::Wait(wait), Continuation::new(again))))
     }
@@ -148,14 +153,6 @@ impl List {
             call,
             failure.map_or(SUCCESS, |class| if many { ERR_IN_STATUS } else { class }),
         )
-    }
-}
-
-impl Call<'_, '_> {
-    pub(in crate::env::mpi) fn note_polling(&mut self) {
-        self.note_assumption(&format!(
-            "a test or probe says \"not yet\" at most {POLL_BOUND} times in a row while the run could go on otherwise"
-        ));
     }
 }
 

@@ -66,9 +66,7 @@ fn probe(call: &mut Call) -> Result<Flow> {
     let found = match (call.pattern(&communicator, 0)?, call.outcome()) {
         (None, _) => Some((Status::OF_PROC_NULL, MESSAGE_NO_PROC)),
         (Some(pattern), None) => {
-            if polls {
-                call.note_polling()
-            } else {
+            if !polls {
                 call.set_status(place, 0, &Status::BLANK)?
             }
             let blocked =

@@ -1,0 +1,50 @@
+//! Seeing that a run has come back to a state, where equal rank states are not one node.
+
+use super::{Model, State};
+use crate::automata::Retention;
+use crate::vocabulary::digest;
+
+impl State {
+    /// As [`State::digest`], but by what the ranks hold rather than by the numbers of their nodes.
+    pub fn fingerprint(&self, model: &mut Model<'_>) -> u128 {
+        let processes = self.processes.iter().enumerate().map(|(rank, process)| {
+            let rank_state = model.automata.fingerprint_copy(process.edge.target);
+            digest(&(
+                rank,
+                rank_state,
+                &process.edge.steps[process.step..],
+                process.requests_digest(),
+            ))
+        });
+        processes.fold(self.digest_without_processes(), u128::wrapping_add)
+    }
+}
+
+/// After each so many rounds of moves, a state is compared with an earlier one.
+const LAP: usize = 64;
+
+/// Before the first choice that takes fingerprints, so only one round in so many is compared.
+const SPARING: usize = 1024;
+
+/// Brent's cycle detection, over the rounds in which a state settles.
+#[derive(Default)]
+pub struct Landmark(Option<u128>);
+
+impl Landmark {
+    /// Whether the state after so many rounds is one from before.
+    pub fn recurs(&mut self, state: &State, model: &mut Model<'_>, rounds: usize) -> bool {
+        let since_mark = rounds - (1 << rounds.ilog2());
+        let here = match model.retention() {
+            Retention::Automata if rounds.is_multiple_of(LAP) => state.digest(),
+            Retention::Nothing if rounds >= 4 * SPARING && since_mark <= rounds / SPARING => {
+                state.fingerprint(model)
+            }
+            _ => return false,
+        };
+        let recurs = self.0 == Some(here);
+        if since_mark == 0 {
+            self.0 = Some(here);
+        }
+        recurs
+    }
+}
