@@ -8,7 +8,7 @@
 // check: -n 2 -DUNKNOWN --ltl 'F recv(0,1)' => unknown
 // check: -n 2 -DUNKNOWN --ltl 'G !send(0,1)' => violation ltl
 // check: -n 2 -DCHAT --ltl 'G(send(1,0,tag=1) -> F recv(0,1,tag=1))' => verified
-// check: -n 2 -DCHAT --ltl 'F recv(0,1,tag=0)' => unknown
+// check: -n 2 -DCHAT --ltl 'F recv(0,1,tag=0)' => violation ltl
 #include <mpi.h>
 #include <mpisv.h>
 

@@ -81,6 +81,11 @@ impl Duties {
         &self.done
     }
 
+    /// Drops what is due on one basis.
+    pub fn waive(&mut self, basis: Basis) {
+        self.due.retain(|(_, own)| *own != basis);
+    }
+
     /// Whether a cycle of those moves is fair.
     pub fn are_met(&self) -> bool {
         self.due.iter().all(|(duty, _)| self.done.contains(duty))

@@ -53,9 +53,15 @@ impl<'w, 'j> Collector<'w, 'j> {
         (self.confirmed, self.doubt)
     }
 
-    fn replay(&self, run: &Log, goal: Option<&Finding>, loop_start: Option<usize>) -> Result<(Witness, Replay), String> {
+    fn replay(
+        &self,
+        run: &Log,
+        goal: Option<&Finding>,
+        loop_start: Option<usize>,
+    ) -> Result<(Witness, Replay), String> {
         let world = &mut *self.world.borrow_mut();
-        let inputs = world.histories.solve(&run.histories, goal, &mut world.terms, &mut world.solver)?;
+        let inputs =
+            world.histories.solve(&run.histories, goal, &mut world.terms, &mut world.solver)?;
         let moves = run.moves.iter().filter(|what| is_replayed(what));
         let mut witness = Witness { inputs, moves: moves.copied().collect() };
         if let Some((stem, round)) = loop_start.map(|start| run.moves.split_at(start)) {

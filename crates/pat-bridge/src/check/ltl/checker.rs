@@ -11,7 +11,7 @@ use super::buchi::MOST_TRANSITIONS;
 use super::explain::{endless_violation, headline, violation};
 use super::formula::{Atom, Property};
 use super::product::{self, End, Options, Outcome};
-use crate::check::driver::Safety;
+use crate::check::driver::{Safety, Searched};
 use crate::check::search::Deaf;
 use crate::check::tuning::{Reduction, Tuning};
 
@@ -25,8 +25,7 @@ pub struct Liveness<'p> {
 /// Passes findings on, and remembers what bears on the searches.
 struct Relay<'o> {
     observer: &'o mut dyn Observer,
-    /// Whether some run deadlocks or never ends.
-    hangs: bool,
+    deadlock: bool,
     satisfied: bool,
     /// The livelocks that have been found. They wait until the property is decided, since a cycle that
     /// breaks it is the better thing to report.
@@ -55,7 +54,6 @@ impl Observer for Relay<'_> {
     }
 
     fn found_cycle(&mut self, finding: Finding, run: &Log, loop_start: usize) -> ControlFlow<()> {
-        self.hangs = true;
         if finding.kind != Kind::Livelock {
             return self.pass_on_cycle(finding, run, loop_start);
         }
@@ -68,7 +66,7 @@ impl Observer for Relay<'_> {
     }
 
     fn found(&mut self, finding: Finding, run: &Log) -> ControlFlow<()> {
-        self.hangs |= finding.kind == Kind::Deadlock;
+        self.deadlock |= finding.kind == Kind::Deadlock;
         let flow = self.observer.found(finding, run);
         self.satisfied |= flow.is_break();
         flow
@@ -130,26 +128,28 @@ impl Checker for Liveness<'_> {
         let (property, tuning) = (self.property, self.tuning);
         tuning.prepare(model);
         model.record_usage();
-        let mut relay = Relay { observer, hangs: false, satisfied: false, livelocks: Vec::new() };
+        let mut relay =
+            Relay { observer, deadlock: false, satisfied: false, livelocks: Vec::new() };
         let mut options = Options { tuning, waits_return: false, most_states: tuning.first_glance };
         let mut decided = match product::search(model, property, options) {
             // A deadlock may be why the run ends early, and would be the better thing to report.
             Outcome::Fails { end: End::Stops, .. } => false,
             outcome => self.conclude(outcome, model, &mut relay),
         };
-        let (mut coverage, mut searched) = (Coverage::default(), false);
+        let (mut coverage, mut cyclic, mut searched) = (Coverage::default(), false, false);
         let mut limit = tuning.first_turn;
         let wanted =
             |relay: &Relay<'_>, model: &Model<'_>| !relay.satisfied && model.check_budget().is_ok();
         while !(searched && decided) && wanted(&relay, model) {
             if !searched {
                 let most_states = if decided { usize::MAX } else { limit };
-                coverage =
-                    Safety::new(tuning).search(model, &mut relay, most_states, &|_| false).coverage;
+                Searched { coverage, cyclic } =
+                    Safety::new(tuning).search(model, &mut relay, most_states, &|_| false);
                 searched = coverage.exhausted || decided;
             }
             if !decided && wanted(&relay, model) {
-                let ends_well = coverage.exhausted && !relay.hangs && !coverage.aborted;
+                let ends_well =
+                    coverage.exhausted && !relay.deadlock && !cyclic && !coverage.aborted;
                 options.waits_return = ends_well && tuning.uses(Reduction::StubbornSets);
                 options.most_states = if searched { usize::MAX } else { limit };
                 let outcome = product::search(model, property, options);

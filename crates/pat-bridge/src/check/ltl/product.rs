@@ -10,8 +10,8 @@ use std::rc::Rc;
 
 use csp::automaton::Call;
 use csp::{
-    Answer, Cause, Conclusion, Enabled, Event, Interrupt, Log, Model, Move, Scope, SearchEnd,
-    State, Transfer, digest, drive,
+    Answer, Basis, Cause, Conclusion, Enabled, Event, Interrupt, Log, Model, Move, Scope,
+    SearchEnd, State, Transfer, digest, drive,
 };
 
 use super::buchi::{Buchi, Obligation, StateId, TooLarge};
@@ -68,7 +68,7 @@ impl From<TooLarge> for Outcome {
 #[derive(Clone, Copy)]
 pub struct Options {
     pub tuning: Tuning,
-    /// Whether every fair run finishes. Every wait that may return then does return sooner or
+    /// Whether every run finishes. Every wait that may return then does return sooner or
     /// later, so buffering at once loses no order of events.
     pub waits_return: bool,
     pub most_states: usize,
@@ -292,7 +292,9 @@ impl Search<'_, '_> {
         };
 
         self.log.rewind(first.log);
-        let component = Component::new((&first.state, &self.log), transitions, self.model)?;
+        // A property has to hold for every stream of inputs, also one that never ends its loop.
+        let waived = Some(Basis::Input);
+        let component = Component::new((&first.state, &self.log), transitions, waived, self.model)?;
         let found = match component.lasso(self.model, idling)? {
             None => component.lasso(self.model, active)?,
             found => found,
@@ -300,7 +302,7 @@ impl Search<'_, '_> {
         let Some(lasso) = found else { return Ok(()) };
         let fails =
             |events: &[Event], start| endless_violation(self.property, events, start).is_some();
-        let lasso = lasso.shortened(self.model, fails)?;
+        let lasso = lasso.shortened(self.model, waived, fails)?;
         Err(Outcome::Fails { run: lasso.run, end: End::Loops(lasso.loop_start) })
     }
 }

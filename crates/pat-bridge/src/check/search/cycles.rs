@@ -34,10 +34,12 @@ pub struct Component<'c, L> {
 }
 
 impl<'c, L> Component<'c, L> {
-    /// Makes each transition again, to learn what falls due on it.
+    /// Makes each transition again, to learn what falls due on it. A duty on the `waived` basis need
+    /// not be done.
     pub fn new(
         root: (&'c State, &'c Log),
         transitions: &'c [Transition<L>],
+        waived: Option<Basis>,
         model: &mut Model<'_>,
     ) -> Result<Self, Interrupt> {
         let states = 1 + transitions.iter().map(|one| one.from as usize).max().unwrap_or(0);
@@ -59,6 +61,7 @@ impl<'c, L> Component<'c, L> {
                 moves.iter().try_for_each(|what| {
                     next.apply_noting(model, *what, &mut log, &mut duties[index])
                 })?;
+                waived.into_iter().for_each(|basis| duties[index].waive(basis));
                 log.rewind((0, 0));
                 if !std::mem::replace(&mut seen[*to as usize], true) {
                     waiting.push((*to as usize, next));

@@ -185,7 +185,7 @@ impl<'s> DepthFirst<'s> {
             return Err(symmetry.give_up(space.model).into());
         }
         space.log.rewind(first.log);
-        let component = Component::new((&root, space.log), transitions, space.model)?;
+        let component = Component::new((&root, space.log), transitions, None, space.model)?;
         let any = |_: &bool| Some(Acceptance::<()> { due: Vec::new(), done: Vec::new() });
         let Some(mut lasso) = component.lasso(space.model, any)? else {
             if !first.escapes {
@@ -201,7 +201,7 @@ impl<'s> DepthFirst<'s> {
             lasso.state.explain_cycle(model, lasso.events(), lasso.loop_event)
         };
         if space.observer.wants(&explain(&lasso, space.model)) {
-            lasso = lasso.shortened(space.model, |_, _| true)?;
+            lasso = lasso.shortened(space.model, None, |_, _| true)?;
         }
         match space
             .observer

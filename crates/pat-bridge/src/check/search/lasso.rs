@@ -1,6 +1,6 @@
 //! A run that goes round a cycle, and the shortest such run that it begins with.
 
-use csp::{Duties, Duty, Event, Interrupt, Log, Model, State};
+use csp::{Basis, Duties, Duty, Event, Interrupt, Log, Model, State};
 use rustc_hash::FxHashMap;
 
 /// A longer run is shown as it was found.
@@ -26,10 +26,12 @@ impl Lasso {
     }
 
     /// The search sees a cycle only after many rounds. This cuts the run off where it first closes a
-    /// fair one that `shows` the fault, given the events and the first of its loop.
+    /// fair one that `shows` the fault, given the events and the first of its loop. A duty on the
+    /// `waived` basis need not be done.
     pub fn shortened(
         self,
         model: &mut Model<'_>,
+        waived: Option<Basis>,
         shows: impl Fn(&[Event], usize) -> bool,
     ) -> Result<Lasso, Interrupt> {
         if self.run.moves.len() > MOST_MOVES {
@@ -51,6 +53,7 @@ impl Lasso {
             if loop_start < index {
                 let is_done = |duty: &Duty| done.get(duty).is_some_and(|last| *last >= loop_start);
                 state.note_due(model, &mut duties);
+                waived.into_iter().for_each(|basis| duties.waive(basis));
                 let fair = duties.due().iter().all(|(duty, _)| is_done(duty))
                     && due.iter().all(|(duty, last)| *last < loop_start || is_done(duty));
                 if fair && shows(events, loop_event) {
@@ -63,6 +66,7 @@ impl Lasso {
                 }
             }
             state.apply_noting(model, what, &mut run, &mut duties)?;
+            waived.into_iter().for_each(|basis| duties.waive(basis));
             due.extend(duties.due().iter().map(|(duty, _)| (*duty, index)));
             done.extend(duties.done().iter().map(|duty| (*duty, index)));
         }

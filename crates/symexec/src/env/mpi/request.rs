@@ -44,13 +44,15 @@ pub enum Purpose {
     Window(Completing),
     /// Nothing: it was complete already, and the model was told so that it can choose among many.
     Known(Status),
+    /// As `Known`, but the rank has yet to learn of it, so a test may say "not yet".
+    Arrived(Status),
     /// Nothing: a send of the library's own carries its message from the attached buffer.
     Forwarded,
 }
 
 fingerprint! { enum Purpose {
     Send, Receive(buffer, handler), Collective(arrival), Window(completing), Known(status),
-    Forwarded
+    Arrived(status), Forwarded
 } }
 
 #[derive(Clone, Debug)]
@@ -184,10 +186,10 @@ impl Call<'_, '_> {
     }
 
     /// Tells the model of a request that is complete without it, so that a wait may choose it.
-    pub(super) fn announce(&mut self, slot: Slot) {
+    pub(super) fn announce(&mut self, slot: Slot, purpose: fn(Status) -> Purpose) {
         if let Progress::Complete(status) = *self.requests().progress(slot) {
             self.push_step(Step::Complete(slot));
-            self.requests().set_progress(slot, Progress::Posted(Purpose::Known(status)));
+            self.requests().set_progress(slot, Progress::Posted(purpose(status)));
         }
     }
 
@@ -222,7 +224,7 @@ impl Call<'_, '_> {
                     Progress::Posted(Purpose::Receive(buffer, handler)),
                     Completion::Received(delivery),
                 ) => self.deliver(&buffer, handler, delivery)?,
-                (Progress::Posted(Purpose::Known(status)), _) => status,
+                (Progress::Posted(Purpose::Known(status) | Purpose::Arrived(status)), _) => status,
                 (
                     Progress::Posted(Purpose::Collective(arrival)),
                     Completion::Gathered(site, given),

@@ -103,7 +103,7 @@ impl List {
         } else if active().any(|(_, slot)| requests.companion(slot).is_some()) {
             return Err(call.unknown(ONLY_WAITS_FOR_ALL));
         } else {
-            complete.iter().for_each(|(_, slot)| call.announce(*slot));
+            complete.iter().for_each(|(_, slot)| call.announce(*slot, Purpose::Known));
             active().map(|(_, slot)| slot).collect()
         };
         // A test cannot say "not yet" of what the rank knows to be complete, so it is a wait.

@@ -10,7 +10,7 @@ use crate::env::mpi::buffer::Buffer;
 use crate::env::mpi::constants::{ERR_REQUEST, MESSAGE_NO_PROC, MESSAGE_NULL};
 use crate::env::mpi::error::{Handler, function, handler, success};
 use crate::env::mpi::handle::Resource;
-use crate::env::mpi::request::Progress;
+use crate::env::mpi::request::{Progress, Purpose};
 use crate::env::mpi::status::Status;
 use crate::env::{Call, Continuation, Flow, Shim};
 use crate::exec::Result;
@@ -31,7 +31,7 @@ pub const SHIMS: &[Shim] = &[
         let (slot, filling) = receive(call)?;
         if let Some(buffer) = filling {
             let site = call.site();
-            call.announce(slot);
+            call.announce(slot, Purpose::Arrived);
             call.watch(&buffer, slot.0.into(), Guard::Everything, &site);
         }
         call.hand_over(slot, 4)
