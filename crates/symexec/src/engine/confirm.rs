@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::replay;
 use super::report::{Confirmed, Replay, Transcript, Witness};
+use super::vary::graded;
 use crate::env::Env;
 use crate::exec::World;
 use crate::machine::Image;
@@ -92,7 +93,7 @@ impl<'w, 'j> Collector<'w, 'j> {
         let same = |shown: &Finding| match suspected.kind {
             Kind::Ltl => shown.kind == Kind::Ltl,
             // A rank that the search saw at a branch has gone on to its next call.
-            _ if loop_start.is_some() => hang(shown),
+            _ if loop_start.is_some() => hang(shown) || shown.identity() == identity,
             _ => shown.identity() == identity,
         };
         let filter = &self.world.borrow().job.filter;
@@ -108,7 +109,8 @@ impl<'w, 'j> Collector<'w, 'j> {
     }
 
     fn hear(&mut self, finding: Finding, run: &Log, loop_start: Option<usize>) -> ControlFlow<()> {
-        let job = self.world.borrow().job;
+        let (job, finding) =
+            (self.world.borrow().job, graded(finding, self.world.borrow().cluster));
         let Some(severity) = job.filter.severity(&finding).filter(|_| self.wants(&finding)) else {
             return ControlFlow::Continue(());
         };
@@ -164,6 +166,7 @@ impl Observer for Collector<'_, '_> {
     }
 
     fn wants(&self, finding: &Finding) -> bool {
+        let finding = &graded(finding.clone(), self.world.borrow().cluster);
         let failures = self.failures.get(&finding.identity()).copied().unwrap_or(Some(0));
         failures.is_some_and(|failures| failures < MOST_ATTEMPTS)
             && self.world.borrow().job.filter.severity(finding).is_some()

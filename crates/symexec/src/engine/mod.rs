@@ -11,7 +11,6 @@ mod verdict;
 mod witness;
 
 use std::cell::RefCell;
-
 use std::convert::Infallible;
 
 use csp::{Checker, Model, Scope, drive};
@@ -58,6 +57,7 @@ impl<'a> Setup<'a> {
             };
             let searcher = Searcher { image, job, settings, checker };
             let mut plan = Plan::new(job.ranks, &settings.fixed);
+            plan.chunks = env::has_user_operations(image.program);
             let mut all = Searched::default();
             while let Some(trial) = plan.take() {
                 if trial.cluster.is_fixed() {

@@ -11,6 +11,7 @@ use csp::{
 };
 
 use super::report::{Replay, Transcript};
+use super::vary::graded;
 use super::with_world;
 use super::witness::Witness;
 use crate::env::Env;
@@ -72,6 +73,7 @@ pub fn run(
         _ => checker.judge(&events, matches!(sequel, Ok(Sequel::Over))),
     });
     findings.extend(verdict);
+    let findings = findings.into_iter().map(|finding| graded(finding, witness.cluster())).collect();
     let divergence = sequel.err().map(|departure| match departure {
         Departure::Diverged(place) => place,
         Departure::Interrupted => {

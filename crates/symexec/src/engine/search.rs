@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::confirm::Collector;
 use super::report::{Confirmed, Transcript};
+use super::vary::graded;
 use super::{replay, with_world};
 use crate::exec::World;
 use crate::job::{Cluster, Fact, Job, Settings};
@@ -108,9 +109,9 @@ impl Searcher<'_> {
     /// says what it depends on.
     pub fn search_varied(&self, cluster: Cluster, known: &[Confirmed]) -> Searched {
         let mut searched = self.search(cluster);
-        searched
-            .findings
-            .retain(|new| !known.iter().any(|old| is_same(&old.finding, &new.finding)));
+        searched.findings.retain(|new| {
+            !known.iter().any(|old| is_same(&graded(old.finding.clone(), cluster), &new.finding))
+        });
         for confirmed in &mut searched.findings {
             self.narrow(confirmed, searched.output_is_read);
             for variation in confirmed.witness.cluster().variations() {

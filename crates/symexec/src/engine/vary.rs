@@ -5,7 +5,24 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use csp::{Finding, Kind, Severity};
+
 use crate::job::{Cluster, Fact, Variation};
+
+/// How a finding counts on a cluster. Common libraries leave a short buffer whole, so an error that
+/// takes chunks of one is only not portable.
+pub fn graded(finding: Finding, cluster: Cluster) -> Finding {
+    let is_error = finding.kind.severity() == Severity::Error;
+    if !is_error || cluster.get(Fact::Sums) != Some(Variation::Chunks) {
+        return finding;
+    }
+    let message = format!("if a reduction's function is called on chunks, {}", finding.message);
+    Finding { kind: Kind::NonPortable, fatal: false, message, ..finding }
+        .note("the standard lets a library split any buffer between two elements")
+        .help(
+            "let the function work on `*len` elements, or reduce one element of a derived datatype",
+        )
+}
 
 /// A cluster, and the one that it was derived from.
 #[derive(Clone, Copy)]
@@ -17,6 +34,8 @@ pub struct Trial {
 pub struct Plan<'a> {
     ranks: u32,
     fixed: &'a [Fact],
+    /// Whether [`Variation::Chunks`] is still to be planned, once a search uses sums.
+    pub chunks: bool,
     waiting: VecDeque<Trial>,
     planned: Vec<Cluster>,
     /// The facts that some search has used.
@@ -30,7 +49,7 @@ impl<'a> Plan<'a> {
     pub fn new(ranks: u32, fixed: &'a [Fact]) -> Self {
         let (waiting, planned) = Default::default();
         let (used, tried) = Default::default();
-        let mut plan = Self { ranks, fixed, waiting, planned, used, tried };
+        let mut plan = Self { ranks, fixed, chunks: false, waiting, planned, used, tried };
         plan.add(Cluster::default(), Cluster::default());
         plan
     }
@@ -58,6 +77,10 @@ impl<'a> Plan<'a> {
         for round in 0..lists.iter().map(Vec::len).max().unwrap_or(0) {
             let variations = lists.iter().filter_map(|list| list.get(round).copied());
             self.add(variations.fold(cluster, Cluster::with), cluster);
+        }
+        let varies_sums = used.contains(&Fact::Sums) && !self.fixed.contains(&Fact::Sums);
+        if varies_sums && std::mem::take(&mut self.chunks) {
+            self.add(cluster.with(Variation::Chunks), cluster);
         }
     }
 

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use self::call::{Call, Continuation, Flow};
 pub use self::inputs::makes_assumptions;
-pub use self::mpi::{calls as mpi_calls, combine, semantics, update};
+pub use self::mpi::{calls as mpi_calls, combine, has_user_operations, semantics, update};
 pub use self::startup::check_arguments;
 use crate::exec::{Dispatch, Interpreter, Result};
 use crate::machine::{Argument, Builtin, Image, Library, Suspended};

@@ -42,9 +42,12 @@ impl Fact {
         }
     }
 
-    /// Its variations that differ from the fixed cluster and from each other on so many ranks.
+    /// Its variations that differ from the fixed cluster and from each other on so many ranks, but
+    /// for [`Variation::Chunks`], which is tried alone.
     pub fn variations(self, ranks: u32) -> Vec<Variation> {
-        let fits = |one: &Variation| one.fact() == self && one.fewest_ranks() <= ranks;
+        let fits = |one: &Variation| {
+            one.fact() == self && one.fewest_ranks() <= ranks && *one != Variation::Chunks
+        };
         Variation::ALL.iter().copied().filter(fits).collect()
     }
 }
@@ -103,9 +106,10 @@ variations! {
     RoundRobin Nodes "round-robin" 3 "the ranks are dealt to two nodes in turn",
     Reversed Reorder "reversed" 2 "a topology that may reorder ranks reverses them",
     Rotated Reorder "rotated" 3 "a topology that may reorder ranks rotates them by one",
-    Tree Sums "tree" 2 "reductions combine neighbours in a tree, in chunks",
-    Backward Sums "backward" 2 "reductions combine in a chain from the other end, in chunks",
-    Butterfly Sums "butterfly" 3 "reductions combine the even and the odd ranks first, in chunks",
+    Tree Sums "tree" 2 "reductions combine neighbours in a tree",
+    Backward Sums "backward" 2 "reductions combine in a chain from the other end",
+    Butterfly Sums "butterfly" 3 "reductions combine the even and the odd ranks first",
+    Chunks Sums "chunks" 2 "a user's function gets even a short buffer in chunks",
 }
 
 impl Variation {

@@ -124,6 +124,11 @@ pub fn semantics(program: &Program, buffering: Buffering) -> Semantics {
     }
 }
 
+/// Whether a program may reduce with a function of its own.
+pub fn has_user_operations(program: &Program) -> bool {
+    names(program, &["MPI_Op_create"])
+}
+
 /// Whether the program names one of these MPI functions.
 fn names(program: &Program, wanted: &[&str]) -> bool {
     program.functions.iter().any(|f| f.body.is_none() && wanted.contains(&base_name(&f.name)))

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use csp::operation::{Exchange, Needs};
 
+use self::Form::{Far, Typed, Uniform, Varying};
 use super::exchange::{Arrival, Placement, Plan, Role, collectives};
 use crate::env::mpi::buffer::{Buffer, displace, overlap};
 use crate::env::mpi::constants::DATATYPE_NULL;
@@ -13,8 +14,6 @@ use crate::env::mpi::one_sided;
 use crate::env::{Call, Shim};
 use crate::exec::Result;
 use crate::value::Pointer;
-
-use self::Form::{Far, Typed, Uniform, Varying};
 
 pub const SHIMS: &[Shim] = collectives! {
     "MPI_Bcast" "MPI_Ibcast" bcast;

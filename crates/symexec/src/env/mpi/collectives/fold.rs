@@ -90,7 +90,7 @@ impl Reduction {
             merges,
             held,
             done: *count,
-            chunk: order::chunk(variation, *count),
+            chunk: order::chunk(variation, *count, self.target.bytes()),
             objects,
             input,
             result,

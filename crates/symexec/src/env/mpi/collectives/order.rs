@@ -11,24 +11,34 @@ pub type Merge = (usize, usize);
 
 /// Of `count` contributions to a predefined operation.
 pub fn of_builtin(variation: Option<Variation>, count: usize) -> Vec<Merge> {
-    variation.map_or_else(|| chain(&ranks(count)), |varied| of_variation(varied, count, true))
+    reordering(variation)
+        .map_or_else(|| chain(&ranks(count)), |varied| of_variation(varied, count, true))
 }
 
 /// Of `count` contributions to a user's function.
 pub fn of_user(variation: Option<Variation>, count: usize, commutes: bool) -> Vec<Merge> {
-    match variation {
+    match reordering(variation) {
         Some(varied) => of_variation(varied, count, commutes),
         None => (1..count).rev().map(|next| (next - 1, count - 1)).collect(),
     }
 }
 
-/// How many of its `count` elements a user's function gets in one call, at most.
-pub fn chunk(variation: Option<Variation>, count: u64) -> u64 {
+/// Libraries split a buffer of this many bytes among the ranks. The standard lets them split any.
+const LONG_BUFFER: u64 = 2048;
+
+/// How many of its `count` elements, which have so many `bytes`, a user's function gets in one call.
+pub fn chunk(variation: Option<Variation>, count: u64, bytes: u64) -> u64 {
     match variation {
-        None => count,
-        Some(Variation::Tree) => count.div_ceil(2),
-        Some(_) => count.div_ceil(3),
+        Some(Variation::Chunks) => count.div_ceil(2),
+        Some(Variation::Tree) if bytes >= LONG_BUFFER => count.div_ceil(2),
+        Some(_) if bytes >= LONG_BUFFER => count.div_ceil(3),
+        _ => count,
     }
+}
+
+/// The variation, unless it leaves the order alone.
+fn reordering(variation: Option<Variation>) -> Option<Variation> {
+    variation.filter(|varied| *varied != Variation::Chunks)
 }
 
 fn of_variation(variation: Variation, count: usize, commutes: bool) -> Vec<Merge> {

@@ -11,7 +11,6 @@ use crate::env::mpi::collectives::exchange::{Note, Plan};
 use crate::env::mpi::constants::{
     COMM_TYPE_HW_GUIDED, COMM_TYPE_HW_UNGUIDED, COMM_TYPE_SHARED, ERR_ARG, UNDEFINED,
 };
-
 use crate::env::mpi::error::function;
 use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::exec::Result;

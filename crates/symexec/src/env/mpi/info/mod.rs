@@ -7,7 +7,6 @@ mod promise;
 use std::sync::Arc;
 
 pub use self::promise::Promises;
-
 use super::constants::{
     ERR_ARG, ERR_INFO, ERR_INFO_KEY, ERR_INFO_NOKEY, ERR_INFO_VALUE, INFO_ENV, INFO_NULL,
     MAX_INFO_KEY, MAX_INFO_VAL,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use csp::automaton::{self, Ending};
 use csp::{Kind, Site};
+use ir::code::Ty;
 
 use super::communicators::group::Group;
 use super::communicators::{attribute, communicator};
@@ -19,7 +20,6 @@ use super::{State, portability, request};
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::{Result, Stop};
 use crate::value::{Value, fingerprint};
-use ir::code::Ty;
 
 pub const SHIMS: &[Shim] = &[
     Shim::new("MPI_Init", |call| init(call, THREAD_SINGLE)),
