@@ -9,31 +9,34 @@ use crate::llvm::{self, Unit};
 use crate::lower;
 use crate::options::Options;
 use crate::toolchain::cache::Entry;
-use crate::toolchain::{clang, input};
+use crate::toolchain::clang::Clang;
+use crate::toolchain::{input, runtime};
 
 /// LLVM and `llvm-ir` recurse over nested types and constants.
 const STACK_BYTES: usize = 256 << 20;
 
 /// Compiles, links and lowers a program.
 pub fn load(inputs: &[PathBuf], options: &Options) -> Result<Program, Error> {
-    let units = input::units(&clang::Clang::new(options), inputs)?;
-    let entry = Entry::of_program(options, &units, inputs);
+    let clang = Clang::new(options);
+    let units = input::units(&clang, inputs)?;
+    let entry = Entry::of_program(&clang, &units, inputs);
     if let Some(program) = entry.as_ref().and_then(Entry::get) {
         return Ok(program);
     }
-    let program = link_and_lower(&units, inputs, options)?;
+    let program = link_and_lower(&clang, &units, inputs)?;
     if let Some(entry) = entry {
         entry.put(&program);
     }
     Ok(program)
 }
 
-fn link_and_lower(units: &[Unit], inputs: &[PathBuf], options: &Options) -> Result<Program, Error> {
+fn link_and_lower(clang: &Clang, units: &[Unit], inputs: &[PathBuf]) -> Result<Program, Error> {
     std::thread::scope(|scope| {
         let lower = || {
-            let mut linked = llvm::link(units, inputs)?;
+            let mut members = runtime::Members::new(clang);
+            let mut linked = llvm::link(units, inputs, &mut |undefined| members.take(undefined))?;
             linked.align_columns();
-            lower::lower(linked, options)
+            lower::lower(linked, clang.options)
         };
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lower);
         let thread = thread.map_err(|error| Error::Unreadable(error.to_string()))?;

@@ -8,6 +8,9 @@ use ir::Header;
 
 use crate::error::Error;
 
+/// Stands for the temporary directory that holds the built-in headers and the runtime's sources.
+pub const BUILT_IN_ROOT: &str = "/mpisv";
+
 /// Where positions and `__FILE__` say that [`Options::headers`] are.
 pub const BUILT_IN_DIRECTORY: &str = "/mpisv/include";
 

@@ -15,7 +15,17 @@ struct Layers {
 const FRONTEND: Layers = Layers {
     krate: "frontend",
     parent: &[],
-    order: &["error", "options", "source", "llvm", "tidy", "lower", "toolchain", "load"],
+    order: &[
+        "error",
+        "language",
+        "options",
+        "source",
+        "llvm",
+        "tidy",
+        "lower",
+        "toolchain",
+        "load",
+    ],
 };
 const CSP: Layers = Layers {
     krate: "csp",

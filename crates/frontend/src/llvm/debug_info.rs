@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::handle::{Context, Node, Value};
-use crate::options::BUILT_IN_DIRECTORY;
+use crate::options::{BUILT_IN_DIRECTORY, BUILT_IN_ROOT};
 use ir::program::{
     CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
 };
@@ -32,8 +32,7 @@ const TYPE_NAME: usize = 2;
 pub const TYPE_BASE: usize = 3;
 pub const TYPE_MEMBERS: usize = 4;
 
-const SYSTEM_DIRECTORIES: [&str; 4] =
-    [BUILT_IN_DIRECTORY, "/usr/include", "/usr/lib", "/usr/local/include"];
+const SYSTEM_DIRECTORIES: [&str; 3] = ["/usr/include", "/usr/lib", "/usr/local/include"];
 
 /// Fills the files, types and variables of a program.
 pub struct DebugInfo<'a> {
@@ -113,8 +112,7 @@ impl<'a> DebugInfo<'a> {
             let name = spelled.map_or(path.strip_prefix(here).unwrap_or(&path), PathBuf::as_path);
             files.push(SourceFile {
                 name: name.to_string_lossy().into(),
-                system: spelled.is_none()
-                    && SYSTEM_DIRECTORIES.iter().any(|root| path.starts_with(root)),
+                system: spelled.is_none() && is_system(&path),
                 path: path.as_path().into(),
             });
             files.len() - 1
@@ -196,6 +194,15 @@ impl<'a> DebugInfo<'a> {
         self.program.types.push(ty);
         TypeId(self.program.types.len() as u32 - 1)
     }
+}
+
+fn is_system(path: &Path) -> bool {
+    let built_in = |path: &Path| path.starts_with("include") || path.starts_with("runtime");
+    // Clang names libstdc++'s headers from where it was started, as in `/bin/../lib/gcc`.
+    let is_under = |path: &Path| SYSTEM_DIRECTORIES.iter().any(|root| path.starts_with(root));
+    path.strip_prefix(BUILT_IN_ROOT).is_ok_and(built_in)
+        || is_under(path)
+        || path.canonicalize().is_ok_and(|path| is_under(&path))
 }
 
 /// Whether a type with this tag is laid out as its base type is.

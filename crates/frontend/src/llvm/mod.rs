@@ -11,6 +11,7 @@ mod function;
 mod handle;
 mod pointee;
 mod reader;
+mod runtime;
 mod symbols;
 
 use std::path::{Path, PathBuf};
@@ -92,9 +93,10 @@ impl Linked {
 }
 
 /// `inputs` are the paths as the user spelled them.
-pub fn link(units: &[Unit], inputs: &[PathBuf]) -> Result<Linked, Error> {
+pub fn link(units: &[Unit], inputs: &[PathBuf], supply: runtime::Supply) -> Result<Linked, Error> {
     let context = Context::new();
     let module = link_modules(&context, units)?;
+    runtime::link(&context, &module, supply)?;
     module.expose_debug_records();
 
     let mut debug = DebugInfo::new(&context, inputs);
@@ -141,18 +143,22 @@ fn link_modules(context: &Context, units: &[Unit]) -> Result<Module, Error> {
         if unit.shared && units[..=index].contains(unit) {
             continue;
         }
-        context.link(&module, parse(context, unit)?).map_err(|reason| {
-            let symbol =
-                reason.strip_suffix("': symbol multiply defined!").and_then(|r| r.split_once('\''));
-            match symbol {
-                Some((_, symbol)) => {
-                    Error::Duplicate { symbol: symbol.into(), file: unit.name.clone() }
-                }
-                None => Error::Invalid { file: unit.name.clone(), reason },
-            }
-        })?;
+        link_unit(context, &module, unit)?;
     }
     Ok(module)
+}
+
+fn link_unit(context: &Context, into: &Module, unit: &Unit) -> Result<(), Error> {
+    context.link(into, parse(context, unit)?).map_err(|reason| {
+        let symbol =
+            reason.strip_suffix("': symbol multiply defined!").and_then(|r| r.split_once('\''));
+        match symbol {
+            Some((_, symbol)) => {
+                Error::Duplicate { symbol: symbol.into(), file: unit.name.clone() }
+            }
+            None => Error::Invalid { file: unit.name.clone(), reason },
+        }
+    })
 }
 
 /// Gives every function its address, and returns those with a body.

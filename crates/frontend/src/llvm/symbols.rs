@@ -14,11 +14,9 @@ pub struct Symbols {
     pub undefined: Vec<String>,
 }
 
-pub fn symbols(units: &[Unit]) -> Result<Symbols, Error> {
-    let mut symbols = Symbols::default();
-    for unit in units {
-        let context = Context::new();
-        for value in parse(&context, unit)?.symbols() {
+impl Symbols {
+    pub(super) fn add(&mut self, module: &Module) {
+        for value in module.symbols() {
             match value.linkage() {
                 LLVMInternalLinkage
                 | LLVMPrivateLinkage
@@ -26,10 +24,18 @@ pub fn symbols(units: &[Unit]) -> Result<Symbols, Error> {
                 | LLVMAppendingLinkage => {}
                 // An inline definition, which is all that we need to run it.
                 LLVMAvailableExternallyLinkage => {}
-                _ if value.is_declaration() => symbols.undefined.push(value.name()),
-                _ => symbols.defined.push(value.name()),
+                _ if value.is_declaration() => self.undefined.push(value.name()),
+                _ => self.defined.push(value.name()),
             }
         }
+    }
+}
+
+pub fn symbols(units: &[Unit]) -> Result<Symbols, Error> {
+    let mut symbols = Symbols::default();
+    for unit in units {
+        let context = Context::new();
+        symbols.add(&parse(&context, unit)?);
     }
     Ok(symbols)
 }

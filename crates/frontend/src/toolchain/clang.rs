@@ -4,22 +4,32 @@ use std::ffi::OsString;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::OnceLock;
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
+use ir::Header;
 use tempfile::TempDir;
 
 use crate::error::Error;
-use crate::options::{BUILT_IN_DIRECTORY, Options};
+use crate::language::Language;
+use crate::options::{BUILT_IN_ROOT, Options};
 
 const CANDIDATES: [&str; 3] = ["clang-19", "/usr/lib/llvm-19/bin/clang", "clang"];
 
-/// These keep every fault in the IR, give lifetimes and types, and accept old C.
-const C_FLAGS: &str = "-g -O1 -Xclang -disable-llvm-passes -U__OPTIMIZE__ -D__NO_INLINE__ \
-    -fno-strict-aliasing -ffp-contract=off -fcommon \
+/// These keep every fault in the IR, and give lifetimes and types.
+const SOURCE_FLAGS: &str = "-g -O1 -Xclang -disable-llvm-passes -U__OPTIMIZE__ -D__NO_INLINE__ \
+    -fno-strict-aliasing -ffp-contract=off";
+
+/// These accept old C.
+const C_FLAGS: &str = "-fcommon \
     -Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion \
     -Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch";
+
+/// These accept old C++, and what g++ only warns of.
+const CXX_FLAGS: &str = "-Wno-register -Wno-c++11-narrowing -Wno-reserved-user-defined-literal \
+    -Wno-dynamic-exception-spec -Wno-enum-constexpr-conversion -Wno-invalid-constexpr \
+    -Wno-missing-template-arg-list-after-template-kw -Wno-non-pod-varargs";
 
 const COMMON_FLAGS: &str =
     "--target=x86_64-pc-linux-gnu -w -fno-color-diagnostics -fno-crash-diagnostics";
@@ -37,6 +47,8 @@ pub struct Clang<'a> {
     path: Option<PathBuf>,
     /// Holds the built-in headers and temporary files, once clang is needed.
     scratch: OnceLock<TempDir>,
+    /// Whether the runtime's sources have been written there.
+    has_runtime: Mutex<bool>,
 }
 
 impl<'a> Clang<'a> {
@@ -45,7 +57,7 @@ impl<'a> Clang<'a> {
         let candidates =
             chosen.map_or_else(|| CANDIDATES.map(OsString::from).to_vec(), |path| vec![path]);
         let path = candidates.iter().find_map(|name| which::which(name).ok());
-        Clang { options, path, scratch: OnceLock::new() }
+        Clang { options, path, scratch: OnceLock::new(), has_runtime: Mutex::new(false) }
     }
 
     pub fn path(&self) -> Result<&Path, Error> {
@@ -77,7 +89,7 @@ impl<'a> Clang<'a> {
     }
 
     /// A directory that is removed with `self`.
-    fn scratch(&self) -> Result<&Path, Error> {
+    pub fn scratch(&self) -> Result<&Path, Error> {
         if let Some(scratch) = self.scratch.get() {
             return Ok(scratch.path());
         }
@@ -86,12 +98,19 @@ impl<'a> Clang<'a> {
             self.check_version()?;
         }
         let scratch = TempDir::with_prefix("mpisv-").map_err(Error::io(&std::env::temp_dir()))?;
-        for header in &self.options.headers {
-            let path = scratch.path().join("include").join(header.name);
-            std::fs::create_dir_all(path.parent().unwrap_or(&path)).map_err(Error::io(&path))?;
-            std::fs::write(&path, header.text).map_err(Error::io(&path))?;
-        }
+        write_files(&scratch.path().join("include"), &self.options.headers)?;
         Ok(self.scratch.get_or_init(|| scratch).path())
+    }
+
+    /// Where `files`, the sources of the runtime, really are.
+    pub fn runtime_directory(&self, files: &[Header]) -> Result<PathBuf, Error> {
+        let directory = self.scratch()?.join("runtime");
+        let mut written = self.has_runtime.lock().unwrap_or_else(PoisonError::into_inner);
+        if !*written {
+            write_files(&directory, files)?;
+            *written = true;
+        }
+        Ok(directory)
     }
 
     /// Where the built-in headers really are.
@@ -111,19 +130,26 @@ impl<'a> Clang<'a> {
         Ok(command)
     }
 
-    /// A command with every flag for C, but for the action and the files.
-    pub fn command_for_c(&self) -> Result<Command, Error> {
-        let include = self.include_directory()?;
+    /// A command that finds the built-in headers first, even if later flags name a real `mpi.h`.
+    pub fn command_with_built_ins(&self) -> Result<Command, Error> {
         let mut map = OsString::from("-ffile-prefix-map=");
-        map.extend([include.as_os_str(), "=".as_ref(), BUILT_IN_DIRECTORY.as_ref()]);
+        map.extend([self.scratch()?.as_os_str(), "=".as_ref(), BUILT_IN_ROOT.as_ref()]);
         let mut command = self.command()?;
-        // Our `mpi.h` comes first, even if the user's flags name a real one.
-        command
-            .args(C_FLAGS.split_whitespace())
-            .arg(map)
-            .arg("-I")
-            .arg(include)
-            .args(&self.options.clang_flags);
+        command.arg(map).arg("-I").arg(self.include_directory()?);
+        Ok(command)
+    }
+
+    /// A command with every flag for C or C++, but for the action and the files.
+    pub fn command_for(&self, language: Language) -> Result<Command, Error> {
+        let own = if language == Language::Cxx { CXX_FLAGS } else { C_FLAGS };
+        let mut command = self.command_with_built_ins()?;
+        command.args([SOURCE_FLAGS, own].into_iter().flat_map(str::split_whitespace));
+        // One command line may name sources in several languages.
+        let applies = |flag: &&OsString| {
+            let standard = flag.to_str().and_then(|flag| flag.strip_prefix("-std="));
+            standard.is_none_or(|standard| Language::of_standard(standard) == language)
+        };
+        command.args(self.options.clang_flags.iter().filter(applies));
         Ok(command)
     }
 
@@ -150,14 +176,21 @@ impl<'a> Clang<'a> {
         self.options.check_cancelled()?;
         let mut stderr = String::from_utf8_lossy(&stderr).into_owned();
         if let Some(scratch) = self.scratch.get() {
-            stderr = stderr
-                .replace(&*scratch.path().join("include").to_string_lossy(), BUILT_IN_DIRECTORY);
+            stderr = stderr.replace(&*scratch.path().to_string_lossy(), BUILT_IN_ROOT);
         }
         if status.code().is_none() {
             stderr += &format!("clang ended with {status}\n");
         }
         Ok(Output { success: status.success(), stdout, stderr })
     }
+}
+
+fn write_files(directory: &Path, files: &[Header]) -> Result<(), Error> {
+    files.iter().try_for_each(|file| {
+        let path = directory.join(file.name);
+        std::fs::create_dir_all(path.parent().unwrap_or(&path)).map_err(Error::io(&path))?;
+        std::fs::write(&path, file.text).map_err(Error::io(&path))
+    })
 }
 
 /// Reads a pipe to its end on another thread.

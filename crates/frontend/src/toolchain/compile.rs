@@ -1,10 +1,11 @@
-//! Makes a unit of one file of C or of IR.
+//! Makes a unit of one source file or of IR.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::error::Error;
+use crate::language::Language;
 use crate::llvm::Unit;
 use crate::source;
 use crate::toolchain::cache::{Dependencies, Entry};
@@ -13,18 +14,24 @@ use crate::toolchain::clang::{Clang, Output};
 /// Asks clang for bitcode on its standard output.
 pub const EMIT_BITCODE: [&str; 4] = ["-c", "-emit-llvm", "-o", "-"];
 
-/// Runs clang on a C file, with `action` after the usual flags. UTF-16 is converted on the way.
-pub fn run_on_c(
+/// Runs clang on a source, with `action` after the usual flags. UTF-16 is converted on the way.
+pub fn run_on_source(
     clang: &Clang,
+    language: Language,
     path: &Path,
     bytes: &[u8],
     action: &[OsString],
 ) -> Result<Output, Error> {
+    let as_language = match language {
+        Language::C => "-xc",
+        Language::Cxx => "-xc++",
+        Language::Fortran => return Err(Error::invalid(path, "mpisv does not read Fortran")),
+    };
     let mut remaps = Vec::new();
     let mut converted = vec![path.to_owned()];
     let utf16 = source::from_utf16(bytes);
     if utf16.as_ref().map_or(bytes, |text| text.as_bytes()).contains(&0) {
-        return Err(Error::invalid(path, "this is a binary file, not C source"));
+        return Err(Error::invalid(path, format!("this is a binary file, not {language} source")));
     }
     if let Some(text) = utf16 {
         remaps.extend(remap(clang, path, &text)?);
@@ -33,8 +40,9 @@ pub fn run_on_c(
     let misleading = matches!(path.as_os_str().as_encoded_bytes().first(), Some(b'-' | b'@'));
     let operand = if misleading { Path::new(".").join(path) } else { path.to_owned() };
     loop {
-        let output = clang
-            .run(clang.command_for_c()?.args(action).args(&remaps).arg("-xc").arg(&operand))?;
+        let mut command = clang.command_for(language)?;
+        let output =
+            clang.run(command.args(action).args(&remaps).arg(as_language).arg(&operand))?;
         if output.success {
             return Ok(output);
         }
@@ -62,18 +70,28 @@ fn utf16_header(diagnostics: &str) -> Option<PathBuf> {
     Some(rest.split_once("', but encoding is not supported")?.0.into())
 }
 
-fn failure(path: &Path, stderr: &str) -> Error {
+pub fn failure(path: &Path, stderr: &str) -> Error {
     // Neither the search path that the cache asks for nor clang's own backtrace helps the user.
     let diagnostics = stderr.split_once("End of search list.\n").map_or(stderr, |(_, rest)| rest);
     let diagnostics = diagnostics.split("PLEASE submit a bug report").next().unwrap_or(diagnostics);
     Error::Compile { file: path.display().to_string(), diagnostics: diagnostics.into() }
 }
 
-pub fn c_cached(clang: &Clang, path: &Path, bytes: &[u8]) -> Result<Unit, Error> {
+pub fn source(clang: &Clang, language: Language, path: &Path, bytes: &[u8]) -> Result<Unit, Error> {
+    let entry = Entry::of_source(clang, path, bytes);
+    cached(clang, entry, path, |action| run_on_source(clang, language, path, bytes, action))
+}
+
+/// The unit in `entry`, if the headers that made it are as they were. Otherwise `run` makes it, by
+/// running clang with the flags that it is given.
+pub fn cached(
+    clang: &Clang,
+    entry: Option<Entry>,
+    path: &Path,
+    run: impl FnOnce(&[OsString]) -> Result<Output, Error>,
+) -> Result<Unit, Error> {
     let mut action = EMIT_BITCODE.map(OsString::from).to_vec();
-    let Some(entry) = Entry::of_source(clang, path, bytes) else {
-        return Ok(Unit::new(path, run_on_c(clang, path, bytes, &action)?.stdout));
-    };
+    let Some(entry) = entry else { return Ok(Unit::new(path, run(&action)?.stdout)) };
     if let Some((dependencies, unit)) = entry.get::<(Dependencies, Unit)>()
         && dependencies.hold()
     {
@@ -83,10 +101,10 @@ pub fn c_cached(clang: &Clang, path: &Path, bytes: &[u8]) -> Result<Unit, Error>
     action.extend(["-Xclang", "-v", "-MD", "-MT", "unit", "-MF"].map(OsString::from));
     action.push(rule.clone().into());
     let started = SystemTime::now();
-    let output = run_on_c(clang, path, bytes, &action)?;
+    let output = run(&action)?;
     let unit = Unit::new(path, output.stdout);
     if let Some(dependencies) =
-        Dependencies::observe(&rule, &output.stderr, &clang.include_directory()?, started)
+        Dependencies::observe(&rule, &output.stderr, clang.scratch()?, started)
     {
         entry.put(&(dependencies, &unit));
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::Error;
+use crate::language::Language;
 use crate::llvm::Unit;
 use crate::source;
 use crate::toolchain::clang::Clang;
@@ -12,7 +13,7 @@ use crate::toolchain::{binary, compile};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    C,
+    Source(Language),
     /// LLVM's text or bitcode.
     Ir,
     Elf,
@@ -33,12 +34,9 @@ pub fn kind(path: &Path, bytes: &[u8]) -> Result<Kind, Error> {
         return Ok(kind);
     }
     match path.extension().and_then(|extension| extension.to_str()) {
-        Some("c" | "i") => Ok(Kind::C),
         Some("ll") => Ok(Kind::Ir),
-        Some("C" | "cc" | "cpp" | "cxx" | "c++" | "cu" | "f" | "f90" | "F" | "F90") => {
-            Err(Error::invalid(path, "mpisv reads programs in C only"))
-        }
-        _ => Ok(Kind::Other),
+        Some("cu") => Err(Error::invalid(path, "mpisv does not read CUDA")),
+        _ => Ok(Language::of(path).map_or(Kind::Other, Kind::Source)),
     }
 }
 
@@ -73,7 +71,7 @@ fn read(clang: &Clang, path: &Path) -> Result<Input, Error> {
     let foreign =
         || Error::invalid(path, "mpisvcc did not build this file; build it with `CC=mpisvcc`");
     Ok(Input::Units(match kind(path, &bytes)? {
-        Kind::C => vec![compile::c_cached(clang, path, &bytes)?],
+        Kind::Source(language) => vec![compile::source(clang, language, path, &bytes)?],
         Kind::Ir => vec![compile::ir(clang, path, bytes)?],
         Kind::Elf => Some(binary::units(path, &bytes)?)
             .filter(|units| !units.is_empty())
@@ -101,7 +99,8 @@ fn read(clang: &Clang, path: &Path) -> Result<Input, Error> {
         Kind::Other => {
             return Err(Error::invalid(
                 path,
-                "this is not C (.c), LLVM IR (.ll, .bc) or a file that mpisvcc wrote",
+                "this is not C (.c), C++ (.cpp), Fortran (.f90), LLVM IR (.ll, .bc) or a file that \
+                 mpisvcc wrote",
             ));
         }
     }))

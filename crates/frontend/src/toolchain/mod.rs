@@ -7,3 +7,4 @@ mod compile;
 pub mod driver;
 pub mod input;
 mod record;
+pub mod runtime;

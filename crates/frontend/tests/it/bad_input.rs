@@ -22,7 +22,7 @@ fn files_that_hold_no_program() {
         ("binary.ll", "\0\x01\x02\0\0"),
         ("short.bc", "B"),
         ("notes.txt", "hello"),
-        ("a.cpp", "int main() {}"),
+        ("a.cu", "int main() {}"),
         ("directory.c/file", ""),
     ]);
     refused(&project, "missing.c", "No such file");
@@ -32,7 +32,7 @@ fn files_that_hold_no_program() {
     refused(&project, "binary.ll", "binary file");
     refused(&project, "short.bc", "truncated or damaged");
     refused(&project, "notes.txt", "not C");
-    refused(&project, "a.cpp", "C only");
+    refused(&project, "a.cu", "does not read CUDA");
     refused(&project, "directory.c", "not a regular file");
     assert!(matches!(project.try_load(&[]), Err(Error::NoInput)));
 }

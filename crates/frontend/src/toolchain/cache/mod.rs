@@ -28,7 +28,8 @@ const SHELVES: u128 = 64;
 const SHELF_BYTES: u64 = 8 << 20;
 
 /// The variables that change what clang finds or does.
-const ENVIRONMENT: [&str; 3] = ["CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS"];
+pub const ENVIRONMENT: [&str; 4] =
+    ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS"];
 
 /// The place of one entry. There is none if nothing is to be cached.
 pub struct Entry {
@@ -46,17 +47,29 @@ impl Entry {
     }
 
     /// For the program that units are lowered to.
-    pub fn of_program(options: &Options, units: &[Unit], inputs: &[PathBuf]) -> Option<Entry> {
+    pub fn of_program(clang: &Clang, units: &[Unit], inputs: &[PathBuf]) -> Option<Entry> {
         let spelled: Vec<_> = inputs.iter().map(|input| input.as_os_str()).collect();
-        Entry::new(options, ("program", units, spelled))
+        // The compiler and the headers make the runtime.
+        let runtime = (clang.path().ok().and_then(identity), &clang.options.headers);
+        Entry::new(clang.options, ("program", units, spelled, runtime))
+    }
+
+    /// For a member of the runtime, which serves every program in every directory.
+    pub fn of_runtime(clang: &Clang, sources: impl Hash) -> Option<Entry> {
+        let compiler = (identity(clang.path().ok()?)?, env!("CARGO_PKG_VERSION"));
+        Entry::named(clang.options, ("runtime", compiler, &clang.options.headers, sources))
     }
 
     fn new(options: &Options, key: impl Hash) -> Option<Entry> {
+        // Another build of this program may lower differently, whatever its version says.
+        let build = identity("/proc/self/exe".as_ref())?;
+        Entry::named(options, (build, std::env::current_dir().ok()?, key))
+    }
+
+    fn named(options: &Options, key: impl Hash) -> Option<Entry> {
         let directory = options.cache.as_ref()?;
         let mut hasher = Xxh3::new();
-        // Another build of this program may lower differently, whatever its version says.
-        (identity("/proc/self/exe".as_ref())?, std::env::current_dir().ok()?, key)
-            .hash(&mut hasher);
+        key.hash(&mut hasher);
         let hash = hasher.digest128();
         let shelf = directory.join(format!("shelf-{:02}", hash % SHELVES));
         Some(Entry { file: shelf.join(format!("{hash:032x}")), shelf })

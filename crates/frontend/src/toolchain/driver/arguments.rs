@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use crate::error::Error;
+use crate::language::Language;
 use crate::source;
 
 /// Where to stop; the earliest that is asked for wins.
@@ -19,10 +20,10 @@ pub enum Stage {
 
 /// What goes to the linker, whose order matters.
 pub enum Operand {
-    /// `c` is true after `-x c`.
+    /// `language` is what `-x` said.
     File {
         path: PathBuf,
-        c: bool,
+        language: Option<Language>,
     },
     Flag(OsString),
 }
@@ -73,7 +74,16 @@ const LINK: [&str; 10] = [
 ];
 
 /// The `-f` flags that change what a program means or whether it builds. The rest tune the code.
-const LANGUAGE: [&str; 21] = [
+const LANGUAGE: &[&str] = &[
+    "exceptions",
+    "rtti",
+    "char8_t",
+    "operator-names",
+    "sized-deallocation",
+    "aligned-new",
+    "elide-constructors",
+    "template-depth",
+    "constexpr-depth",
     "signed-char",
     "unsigned-char",
     "short-enums",
@@ -113,7 +123,20 @@ const IGNORED: [&str; 11] = [
 ];
 
 /// mpisv stands in for these libraries.
-const MPI_LIBRARIES: [&str; 6] = ["mpi", "mpich", "pmpich", "mpl", "opa", "kleeRuntest"];
+const MPI_LIBRARIES: &[&str] = &[
+    "mpi",
+    "mpich",
+    "pmpich",
+    "mpl",
+    "opa",
+    "mpicxx",
+    "mpichcxx",
+    "mpi_cxx",
+    "gomp",
+    "omp",
+    "iomp5",
+    "kleeRuntest",
+];
 
 /// Bounds the expansion of response files, which may name each other in a cycle.
 const MAX_NESTING: usize = 16;
@@ -124,7 +147,7 @@ impl Arguments {
         words.into_iter().try_for_each(|word| expand(word, 0, &mut expanded))?;
         let mut words = expanded.into_iter();
         let mut this = Arguments::default();
-        let mut c = false;
+        let mut language = None;
         while let Some(word) = words.next() {
             let flag = word.to_string_lossy().into_owned();
             // The value of a flag that is spelled `name`, joined to it or after it.
@@ -166,7 +189,7 @@ impl Arguments {
                     this.compile_flags.extend([flag[..3].into(), value("-MT")?]);
                 }
                 _ if begins(&["-o"]) => this.output = Some(value("-o")?.into()),
-                _ if begins(&["-x"]) => c = is_c(&value("-x")?)?,
+                _ if begins(&["-x"]) => language = forced_language(&value("-x")?)?,
                 _ if begins(&["-l"]) => {
                     let library = value("-l")?;
                     if !MPI_LIBRARIES.iter().any(|name| library == *name) {
@@ -186,7 +209,7 @@ impl Arguments {
                 _ if is_language(&flag) => this.compile_flags.push(word),
                 _ if begins(&IGNORED) => {}
                 _ if begins(&["-"]) && flag != "-" => this.compile_flags.push(word),
-                _ => this.operands.push(Operand::File { path: word.into(), c: c || flag == "-" }),
+                _ => this.operands.push(Operand::File { path: word.into(), language }),
             }
         }
         Ok(this)
@@ -203,23 +226,21 @@ impl Arguments {
         })
     }
 
-    pub fn files(&self) -> Vec<(&Path, bool)> {
+    pub fn files(&self) -> Vec<(&Path, Option<Language>)> {
         let file = |operand| match operand {
-            &Operand::File { ref path, c } => Some((path.as_path(), c)),
+            &Operand::File { ref path, language } => Some((path.as_path(), language)),
             Operand::Flag(_) => None,
         };
         self.operands.iter().filter_map(file).collect()
     }
 }
 
-fn is_c(language: &OsString) -> Result<bool, Error> {
-    match language.to_str() {
-        Some("c" | "c-header" | "cpp-output") => Ok(true),
-        Some("none" | "ir" | "assembler" | "assembler-with-cpp") => Ok(false),
-        _ => Err(Error::Usage(format!(
-            "mpisv reads programs in C only, not `{}`",
-            language.display()
-        ))),
+fn forced_language(name: &OsString) -> Result<Option<Language>, Error> {
+    match &*name.to_string_lossy() {
+        "none" | "ir" | "assembler" | "assembler-with-cpp" => Ok(None),
+        name => Language::named(name).map(Some).ok_or_else(|| {
+            Error::Usage(format!("mpisv reads programs in C, C++ and Fortran, not `{name}`"))
+        }),
     }
 }
 

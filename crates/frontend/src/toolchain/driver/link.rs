@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::{Arguments, Operand};
 use super::{Printed, relay};
 use crate::error::Error;
+use crate::language::Language;
 use crate::llvm::{self, Unit};
 use crate::source;
 use crate::toolchain::binary;
@@ -34,7 +35,12 @@ const REFUSAL: &str = r#"
 "#;
 
 /// `objects` stand for the files of the command line, in order.
-pub fn link(clang: &Clang, arguments: &Arguments, objects: Vec<PathBuf>) -> Result<Printed, Error> {
+pub fn link(
+    clang: &Clang,
+    wrapper: Language,
+    arguments: &Arguments,
+    objects: Vec<PathBuf>,
+) -> Result<Printed, Error> {
     let mut objects = objects.into_iter();
     let operands: Vec<OsString> = (arguments.operands.iter())
         .filter_map(|operand| match operand {
@@ -43,7 +49,9 @@ pub fn link(clang: &Clang, arguments: &Arguments, objects: Vec<PathBuf>) -> Resu
         })
         .collect();
     let run = |more: &[&OsStr], output: &Path| {
-        relay(clang.run(clang.command()?.args(&operands).args(more).arg("-o").arg(output))?)
+        let mut command = clang.command()?;
+        command.args((wrapper == Language::Cxx).then_some("--driver-mode=g++"));
+        relay(clang.run(command.args(&operands).args(more).arg("-o").arg(output))?)
     };
     let output = arguments.output.as_deref().unwrap_or("a.out".as_ref());
     if arguments.link_flags().any(|flag| flag == "-r") {

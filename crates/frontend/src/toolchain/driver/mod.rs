@@ -1,4 +1,4 @@
-//! `mpisvcc`: a C compiler's command line in, files that [`load`](crate::load) reads out.
+//! `mpisvcc` and its kin: a compiler's command line in, files that [`load`](crate::load) reads out.
 //!
 //! Its objects and programs are native ones that also carry their IR. So `ar`, `ranlib`, `nm`, the
 //! linker's choice of archive members, and the test programs of `configure` and CMake all work as
@@ -12,20 +12,31 @@ use std::ffi::OsString;
 
 use self::arguments::{Arguments, Stage};
 use crate::error::Error;
-use crate::options::{BUILT_IN_DIRECTORY, Options};
+use crate::language::Language;
+use crate::options::{BUILT_IN_ROOT, Options};
 use crate::toolchain::clang::{Clang, Output};
 use crate::toolchain::input::in_parallel;
 
-const HELP: &str = "\
-Usage: mpisvcc [CC OPTIONS] FILE...
+fn help(wrapper: Language) -> String {
+    let (original, variable) = match wrapper {
+        Language::C => ("mpicc", "CC"),
+        Language::Cxx => ("mpicxx", "CXX"),
+        Language::Fortran => ("mpifort", "FC"),
+    };
+    let name = wrapper.wrapper();
+    format!(
+        "\
+Usage: {name} [{variable} OPTIONS] FILE...
 
-Stands in for mpicc, and builds objects, libraries and programs that `mpisv verify` reads:
+Stands in for {original}, and builds objects, libraries and programs that `mpisv verify` reads:
 
-    make CC=mpisvcc && mpisv verify ./program -n 4
+    make {variable}={name} && mpisv verify ./program -n 4
 
-It takes a C compiler's options, and ignores those for optimisation, warnings and the machine.
-mpi.h and mpisv.h are built in. -S writes LLVM IR. -show prints the clang command for a C file.
-";
+It takes a {wrapper} compiler's options, and ignores those for optimisation, warnings and the machine.
+MPI's headers are built in. -S writes LLVM IR. -show prints the command for a {wrapper} file.
+"
+    )
+}
 
 /// What a successful command has to say.
 #[derive(Default)]
@@ -44,6 +55,15 @@ impl Printed {
 /// Carries out a command line, given without the command's own name. A file named `-` is read from
 /// standard input.
 pub fn run(words: impl IntoIterator<Item = OsString>, options: &Options) -> Result<Printed, Error> {
+    run_for(Language::C, words, options)
+}
+
+/// As [`run`], for the wrapper of any language. Each of them compiles all the languages.
+pub fn run_for(
+    wrapper: Language,
+    words: impl IntoIterator<Item = OsString>,
+    options: &Options,
+) -> Result<Printed, Error> {
     let arguments = Arguments::parse(words)?;
     let mut options = options.clone();
     options.clang_flags.extend(arguments.compile_flags.iter().cloned());
@@ -52,14 +72,14 @@ pub fn run(words: impl IntoIterator<Item = OsString>, options: &Options) -> Resu
     let asks = |flag: &str| arguments.compile_flags.iter().any(|other| other == flag);
 
     if asks("--help") {
-        return Ok(Printed { stdout: HELP.into(), ..Printed::default() });
+        return Ok(Printed { stdout: help(wrapper).into(), ..Printed::default() });
     }
     if arguments.show {
-        return show(&clang);
+        return show(&clang, wrapper);
     }
     let libraries = arguments.link_flags().any(|flag| flag == "-l");
     if files.is_empty() && !libraries || asks("--version") {
-        return query(&clang, &arguments, asks("--version"));
+        return query(&clang, wrapper, &arguments, asks("--version"));
     }
     if arguments.output.is_some() && arguments.stage != Stage::Link && files.len() > 1 {
         return Err(Error::Usage(
@@ -68,14 +88,14 @@ pub fn run(words: impl IntoIterator<Item = OsString>, options: &Options) -> Resu
     }
     let mut printed = Printed::default();
     let mut objects = Vec::new();
-    for (object, more) in
-        in_parallel(&files, |&(path, c)| translate::file(&clang, &arguments, path, c))?
-    {
+    for (object, more) in in_parallel(&files, |&(path, forced)| {
+        translate::file(&clang, wrapper, &arguments, path, forced)
+    })? {
         objects.push(object);
         printed.append(more);
     }
     if arguments.stage == Stage::Link {
-        printed.append(link::link(&clang, &arguments, objects)?);
+        printed.append(link::link(&clang, wrapper, &arguments, objects)?);
     }
     Ok(printed)
 }
@@ -90,23 +110,27 @@ fn relay(output: Output) -> Result<Printed, Error> {
 }
 
 /// Lets clang answer `--version`, `-dumpmachine`, `-Wl,--version` and the like.
-fn query(clang: &Clang, arguments: &Arguments, version: bool) -> Result<Printed, Error> {
+fn query(
+    clang: &Clang,
+    wrapper: Language,
+    arguments: &Arguments,
+    version: bool,
+) -> Result<Printed, Error> {
     let mut printed = Printed::default();
     if version {
-        printed.stdout = format!("mpisvcc {}\n", env!("CARGO_PKG_VERSION")).into();
+        printed.stdout = format!("{} {}\n", wrapper.wrapper(), env!("CARGO_PKG_VERSION")).into();
     }
     let flags = clang.options.clang_flags.iter().chain(arguments.link_flags());
     printed.append(relay(clang.run(clang.command()?.args(flags))?)?);
     Ok(printed)
 }
 
-fn show(clang: &Clang) -> Result<Printed, Error> {
-    let command = clang.command_for_c()?;
-    let include = clang.include_directory()?;
+fn show(clang: &Clang, wrapper: Language) -> Result<Printed, Error> {
+    let command = clang.command_for(wrapper)?;
+    let scratch = clang.scratch()?;
     let words = [command.get_program()].into_iter().chain(command.get_args());
-    let words = words.map(|word| {
-        word.to_string_lossy().replace(&*include.to_string_lossy(), BUILT_IN_DIRECTORY)
-    });
+    let words = words
+        .map(|word| word.to_string_lossy().replace(&*scratch.to_string_lossy(), BUILT_IN_ROOT));
     Ok(Printed {
         stdout: (words.collect::<Vec<_>>().join(" ") + "\n").into(),
         ..Printed::default()

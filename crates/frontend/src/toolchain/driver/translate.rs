@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::{Arguments, Stage};
 use super::{Printed, relay};
 use crate::error::{Error, MAX_FILE_BYTES};
+use crate::language::Language;
 use crate::llvm::{self, Unit};
 use crate::options::BUILT_IN_DIRECTORY;
 use crate::source;
@@ -15,28 +16,33 @@ use crate::toolchain::clang::Clang;
 use crate::toolchain::compile::{self, EMIT_BITCODE};
 use crate::toolchain::input::{self, Kind};
 
-/// Returns what the linker should be given for the file. `c` says that it is C, whatever its name.
+/// Returns what the linker should be given for the file. `forced` is what `-x` said of it.
 pub fn file(
     clang: &Clang,
+    wrapper: Language,
     arguments: &Arguments,
     path: &Path,
-    c: bool,
+    forced: Option<Language>,
 ) -> Result<(PathBuf, Printed), Error> {
+    let forced = forced.or((path == Path::new("-")).then_some(wrapper));
     let output = output_path(clang, arguments, path)?;
     let path = &if path == Path::new("-") { standard_input(clang)? } else { path.to_owned() };
     let assembly = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("s"));
     // Build systems try their compiler on `/dev/null`.
     let bytes = if path == Path::new("/dev/null") { Vec::new() } else { source::read(path)? };
-    let kind = if c || arguments.stage == Stage::Preprocess {
-        Kind::C
-    } else {
-        input::kind(path, &bytes)?
+    let kind = match forced.map_or_else(|| input::kind(path, &bytes), |x| Ok(Kind::Source(x)))? {
+        // As g++ does.
+        Kind::Source(Language::C) if forced.is_none() && wrapper == Language::Cxx => {
+            Kind::Source(wrapper)
+        }
+        Kind::Ir | Kind::Other if arguments.stage == Stage::Preprocess => Kind::Source(wrapper),
+        kind => kind,
     };
     let mut printed = match kind {
-        Kind::C => from_c(clang, arguments, path, &bytes)?,
+        Kind::Source(language) => from_source(clang, language, arguments, path, &bytes)?,
         Kind::Ir => Printed { stdout: compile::ir(clang, path, bytes)?.ir, ..Printed::default() },
         Kind::Other if assembly && arguments.stage >= Stage::Object => {
-            let mut command = clang.command_for_c()?;
+            let mut command = clang.command_for(Language::C)?;
             return Ok((
                 output.clone(),
                 relay(clang.run(command.arg("-c").arg(path).arg("-o").arg(output))?)?,
@@ -80,8 +86,9 @@ fn output_path(clang: &Clang, arguments: &Arguments, input: &Path) -> Result<Pat
 }
 
 /// Returns clang's product as its standard output, and writes the dependency file.
-fn from_c(
+fn from_source(
     clang: &Clang,
+    language: Language,
     arguments: &Arguments,
     path: &Path,
     bytes: &[u8],
@@ -103,7 +110,7 @@ fn from_c(
     }
     action.extend(rule.iter().flat_map(|rule| ["-MF".into(), rule.into()]));
 
-    let mut printed = relay(compile::run_on_c(clang, path, bytes, &action)?)?;
+    let mut printed = relay(compile::run_on_source(clang, language, path, bytes, &action)?)?;
     if let Some(rule) = rule.filter(|rule| rule.is_file()) {
         let kept = without_built_ins(clang, source::read(&rule)?)?;
         std::fs::write(&rule, kept).map_err(Error::io(&rule))?;
