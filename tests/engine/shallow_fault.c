@@ -1,5 +1,5 @@
 // Only the first of many choices leads to the fault, and a depth-first search varies it last.
-// check: -n 24 => violation assertion states<=100000
+// check: -n 24 --no-reduction random-runs => violation assertion states<=100000
 #include <assert.h>
 #include <mpi.h>
 

@@ -36,3 +36,4 @@ pub use vocabulary::{
     Readiness, Restart, Scope, Semantics, Severity, Signature, Site, SiteId, Slot, Tag, Transfer,
     WindowMove, digest, list_ranks, operation, plural, term, window,
 };
+pub use vocabulary::{Choice, ChoicePoint, Hotspot, Survey};

@@ -35,7 +35,9 @@ mod verify;
 mod watch;
 mod witness;
 
-pub use csp::{Buffering, Finding, Kind, Label, Location, Severity};
+pub use csp::{
+    Buffering, Choice, ChoicePoint, Finding, Hotspot, Kind, Label, Location, Severity, Survey,
+};
 pub use frontend::panic_becomes_error;
 pub use pat_bridge::check::{Reduction, Tuning};
 pub use pat_bridge::export::Language;

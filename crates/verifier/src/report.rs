@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use csp::{Location, Severity};
+use csp::{Location, Severity, Survey};
 use frontend::program::Program;
 use symexec::{Confirmed, Filter, Transcript, Variation, Verdict, Verification};
 
@@ -38,6 +38,10 @@ pub struct Outcome {
     pub reason: Option<String>,
     /// What to try next, if the search was [stopped](crate::Stop).
     pub advice: Option<&'static str>,
+    /// Where the work went and what it covered, if the search was stopped. Otherwise it is empty.
+    pub survey: Survey,
+    /// Whether the search was begun. A limit may be reached before its turn comes.
+    pub searched: bool,
     /// Errors first.
     pub findings: Vec<Confirmed>,
     /// One run to the end, if the options ask for it and there is no finding to show a run.
@@ -68,6 +72,8 @@ impl Outcome {
             complete: false,
             reason: Some(reason),
             advice: None,
+            survey: Survey::default(),
+            searched: false,
             findings: Vec::new(),
             sample: None,
             assumptions: Vec::new(),
@@ -89,6 +95,8 @@ impl Outcome {
             complete: report.complete,
             reason: report.reason,
             advice: None,
+            survey: Survey::default(),
+            searched: true,
             findings: report.findings,
             sample: report.sample,
             assumptions: report.assumptions,

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use csp::Budget;
+use csp::{Budget, Survey};
 use frontend::program::Program;
 use symexec::{Job, Setup};
 
@@ -14,6 +14,11 @@ use crate::options::{Engine, Options};
 use crate::report::{Outcome, Report};
 use crate::stats::Stats;
 use crate::watch::Watch;
+
+/// A search with fewer states has not spent its time on choices.
+const FEW_STATES: u64 = 64;
+/// A choice with a lesser share of the states is not worth naming.
+const LEAST_SHARE: f64 = 0.01;
 
 /// Proves that the program has no fault, or shows a run in which it has one.
 ///
@@ -39,16 +44,29 @@ pub fn verify(options: &Options) -> Result<Report, Error> {
             Err(stop) => Err(stop),
         };
         let end = watch.elapsed();
+        let advice = ending.as_ref().err().or(watch.stop()).map(|stop| stop.advice);
+        let stats = Stats::of(&budget, end - previous_end);
+        let outcome = ending.unwrap_or_else(|stop| Outcome::unknown(ranks, stop.reason));
+        let stopped = advice.is_some() && !outcome.complete;
         outcomes.push(Outcome {
-            advice: ending.as_ref().err().or(watch.stop()).map(|stop| stop.advice),
-            stats: Stats::of(&budget, end - previous_end),
+            advice,
+            survey: if stopped { survey(&budget) } else { Survey::default() },
+            searched: !stopped || stats.states > 0 || stats.instructions > 0,
+            stats,
             search_time: end - start,
-            ..ending.unwrap_or_else(|stop| Outcome::unknown(ranks, stop.reason))
+            ..outcome
         });
         previous_end = end;
     }
     let (task, filter) = (options.task.clone(), options.filter.clone());
     Ok(Report { task, filter, outcomes, program: program.ok() })
+}
+
+/// What is worth telling of a search that was stopped.
+fn survey(budget: &Budget) -> Survey {
+    let (mut survey, large) = (budget.survey(), budget.progress().states >= FEW_STATES);
+    survey.hotspots.retain(|hotspot| large && hotspot.share >= LEAST_SHARE);
+    survey
 }
 
 /// A stop becomes an outcome, whereas any other error ends the verification.

@@ -1,6 +1,6 @@
 //! The report for programs. A field keeps its name and its meaning for as long as [`SCHEMA`] does.
 
-use csp::Location;
+use csp::{Hotspot, Location, Survey};
 use serde_json::{Value, json};
 use symexec::{Confirmed, Transcript, Variation, Verdict};
 use verifier::{Outcome, Report, Stats};
@@ -16,7 +16,7 @@ pub fn render(report: &Report, style: Style) -> Value {
     let findings = report.findings().into_iter().map(|(ranks, one)| finding(ranks, one, style));
     let unreached =
         report.unreached().into_iter().map(|(call, at)| placed(json!({"call": call}), at));
-    json!({
+    let whole = json!({
         "schema": SCHEMA,
         "verdict": worst.verdict,
         "complete": report.outcomes.iter().all(|outcome| outcome.complete),
@@ -30,7 +30,8 @@ pub fn render(report: &Report, style: Style) -> Value {
         "notes": report.notes(),
         "stats": stats(report.stats()),
         "runs": Value::from_iter(report.outcomes.iter().map(run)),
-    })
+    });
+    surveyed(whole, &worst.survey)
 }
 
 fn run(outcome: &Outcome) -> Value {
@@ -38,13 +39,14 @@ fn run(outcome: &Outcome) -> Value {
         "ranks": outcome.ranks,
         "verdict": outcome.verdict,
         "complete": outcome.complete,
+        "searched": outcome.searched,
         "reason": outcome.reason,
         "kinds": Value::from_iter(outcome.findings.iter().map(|one| one.finding.kind.name())),
         "stats": stats(outcome.stats),
         "search_seconds": (outcome.search_time.as_secs_f64() * 1e6).round() / 1e6,
     });
     if outcome.verdict == Verdict::Unknown {
-        run["help"] = json!(super::summary::advice(outcome));
+        run["help"] = json!(super::summary::advice(outcome).join("; "));
     }
     if !outcome.last_output.is_empty() {
         run["last_output"] = json!(outcome.last_output);
@@ -52,7 +54,27 @@ fn run(outcome: &Outcome) -> Value {
     if let Some(sample) = &outcome.sample {
         run["output"] = output(sample);
     }
-    run
+    surveyed(run, &outcome.survey)
+}
+
+/// Adds what is known of a search that was stopped.
+fn surveyed(mut object: Value, survey: &Survey) -> Value {
+    if *survey == Survey::default() {
+        return object;
+    }
+    let hotspot = |Hotspot { point, share, decided_at, .. }: &Hotspot| {
+        let decided_at = decided_at.as_ref().map(|at| placed(json!({}), at));
+        let share = (share * 1e3).round() / 1e3;
+        placed(
+            json!({"call": point.call, "share": share, "decided_at": decided_at}),
+            &point.location,
+        )
+    };
+    let running = survey.running.iter().map(|(rank, at)| placed(json!({"rank": rank}), at));
+    object["hotspots"] = survey.hotspots.iter().map(hotspot).collect();
+    object["running"] = running.collect();
+    object["covered"] = json!({"departures": survey.departures, "random_runs": survey.random_runs});
+    object
 }
 
 fn varied(variations: &[Variation]) -> Value {

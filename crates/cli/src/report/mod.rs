@@ -7,6 +7,7 @@ mod junit;
 mod sarif;
 mod sources;
 mod summary;
+mod survey;
 pub mod text;
 pub mod timeline;
 mod trace;

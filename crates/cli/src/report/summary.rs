@@ -5,6 +5,7 @@ use symexec::Verdict;
 use verifier::{Outcome, Report};
 
 use super::diagnostic::{Remark, named};
+use super::survey;
 use super::wording::{self, at_most, effort, rank_counts};
 
 const MOST_INPUTS: usize = 12;
@@ -20,8 +21,11 @@ pub struct Summary {
 pub fn summarize(report: &Report) -> Summary {
     let worst = report.worst();
     let verdict = worst.verdict;
-    let alike = report.outcomes.iter().filter(|outcome| outcome.verdict == verdict);
-    let ranks = rank_counts(&alike.map(|outcome| outcome.ranks).collect::<Vec<_>>());
+    let counts = |keeps: &dyn Fn(&Outcome) -> bool| -> Vec<u32> {
+        report.outcomes.iter().filter(|one| keeps(one)).map(|one| one.ranks).collect()
+    };
+    let alike = counts(&|outcome| outcome.verdict == verdict && outcome.searched);
+    let (ranks, skipped) = (rank_counts(&alike), counts(&|outcome| !outcome.searched));
     let buffering = wording::buffering(report.task.buffering);
     let scope = format!("{} on {ranks} with {buffering}", report.task.title());
 
@@ -44,7 +48,8 @@ pub fn summarize(report: &Report) -> Summary {
             remarks.extend(
                 named("it printed", &worst.last_output).filter(|_| worst.last_output.len() > 1),
             );
-            remarks.push(("so far", format!("{found} in {scope}")));
+            remarks.extend((!alike.is_empty()).then(|| ("so far", format!("{found} in {scope}"))));
+            remarks.extend(survey::remarks(&worst.survey));
             worst.reason.clone().unwrap_or_default()
         }
         Verdict::Verified => {
@@ -53,24 +58,34 @@ pub fn summarize(report: &Report) -> Summary {
         }
         Verdict::Violation => format!("{found} in {scope}"),
     };
+    remarks.extend((!skipped.is_empty()).then(|| ("not searched", rank_counts(&skipped))));
     remarks.extend(named("note", report.notes()));
     let stats = report.stats();
     remarks.push(("searched", format!("{}, {:.2} s", effort(&stats), stats.time.as_secs_f64())));
     if verdict == Verdict::Unknown {
-        remarks.push(("help", advice(worst).to_owned()));
+        remarks.extend(named("help", advice(worst)));
     }
     Summary { verdict, title, remarks }
 }
 
-/// For the formats that have no summary: what the program printed and what to try, a line each.
+/// For the formats that have no summary: what is known of an `unknown` and what to try, a line each.
 pub fn unknown_details(outcome: &Outcome) -> String {
-    let printed = outcome.last_output.iter().map(|line| format!("it printed: {line}"));
-    let lines = printed.chain([format!("help: {}", advice(outcome))]);
-    lines.map(|line| wording::printable(&line) + "\n").collect()
+    let mut remarks = Vec::from_iter(named("it printed", &outcome.last_output));
+    remarks.extend((!outcome.searched).then(|| ("not searched", rank_counts(&[outcome.ranks]))));
+    remarks.extend(survey::remarks(&outcome.survey));
+    remarks.extend(named("help", advice(outcome)));
+    remarks.iter().map(|(name, text)| format!("{name}: {}\n", wording::printable(text))).collect()
 }
 
-/// What to try after an `unknown`.
-pub fn advice(outcome: &Outcome) -> &'static str {
+/// What to try after an `unknown`, the most promising first.
+pub fn advice(outcome: &Outcome) -> Vec<String> {
+    survey::advice(&outcome.survey)
+        .into_iter()
+        .chain([general_advice(outcome).to_owned()])
+        .collect()
+}
+
+fn general_advice(outcome: &Outcome) -> &'static str {
     match outcome.advice {
         Some(advice) => advice,
         None if outcome.complete => {

@@ -47,7 +47,9 @@ fn a_timeout_ends_a_compile() {
     folder.write("clang-19", "#!/bin/sh\nexec sleep 600\n");
     std::fs::set_permissions(&clang, PermissionsExt::from_mode(0o755)).unwrap();
     let mut verify = command(folder.path(), "verify figure2.c -n 4 --timeout 0.2 --no-cache");
-    Run::of(verify.env("MPISV_CLANG", clang)).expect(3, "timeout");
+    let run = Run::of(verify.env("MPISV_CLANG", clang));
+    run.expect(3, "timeout").expect(3, "not searched: 4 ranks");
+    assert!(!run.stdout.contains("no error"), "{}", run.stdout);
 }
 
 fn ctrl_c_gives_unknown() {

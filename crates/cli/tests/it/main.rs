@@ -27,6 +27,7 @@ mod reductions;
 mod released;
 mod replay;
 mod reports;
+mod unfinished;
 mod usage;
 
 use libtest_mimic::{Arguments, Trial};
@@ -48,6 +49,7 @@ fn main() {
         released::trials(),
         replay::trials(),
         reports::trials(),
+        unfinished::trials(),
         usage::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), modules.into_iter().flatten().collect()).exit();

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use super::automaton::{Call, Outcome, Step};
 use crate::vocabulary::window::Slice;
-use crate::vocabulary::{Cause, Finding, Payload, Rank};
+use crate::vocabulary::{Cause, Finding, Location, Payload, Rank};
 
 /// A blocked rank's whole state. Only the executor that made it looks inside.
 pub type Snapshot = Box<dyn Any + Send>;
@@ -62,6 +62,11 @@ pub trait Executor {
     fn alternatives(&mut self, snapshot: &Snapshot, facts: Facts) -> Alternatives;
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts;
+
+    /// Where in the source a rank is blocked.
+    fn location(&self, _snapshot: &Snapshot) -> Option<Location> {
+        None
+    }
 
     /// Whether a rank may end as [excluded](super::automaton::Ending::Excluded).
     fn makes_assumptions(&self) -> bool {

@@ -5,6 +5,7 @@
 //! from. A deadlock is a state with an unfinished rank and no forced move.
 
 mod apply;
+mod choice_point;
 mod collective;
 mod enabled;
 mod fairness;

@@ -1,9 +1,10 @@
 //! The line between a running verification and whoever watches it from another thread.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::{Cause, Restart};
+use super::survey::Notes;
+use super::{Cause, ChoicePoint, Location, Rank, Restart, Survey};
 
 /// Counts the work done, and carries the order to give up. Clones share both.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +17,7 @@ struct Shared {
     states: AtomicU64,
     instructions: AtomicU64,
     restarts: Mutex<Vec<Cause>>,
+    notes: Mutex<Notes>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -76,5 +78,39 @@ impl Budget {
             states: self.0.states.load(Ordering::Relaxed),
             instructions: self.0.instructions.load(Ordering::Relaxed),
         }
+    }
+}
+
+/// What is told of a search if it does not end.
+impl Budget {
+    fn notes(&self) -> MutexGuard<'_, Notes> {
+        self.0.notes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Counts the states that a departure from the default order has led to.
+    pub fn charge(&self, point: ChoicePoint, states: u64) {
+        *self.notes().states.entry(point).or_default() += states;
+    }
+
+    /// Notes that a `decision` has needed the opaque result of a `call`.
+    pub fn note_decision(&self, call: Location, decision: Location) {
+        self.notes().decisions.entry(call).or_insert(decision);
+    }
+
+    pub fn note_running(&self, rank: Rank, location: Location) {
+        self.notes().running.insert(rank, location);
+    }
+
+    /// See [`Survey::departures`].
+    pub fn note_departures(&self, departures: Option<u32>) {
+        self.notes().departures = departures;
+    }
+
+    pub fn count_random_run(&self) {
+        self.notes().random_runs += 1;
+    }
+
+    pub fn survey(&self) -> Survey {
+        self.notes().survey()
     }
 }

@@ -10,7 +10,8 @@ use csp::{
 };
 
 use super::reduce::Symmetry;
-use super::search::{DepthFirst, LimitedDiscrepancy, Space, Status, Strategy};
+use super::sampling::Samplers;
+use super::search::{DepthFirst, Space, Status, Strategy};
 use super::tuning::{Reduction, Tuning};
 
 /// The checker for everything but temporal properties.
@@ -80,11 +81,6 @@ fn first_choice(
     Ok(root)
 }
 
-/// The strategies that prove nothing, but find some faults sooner.
-fn samplers() -> [Box<dyn Strategy>; 1] {
-    [Box::new(LimitedDiscrepancy::default())]
-}
-
 /// How far a search has outgrown the thresholds of its [`Tuning`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Size {
@@ -98,6 +94,7 @@ enum Size {
 /// What outlasts a restart.
 struct Schedule {
     symmetry: Symmetry,
+    samplers: Samplers,
     milestones: Milestones,
 }
 
@@ -105,26 +102,29 @@ struct Schedule {
 struct Milestones {
     size: Size,
     review: usize,
-    sampling: usize,
+
     end: usize,
 }
 
 impl Schedule {
     fn new(tuning: &Tuning, end: usize) -> Self {
-        let (review, sampling) = (tuning.first_review, tuning.first_sampling);
-        let milestones = Milestones { size: Size::Small, review, sampling, end };
-        Self { symmetry: Symmetry::new(tuning), milestones }
+        let milestones = Milestones { size: Size::Small, review: tuning.first_review, end };
+        Self { symmetry: Symmetry::new(tuning), samplers: Samplers::default(), milestones }
     }
 
     /// One search from the root, to its end or to a restart. Returns whether it met a cycle.
     fn pass(&mut self, space: &mut Space<'_, '_>) -> Result<bool, SearchEnd> {
-        let Self { symmetry, milestones } = self;
+        let Self { symmetry, samplers, milestones } = self;
+        let budget = space.model.budget().clone();
+        budget.note_departures(None);
+        samplers.reset();
         symmetry.reset();
         let symmetric = milestones.size != Size::Small && space.tuning.uses(Reduction::Symmetry);
-        let mut search = DepthFirst::new(symmetric.then_some(symmetry), milestones.end);
+        let mut search = DepthFirst::new(symmetric.then_some(symmetry), milestones.end, budget);
         while search.step(space)? == Status::Running {
             milestones.escalate(space, search.states_left())?;
             milestones.attend(space, &mut search)?;
+            samplers.attend(space, search.states_left())?;
         }
         prove_symmetry(space, &mut search)?;
         Ok(search.cyclic)
@@ -176,32 +176,10 @@ impl Milestones {
             space.model.review_assumptions()?;
             prove_symmetry(space, search)?;
         }
-        if states >= self.sampling {
-            self.sampling = 2 * self.sampling.max(1);
-            for mut sampler in samplers() {
-                take_turn(space, &mut *sampler, states / tuning.sampling_ratio.max(1))?;
-            }
-        }
         Ok(())
     }
 }
 
 fn prove_symmetry(space: &mut Space<'_, '_>, search: &mut DepthFirst<'_>) -> Result<(), Interrupt> {
     search.symmetry.as_mut().map_or(Ok(()), |symmetry| symmetry.prove(space.model))
-}
-
-/// Lets a strategy take some steps, and then puts back the run of the one that it interrupted.
-fn take_turn(
-    space: &mut Space<'_, '_>,
-    strategy: &mut dyn Strategy,
-    steps: usize,
-) -> Result<(), SearchEnd> {
-    let interrupted = space.log.clone();
-    for _ in 0..steps {
-        if strategy.step(space)? == Status::Done {
-            break;
-        }
-    }
-    *space.log = interrupted;
-    Ok(())
 }

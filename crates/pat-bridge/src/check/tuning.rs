@@ -41,6 +41,8 @@ reductions! {
     /// Polls between which a rank does nothing are one call. Without merging it stays on, since a
     /// busy loop would then have no end of states.
     PollChains "poll-chains",
+    /// Random runs beside a large search may find a fault before the search comes to it.
+    RandomRuns "random-runs",
 }
 
 /// How a checker searches. Start from the default, and change fields or switch reductions off.
@@ -57,11 +59,13 @@ pub struct Tuning {
     pub all_opaque_factor: usize,
     /// Assumptions are checked after this many states, and again each time that they have doubled.
     pub first_review: usize,
-    /// The strategies that only sample runs get a turn after this many states, and again each time
-    /// that they have doubled.
-    pub first_sampling: usize,
-    /// In its turn, such a strategy visits one state for this many of the exhaustive search's.
-    pub sampling_ratio: usize,
+    /// Past `large_search_threshold`, random runs take one step for this many of the exhaustive
+    /// search's.
+    pub random_ratio: usize,
+    /// Limited-discrepancy search begins after this many states.
+    pub first_discrepancy: usize,
+    /// It takes one step for this many of the exhaustive search's.
+    pub discrepancy_ratio: usize,
     /// Once nothing can be proved, the search for a violation goes on for this many states, divided
     /// by the number of ranks.
     pub effort_once_incomplete: usize,
@@ -93,8 +97,9 @@ impl Default for Tuning {
             large_search_threshold: 256,
             all_opaque_factor: 16,
             first_review: 64,
-            first_sampling: 1 << 13,
-            sampling_ratio: 16,
+            random_ratio: 4,
+            first_discrepancy: 1 << 13,
+            discrepancy_ratio: 16,
             effort_once_incomplete: 200_000,
             cases_at_once: 16,
             stubborn_seeds: 8,

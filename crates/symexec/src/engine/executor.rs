@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use csp::automaton::{Call, Completion, Ending, Outcome};
 use csp::window::Slice;
-use csp::{Alternatives, Cause, Facts, Payload, Rank, Resumption, Run, Snapshot};
+use csp::{Alternatives, Cause, Facts, Location, Payload, Rank, Resumption, Run, Snapshot};
 
 use crate::env::{self, Env};
 use crate::exec::{Effects, Interpreter, MOST_VALUES, Stop, World};
@@ -16,6 +16,8 @@ use crate::term::Constraint;
 const SHORT_RUN: u64 = 50_000;
 /// How many instructions run between two looks at the budget.
 const SLICE: u64 = 1_000_000;
+/// If the search is stopped after the ranks have run for so many, the report says where they were.
+const LONG_RUN: u64 = 1_000_000;
 /// After a fault, how many more short runs the other ranks get in which to break an assumption.
 const GRACE: u32 = 4096;
 
@@ -67,6 +69,7 @@ impl Executor<'_, '_> {
     fn complete(&mut self, mut tasks: Vec<Task>) -> Vec<Run> {
         let (image, world) = (self.image, &mut *self.world.borrow_mut());
         let (job, settings, mut first_round) = (world.job, world.settings, true);
+        let instructions = job.budget.progress().instructions;
         let mut grace = if self.assumes { GRACE } else { 0 };
         while job.budget.stopped().is_none() {
             for task in tasks
@@ -119,6 +122,24 @@ impl Executor<'_, '_> {
                 (0..helpers).for_each(|_| drop(scope.spawn(work)));
                 work();
             });
+        }
+        // A rank that happens to be in a short run says nothing of where the time went.
+        let long = job.budget.progress().instructions - instructions > LONG_RUN;
+        for task in &tasks {
+            let location = || image.location_of(task.machine.place(image));
+            match &task.stop {
+                None if long && job.budget.stopped().is_some() => {
+                    job.budget.note_running(task.machine.rank, location())
+                }
+                Some(Stop::Blocked(call)) => {
+                    if let Call::Promote(origin) = **call
+                        && let Some(site) = world.sites.values().find(|it| it.id == origin.site)
+                    {
+                        job.budget.note_decision(site.location.clone(), location());
+                    }
+                }
+                _ => {}
+            }
         }
         tasks.into_iter().map(|task| conclude(task, world)).collect()
     }
@@ -234,6 +255,10 @@ impl csp::Executor for Executor<'_, '_> {
 
     fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
         env::combine(&mut self.world.borrow_mut().terms, operand, old)
+    }
+
+    fn location(&self, snapshot: &Snapshot) -> Option<Location> {
+        Some(self.image.location_of(machine_of(snapshot).place(self.image)))
     }
 
     fn makes_assumptions(&self) -> bool {

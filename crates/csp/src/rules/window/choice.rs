@@ -8,7 +8,7 @@ use crate::rules::fairness::{Basis, Duties, Task};
 use crate::rules::{Log, Model, State};
 use crate::vocabulary::operation::Operation;
 use crate::vocabulary::window::{Reach, Right, Synchronization, WindowAction};
-use crate::vocabulary::{Answer, Enabled, Interrupt, Move, Rank, WindowMove};
+use crate::vocabulary::{Answer, Enabled, Interrupt, Move, Rank, Site, WindowMove};
 
 impl State {
     /// The operations on windows that a rank is blocked for.
@@ -107,6 +107,17 @@ impl State {
             {
                 duties.fall_due(rival, Task::Lock(claim.target), Basis::Lock);
             }
+        }
+    }
+
+    /// The call that has asked for a lock, or has issued an atomic operation.
+    pub(in crate::rules) fn window_site(&self, rank: Rank, what: WindowMove) -> Option<&Site> {
+        match what {
+            WindowMove::Grant(index) => Some(&self.windows.claims(rank)[index as usize].site),
+            WindowMove::Apply(index) => {
+                Some(&self.windows.issued(rank)[index as usize].access.site)
+            }
+            WindowMove::Resume => None,
         }
     }
 

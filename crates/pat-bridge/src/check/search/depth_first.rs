@@ -1,10 +1,11 @@
 //! The exhaustive search, for faults, deadlocks and livelocks.
 
-use csp::{Answer, Cause, Conclusion, Interrupt, Model, Move, SearchEnd, State};
+use csp::{Answer, Budget, Cause, Conclusion, Interrupt, Model, Move, SearchEnd, State};
 
 use super::components::{Arrival, Components, Departure, Transition};
 use super::cycles::{Acceptance, Component};
 use super::lasso::Lasso;
+use super::profile::Profile;
 use super::space::may_end;
 use super::{Space, Status, Strategy};
 use crate::check::reduce::{self, Symmetry};
@@ -36,6 +37,7 @@ pub struct DepthFirst<'s> {
     /// A transition's label says whether its state was thinned.
     components: Components<bool>,
     stack: Vec<Frame>,
+    profile: Profile,
     /// Whether some run comes back to a state.
     pub cyclic: bool,
 }
@@ -53,12 +55,13 @@ impl Strategy for DepthFirst<'_> {
 }
 
 impl<'s> DepthFirst<'s> {
-    pub fn new(symmetry: Option<&'s mut Symmetry>, most_states: usize) -> Self {
+    pub fn new(symmetry: Option<&'s mut Symmetry>, most_states: usize, budget: Budget) -> Self {
         Self {
             symmetry,
             most_states,
             components: Components::default(),
             stack: Vec::new(),
+            profile: Profile::new(budget),
             cyclic: false,
         }
     }
@@ -74,6 +77,7 @@ impl<'s> DepthFirst<'s> {
 
     /// Takes the next branch of the latest state, or leaves that state.
     fn advance(&mut self, space: &mut Space<'_, '_>) -> Result<(), SearchEnd> {
+        let depth = self.stack.len();
         let Some(frame) = self.stack.last_mut() else { return Ok(()) };
         let Some(branch) = frame.branches.pop() else { return self.retreat(space) };
         let last = frame.branches.is_empty() && frame.deferred.is_none();
@@ -82,6 +86,9 @@ impl<'s> DepthFirst<'s> {
         // Once a first value of an input has shown no fault, the next ones run side by side.
         if frame.taken % space.tuning.cases_at_once.max(1) == 1 && !frame.branches.is_empty() {
             prepare_cases(space, &state, &branch, &frame.branches)?;
+        }
+        if frame.taken > 0 {
+            self.profile.depart(depth, state.choice_point(space.model, branch[0]));
         }
         frame.taken += 1;
         let state = space.take(state, frame.log, &branch)?;
@@ -104,6 +111,7 @@ impl<'s> DepthFirst<'s> {
 
     fn enter(&mut self, space: &mut Space<'_, '_>, state: State) -> Result<(), SearchEnd> {
         space.model.budget().count_state();
+        self.profile.count_state();
         if state.study_long_polls(space.model, space.log, space.observer)? {
             return Err(space.model.restart(Cause::EndlessPoll).into());
         }

@@ -2,7 +2,7 @@
 //!
 //! A depth-first search varies its latest choices first, so in a large space it never comes back to
 //! the early ones. This tries the runs that depart from the default once, earliest departure first,
-//! then those that depart twice, and so on while its turn lasts. It proves nothing.
+//! then those that depart twice, and so on. It proves nothing.
 
 use csp::{Move, SearchEnd, State};
 use rustc_hash::FxHashMap;
@@ -30,6 +30,7 @@ pub struct LimitedDiscrepancy {
 impl Strategy for LimitedDiscrepancy {
     fn step(&mut self, space: &mut Space<'_, '_>) -> Result<Status, SearchEnd> {
         let Branch { state, log, moves, departures } = self.stack.pop().unwrap_or_else(|| {
+            space.model.budget().note_departures(Some(self.departures).filter(|done| *done > 0));
             self.departures += 1;
             let (root, log) = space.root;
             Branch { state: root.clone(), log, moves: Vec::new(), departures: self.departures }
