@@ -1,6 +1,7 @@
 //! A run that goes round a cycle, and the shortest such run that it begins with.
 
-use csp::{Basis, Duties, Duty, Event, Interrupt, Log, Model, State};
+use csp::automaton::Call;
+use csp::{Answer, Basis, Duties, Duty, Event, Interrupt, Log, Model, Move, State};
 use rustc_hash::FxHashMap;
 
 /// A longer run is shown as it was found.
@@ -29,6 +30,35 @@ impl Lasso {
     /// fair one that `shows` the fault, given the events and the first of its loop. A duty on the
     /// `waived` basis need not be done.
     pub fn shortened(
+        self,
+        model: &mut Model<'_>,
+        waived: Option<Basis>,
+        shows: impl Fn(&[Event], usize) -> bool,
+    ) -> Result<Lasso, Interrupt> {
+        let mut lasso = self.first_fair(model, waived, shows)?;
+        lasso.constrain_last_inputs(model)?;
+        Ok(lasso)
+    }
+
+    /// An input that the loop makes at its end is decided on only in the next round. It gets the
+    /// value that takes the run round again.
+    fn constrain_last_inputs(&mut self, model: &mut Model<'_>) -> Result<(), Interrupt> {
+        let (mut state, mut log) = (self.state.clone(), Log::default());
+        for rank in model.ranks() {
+            for &what in self.run.moves[self.loop_start..].iter().filter(|what| what.rank() == rank)
+            {
+                let decides = matches!(what, Move::Return { answer: Answer::Value(_), .. });
+                if !decides || !matches!(state.call(model, rank), Some(Call::Decide)) {
+                    break;
+                }
+                state.apply(model, what, &mut log)?;
+            }
+        }
+        self.run.histories.extend(log.histories);
+        Ok(())
+    }
+
+    fn first_fair(
         self,
         model: &mut Model<'_>,
         waived: Option<Basis>,
