@@ -5,6 +5,19 @@
 
 #include <stdint.h>
 
+#include "../verifier.h"
+
+// What the compiler says of a construct's place begins with this.
+struct source {
+  int reserved, flags;
+};
+enum { IS_SECTIONS = 0x400 };
+
+static void enter(const struct source *source, int has_one_iteration) {
+  if (source && source->flags & IS_SECTIONS) __mpisv_enter(SECTIONS);
+  else __mpisv_enter(has_one_iteration ? SINGLE : LOOP);
+}
+
 // A loop asks for its first chunk before its body can start another loop, so one record serves all.
 static struct {
   uint64_t lower, upper, step;
@@ -15,6 +28,7 @@ static struct {
   void __kmpc_for_static_init_##suffix(void *source, int thread, int schedule, int *is_last,       \
                                        Index *lower, Index *upper, Step *stride, Step step,        \
                                        Step chunk) {                                               \
+    enter(source, *lower == *upper);                                                               \
     if (is_last) *is_last = step > 0 ? *lower <= *upper : *lower >= *upper;                        \
     *stride = (uint64_t)*upper - (uint64_t)*lower + (step > 0 ? 1 : -1);                           \
   }                                                                                                \
@@ -27,6 +41,7 @@ static struct {
   }                                                                                                \
   void __kmpc_dispatch_init_##suffix(void *source, int thread, int schedule, Index lower,          \
                                      Index upper, Step step, Step chunk) {                         \
+    enter(source, lower == upper);                                                                 \
     dynamic_loop.lower = lower, dynamic_loop.upper = upper, dynamic_loop.step = step;              \
     dynamic_loop.is_pending = step > 0 ? lower <= upper : lower >= upper;                          \
   }                                                                                                \
@@ -37,6 +52,8 @@ static struct {
       *lower = dynamic_loop.lower, *upper = dynamic_loop.upper;                                    \
       if (step) *step = dynamic_loop.step;                                                         \
       if (is_last) *is_last = 1;                                                                   \
+    } else {                                                                                       \
+      __mpisv_leave();                                                                             \
     }                                                                                              \
     /* Bounds that stayed behind would tell equal states apart. */                                 \
     dynamic_loop.lower = dynamic_loop.upper = dynamic_loop.step = dynamic_loop.is_pending = 0;     \
@@ -49,7 +66,7 @@ LOOPS(4u, uint32_t, int32_t)
 LOOPS(8, int64_t, int64_t)
 LOOPS(8u, uint64_t, int64_t)
 
-void __kmpc_for_static_fini(void) {}
+void __kmpc_for_static_fini(void) { __mpisv_leave(); }
 void __kmpc_dispatch_deinit(void) {}
 
 // Iterations run in order, so every dependence between them is met.

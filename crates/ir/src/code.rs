@@ -203,7 +203,8 @@ pub enum Instr {
         then: Pc,
         otherwise: Pc,
     },
-    /// `cases` is sorted by value. `ty` is not wide.
+    /// `cases` is sorted by value. `ty` is not wide. One on [`Ty::Ptr`] belongs to the call before
+    /// it: see [`Body::landing_pad`](crate::program::Body::landing_pad).
     Switch {
         ty: Ty,
         value: Reg,

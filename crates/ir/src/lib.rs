@@ -7,6 +7,7 @@
 pub mod code;
 mod listing;
 pub mod liveness;
+pub mod names;
 mod operands;
 pub mod program;
 

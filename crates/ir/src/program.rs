@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use crate::code::{Instr, Operand, Pc};
+use crate::code::{Instr, Operand, Pc, Ty};
 use crate::liveness::Liveness;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -126,6 +126,21 @@ impl Body {
             code,
             returns_twice: Vec::new(),
             liveness: OnceLock::new(),
+        }
+    }
+
+    /// If the call at `pc` handles exceptions, the address of its table of clauses, and where
+    /// unwinding goes on.
+    ///
+    /// Such a call is followed by a switch on that address, whose one case is the landing pad. The
+    /// switch never takes it, but makes it an edge like any other for whatever analyses the code.
+    pub fn landing_pad(&self, pc: Pc) -> Option<(u64, Pc)> {
+        let ends = |instr: &&Instr| matches!(instr, Instr::Call(_)) || instr.targets().is_some();
+        match self.code.get(pc as usize + 1..)?.iter().find(ends)? {
+            Instr::Switch { ty: Ty::Ptr, value, cases, .. } => {
+                Some((*self.constants.get(value.0 as usize)?, cases.first()?.1))
+            }
+            _ => None,
         }
     }
 

@@ -8,6 +8,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef long MPI_Aint;
 typedef long long MPI_Offset;
 typedef long long MPI_Count;
@@ -563,5 +567,9 @@ MPISV_CALL(T_event_read, MPI_T_event_instance, int, void *)
 MPISV_CALL(T_event_copy, MPI_T_event_instance, void *)
 MPISV_CALL(T_event_get_source, MPI_T_event_instance, int *)
 MPISV_CALL(T_event_get_timestamp, MPI_T_event_instance, MPI_Count *)
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

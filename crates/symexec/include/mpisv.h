@@ -4,6 +4,10 @@
 
 #include <stddef.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* The bytes at the address may hold anything. */
 void mpisv_symbolic(void *address, size_t bytes, const char *name);
 
@@ -12,5 +16,9 @@ int mpisv_range(int low, int high, const char *name);
 
 /* Only the runs in which the condition holds count. */
 void mpisv_assume(int condition);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

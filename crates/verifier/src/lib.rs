@@ -27,6 +27,7 @@ mod formula;
 mod memory;
 mod options;
 mod pat;
+mod pragmas;
 mod replay;
 mod report;
 mod stats;

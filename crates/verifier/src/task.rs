@@ -39,6 +39,9 @@ pub struct Task {
     pub includes: Vec<ByteString>,
     /// The C standard, such as `c99`.
     pub standard: Option<ByteString>,
+    /// Whether sources are compiled with their OpenMP directives.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub openmp: bool,
 
     /// The bytes of stack beyond which a rank gets a warning, if not the default.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -137,7 +140,7 @@ impl Task {
             let values = values.iter().filter(|value| !value.0.is_empty());
             values.map(move |value| OsString::from_vec([flag.as_bytes(), &value.0].concat()))
         });
-        joined.collect()
+        joined.chain(self.openmp.then(|| "-fopenmp".into())).collect()
     }
 }
 

@@ -101,6 +101,7 @@ fn search(
     let mut settings = task.settings();
     settings.fixed.extend(&options.fixed);
     let mut verification = Setup::new(program, &job, &settings).verify(engine)?;
+    verification.report.notes.extend(crate::pragmas::ignored_openmp(program));
     if let Some(pat) = &options.pat {
         pat.confirm((program, &job, &settings), property.as_ref(), &mut verification.report)?;
         if !verification.varied.is_empty() {

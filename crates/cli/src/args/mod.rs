@@ -186,7 +186,7 @@ pub fn parse(words: Vec<OsString>) -> Command {
 fn with_long_dashes(mut words: Vec<OsString>) -> Vec<OsString> {
     for word in words.iter_mut().take_while(|word| *word != "--") {
         let name = word.to_str().and_then(|word| word.split('=').next());
-        if matches!(name, Some("-np" | "-include" | "-std")) {
+        if matches!(name, Some("-np" | "-include" | "-std" | "-fopenmp")) {
             *word = [OsString::from("-"), word.clone()].into_iter().collect();
         }
     }

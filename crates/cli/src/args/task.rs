@@ -57,9 +57,13 @@ pub struct Task {
     #[arg(long = "include", value_name = "HEADER", help_heading = "Compiling")]
     includes: Vec<ByteString>,
 
-    /// The C standard, such as c99 (also -std=)
+    /// The language standard, such as c99 or c++20 (also -std=)
     #[arg(long = "std", value_name = "STANDARD", help_heading = "Compiling")]
     standard: Option<ByteString>,
+
+    /// Heed OpenMP directives, and run their regions with one thread (also -fopenmp)
+    #[arg(long, alias = "fopenmp", help_heading = "Compiling")]
+    openmp: bool,
 
     /// Compile afresh, and keep nothing in the cache
     #[arg(long, help_heading = "Compiling")]
@@ -90,6 +94,7 @@ impl From<Task> for verifier::Task {
         task.header_folders = given.header_folders;
         task.includes = given.includes;
         task.standard = given.standard;
+        task.openmp = given.openmp;
         task.no_cache = given.no_cache;
         Switches { tuning: task.tuning, settings: task.settings } =
             given.switches.unwrap_or_default();

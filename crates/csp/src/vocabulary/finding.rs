@@ -66,6 +66,7 @@ kinds! {
     UndefinedArithmetic "undefined-arithmetic" Warning,
     UninitializedOutput "uninitialized-output" Warning,
     NonPortable "non-portable" Warning,
+    ThreadLevel "thread-level" Error,
 }
 
 /// A place in the user's source.

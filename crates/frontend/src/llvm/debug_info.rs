@@ -13,10 +13,13 @@ use ir::program::{
 };
 
 pub const DW_TAG_ARRAY: u16 = 0x01;
+pub const DW_TAG_CLASS: u16 = 0x02;
 const DW_TAG_ENUMERATION: u16 = 0x04;
+const DW_TAG_MEMBER: u16 = 0x0d;
 pub const DW_TAG_POINTER: u16 = 0x0f;
 pub const DW_TAG_STRUCTURE: u16 = 0x13;
 const DW_TAG_TYPEDEF: u16 = 0x16;
+const DW_TAG_INHERITANCE: u16 = 0x1c;
 const DW_TAG_BASE: u16 = 0x24;
 const DW_TAG_CONST: u16 = 0x26;
 const DW_TAG_VOLATILE: u16 = 0x35;
@@ -33,6 +36,10 @@ pub const TYPE_BASE: usize = 3;
 pub const TYPE_MEMBERS: usize = 4;
 
 const SYSTEM_DIRECTORIES: [&str; 3] = ["/usr/include", "/usr/lib", "/usr/local/include"];
+
+/// How the names begin of the functions that the compiler makes for C++ and OpenMP.
+const ARTIFICIAL: [&str; 7] =
+    ["__clang_", "__cxx_global_", "_GLOBAL__", "__tls_init", "__dtor_", "_ZT", "."];
 
 /// Fills the files, types and variables of a program.
 pub struct DebugInfo<'a> {
@@ -63,9 +70,11 @@ impl<'a> DebugInfo<'a> {
     }
 
     /// The position of a function without debug information. Clang's own headers withhold it from
-    /// their inline functions, so that findings stand at the call.
+    /// their inline functions, so that findings stand at the call. So should those in what the
+    /// compiler has made up.
     pub fn undescribed(&mut self, function: Value) -> Position {
-        if function.is_always_inlined() {
+        let name = function.name();
+        if function.is_always_inlined() || ARTIFICIAL.iter().any(|start| name.starts_with(start)) {
             return Position {
                 file: self.file_at(BUILT_IN_DIRECTORY.as_ref()),
                 line: 0,
@@ -174,11 +183,13 @@ impl<'a> DebugInfo<'a> {
                 CType::Scalar { name: "void *".into(), class: ScalarClass::Pointer, size: 8 }
             }
             DW_TAG_ARRAY => CType::Array { element: self.ty(node.operand(TYPE_BASE)?)?, size },
-            DW_TAG_STRUCTURE => {
-                let members = node.operand(TYPE_MEMBERS).map(Node::operands).unwrap_or_default();
-                let fields = members.into_iter().flatten().filter_map(|member| self.field(member));
-                CType::Struct { fields: fields.collect(), size }
-            }
+            DW_TAG_STRUCTURE | DW_TAG_CLASS => match members(node) {
+                Some(members) => {
+                    let fields = members.into_iter().filter_map(|member| self.field(member));
+                    CType::Struct { fields: fields.collect(), size }
+                }
+                None => CType::Untyped { size },
+            },
             _ => CType::Untyped { size },
         };
         Some(self.add(ty))
@@ -193,6 +204,47 @@ impl<'a> DebugInfo<'a> {
     fn add(&mut self, ty: CType) -> TypeId {
         self.program.types.push(ty);
         TypeId(self.program.types.len() as u32 - 1)
+    }
+}
+
+/// The fields and bases of a struct or a class that take up room, by offset. `None` if its layout
+/// is not told.
+pub fn members(class: Node) -> Option<Vec<Node>> {
+    if class.type_facts()?.is_unplaced {
+        return None;
+    }
+    let mut members = Vec::new();
+    for member in parts(class) {
+        let facts = member.type_facts()?;
+        if facts.is_unplaced {
+            return None;
+        } else if !member.operand(TYPE_BASE).is_some_and(|ty| is_empty(ty, MOST_NESTED)) {
+            members.push((facts.offset, member));
+        }
+    }
+    members.sort_by_key(|&(offset, _)| offset);
+    Some(members.into_iter().map(|(_, member)| member).collect())
+}
+
+fn parts(class: Node) -> impl Iterator<Item = Node> {
+    let all = class.operand(TYPE_MEMBERS).map(Node::operands).unwrap_or_default();
+    all.into_iter().flatten().filter(|part| {
+        let facts = part.type_facts();
+        facts
+            .is_some_and(|it| matches!(it.tag, DW_TAG_MEMBER | DW_TAG_INHERITANCE) && !it.is_static)
+    })
+}
+
+/// Bounds the walk through types, which malformed metadata may make contain themselves.
+const MOST_NESTED: usize = 16;
+
+/// Whether it is a class without data, which may share its address with something else.
+fn is_empty(ty: Node, depth: usize) -> bool {
+    let (Some(facts), Some(depth)) = (ty.type_facts(), depth.checked_sub(1)) else { return false };
+    let has_empty_base = |node: Node| node.operand(TYPE_BASE).is_some_and(|it| is_empty(it, depth));
+    match facts.tag {
+        DW_TAG_STRUCTURE | DW_TAG_CLASS => facts.size == 1 && parts(ty).all(has_empty_base),
+        tag => is_alias(tag) && has_empty_base(ty),
     }
 }
 

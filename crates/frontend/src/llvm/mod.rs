@@ -7,6 +7,7 @@
 
 mod constant;
 mod debug_info;
+mod exceptions;
 mod function;
 mod handle;
 mod pointee;
@@ -29,6 +30,7 @@ pub use self::reader::{panic_becomes_error, read};
 pub use self::symbols::{for_native_code, symbols};
 use crate::error::Error;
 use crate::source::Recoded;
+use ir::names::source_name;
 use ir::program::{Function, FunctionId, Global, Program, SourceFile, address_of};
 
 /// The most scalars that one aggregate or vector value may have.
@@ -96,6 +98,7 @@ impl Linked {
 pub fn link(units: &[Unit], inputs: &[PathBuf], supply: runtime::Supply) -> Result<Linked, Error> {
     let context = Context::new();
     let module = link_modules(&context, units)?;
+    exceptions::rewrite(&context, &module);
     runtime::link(&context, &module, supply)?;
     module.expose_debug_records();
 
@@ -154,7 +157,7 @@ fn link_unit(context: &Context, into: &Module, unit: &Unit) -> Result<(), Error>
             reason.strip_suffix("': symbol multiply defined!").and_then(|r| r.split_once('\''));
         match symbol {
             Some((_, symbol)) => {
-                Error::Duplicate { symbol: symbol.into(), file: unit.name.clone() }
+                Error::Duplicate { symbol: source_name(symbol).into(), file: unit.name.clone() }
             }
             None => Error::Invalid { file: unit.name.clone(), reason },
         }
@@ -235,7 +238,8 @@ fn read_globals(module: &Module, evaluator: &mut Evaluator, debug: &mut DebugInf
     let nowhere = debug.nowhere();
     for &global in &globals {
         let symbol = global.name();
-        let name = (global.linkage() != LLVMLinkage::LLVMPrivateLinkage).then(|| symbol.clone());
+        let name = (global.linkage() != LLVMLinkage::LLVMPrivateLinkage)
+            .then(|| source_name(&symbol).into_owned());
         let size = context.size_of(global.value_type());
         let variable = debug.variable(context.global_variable(global), size, name, nowhere);
         // A global whose initializer cannot be evaluated is as good as undefined.

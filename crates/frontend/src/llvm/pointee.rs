@@ -5,8 +5,8 @@ use llvm_sys::{LLVMOpcode, LLVMTypeKind, LLVMValueKind};
 use rustc_hash::FxHashMap;
 
 use super::debug_info::{
-    DW_TAG_ARRAY, DW_TAG_POINTER, DW_TAG_STRUCTURE, DebugInfo, TYPE_BASE, TYPE_MEMBERS,
-    VARIABLE_TYPE, is_alias,
+    DW_TAG_ARRAY, DW_TAG_CLASS, DW_TAG_POINTER, DW_TAG_STRUCTURE, DebugInfo, TYPE_BASE,
+    VARIABLE_TYPE, is_alias, members,
 };
 use super::handle::{Context, Node, Value};
 use ir::program::{CType, ScalarClass, TypeId};
@@ -127,8 +127,10 @@ fn leads_to_void(ty: Node) -> bool {
     chain.all(|ty| tag(ty) == Some(DW_TAG_POINTER))
 }
 
+/// A class counts as a struct.
 fn tag(ty: Node) -> Option<u16> {
-    Some(ty.type_facts()?.tag)
+    let tag = ty.type_facts()?.tag;
+    Some(if tag == DW_TAG_CLASS { DW_TAG_STRUCTURE } else { tag })
 }
 
 /// A type without its typedefs and qualifiers. `None` for `void`.
@@ -139,7 +141,7 @@ fn bare(ty: Node) -> Option<Node> {
 
 /// The type of the member of a struct that begins at an offset, unless that is a bit-field.
 fn member(structure: Node, offset: u64) -> Option<Node> {
-    let mut members = structure.operand(TYPE_MEMBERS)?.operands().into_iter().flatten();
+    let mut members = members(structure)?.into_iter();
     let begins = |member: &Node| {
         member.type_facts().is_some_and(|facts| facts.offset == offset && !facts.bit_field)
     };

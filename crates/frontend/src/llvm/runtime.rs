@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::handle::{Context, Module};
 use super::symbols::Symbols;
-use super::{Unit, link_unit, parse};
+use super::{Unit, exceptions, link_unit, parse};
 use crate::error::Error;
 
 /// Gives the units that may define some of these symbols, and that it has not given before.
@@ -22,6 +22,7 @@ pub fn link(context: &Context, program: &Module, supply: Supply) -> Result<(), E
     let runtime = parse(context, &members.remove(0))?;
     loop {
         members.iter().try_for_each(|member| link_unit(context, &runtime, member))?;
+        exceptions::rewrite(context, &runtime);
         let mut symbols = Symbols::default();
         symbols.add(&runtime);
         symbols.undefined.retain(|name| !defined.contains(name));

@@ -112,6 +112,14 @@ impl<'a> Lowering<'a> {
             }
             Terminator::IndirectBr(jump) => {
                 let label = self.scalar(&jump.operand)?;
+                let is_data = |at: u64| at >> 32 > self.program.functions.len() as u64;
+                // What became of an `invoke`. A label's address lies in its function.
+                if let (true, &[otherwise, pad]) =
+                    (self.known(label).is_some_and(is_data), &edges[..])
+                {
+                    let cases = [(0, pad)].into();
+                    return Ok(Instr::Switch { ty: Ty::Ptr, value: label.reg, cases, otherwise });
+                }
                 let label = self.resize(label, Ty::Int(64));
                 let function = address_of(self.notes.id.0 + 1);
                 let labels =

@@ -1,7 +1,7 @@
 //! Shortens chains of jumps, and puts the blocks in a row.
 
 use super::{Block, Draft, successors};
-use ir::code::{Instr, Pc, Reg};
+use ir::code::{Instr, Pc, Reg, Ty};
 
 /// How many blocks one jump is followed through. It also ends the walk round an empty loop.
 const MAX_HOPS: usize = 8;
@@ -43,6 +43,8 @@ fn decide(draft: &mut Draft, number: usize) -> bool {
         Some(&(Instr::Branch { condition, then, otherwise }, _)) => {
             known(condition).map(|value| if value != 0 { then } else { otherwise })
         }
+        // Its case is the landing pad of a call.
+        Some((Instr::Switch { ty: Ty::Ptr, .. }, _)) => None,
         Some((Instr::Switch { value, cases, otherwise, .. }, _)) => known(*value).map(|value| {
             cases.iter().find(|case| case.0 == value).map_or(*otherwise, |case| case.1)
         }),

@@ -8,7 +8,8 @@
 //!
 //! list patterns of symbols, in which `*` stands for any text. A member is compiled only once the
 //! program or another member leaves such a symbol undefined. It sees the other files of the runtime
-//! and the built-in headers, and none of the user's flags.
+//! and the built-in headers, and none of the user's flags. A line `// needs: FILE` names a member
+//! that it is sure to use, so that both can be compiled at once.
 
 use std::path::Path;
 
@@ -48,7 +49,9 @@ impl<'a> Members<'a> {
         let is_needed = |file: &mut &Header| {
             patterns(file).any(|pattern| undefined.iter().any(|name| matches(pattern, name)))
         };
-        let needed: Vec<_> = self.unused.extract_if(.., is_needed).collect();
+        let mut needed: Vec<_> = self.unused.extract_if(.., is_needed).collect();
+        let named: Vec<_> = needed.iter().flat_map(|file| words(file, "// needs:")).collect();
+        needed.extend(self.unused.extract_if(.., |file| named.contains(&file.name)));
         in_parallel(&needed, |member| unit(self.clang, member))
     }
 }
@@ -58,8 +61,13 @@ fn is_member(file: &Header) -> bool {
 }
 
 fn patterns(file: &Header) -> impl Iterator<Item = &'static str> + use<> {
+    words(file, "// provides:")
+}
+
+/// What follows `key` on the lines of a file's opening comment.
+fn words(file: &Header, key: &'static str) -> impl Iterator<Item = &'static str> + use<> {
     let head = file.text.lines().take_while(|line| line.starts_with("//"));
-    head.filter_map(|line| line.strip_prefix("// provides:")).flat_map(str::split_whitespace)
+    head.filter_map(move |line| line.strip_prefix(key)).flat_map(str::split_whitespace)
 }
 
 fn matches(pattern: &str, name: &str) -> bool {

@@ -11,10 +11,12 @@ mod intrinsics;
 mod libc;
 mod mpi;
 mod startup;
+mod support;
 
 use std::sync::LazyLock;
 
 use ir::Header;
+use ir::names::source_name;
 use ir::program::{Body, FunctionId};
 use rustc_hash::FxHashMap;
 
@@ -31,6 +33,7 @@ pub const HEADERS: &[Header] = &[
     Header { name: "mpi.h", text: include_str!("../../include/mpi.h") },
     Header { name: "mpi_constants.h", text: mpi::CONSTANTS },
     Header { name: "mpisv.h", text: include_str!("../../include/mpisv.h") },
+    Header { name: "omp.h", text: include_str!("../../include/omp.h") },
 ];
 
 pub type Function = fn(&mut Call<'_, '_>) -> Result<Flow>;
@@ -64,9 +67,10 @@ pub struct State {
     libc: libc::State,
     mpi: mpi::State,
     clock: clock::Clock,
+    team: support::State,
 }
 
-fingerprint! { struct State { libc, mpi, clock } }
+fingerprint! { struct State { libc, mpi, clock, team } }
 
 /// What the environment keeps across all ranks and paths. Nothing that a rank does may depend on
 /// what another path has put here, except to give up.
@@ -85,7 +89,13 @@ pub struct Shared {
 /// All tables as one. A [`Builtin`]'s index is its place here.
 static SHIMS: LazyLock<Vec<&Shim>> = LazyLock::new(|| {
     let own = [inputs::SHIMS, intrinsics::SHIMS, startup::SHIMS];
-    own.iter().chain(libc::TABLES).copied().flatten().chain(mpi::shims()).collect()
+    own.iter()
+        .chain(libc::TABLES)
+        .chain(support::TABLES)
+        .copied()
+        .flatten()
+        .chain(mpi::shims())
+        .collect()
 });
 
 static BY_NAME: LazyLock<FxHashMap<&str, Builtin>> = LazyLock::new(|| {
@@ -152,15 +162,19 @@ fn explain_missing(name: &str) -> String {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     if starts(&["MPI_", "PMPI_"]) {
         format!("`{name}` is an MPI call that is not modelled")
+    } else if starts(&["pthread_create", "thrd_create", "_ZNSt6thread15_M_start_thread"]) {
+        "the rank starts a thread, and only OpenMP's threads are supported".to_owned()
     } else if starts(&["pthread_", "thrd_"]) {
         format!("`{name}` is called, and threads are not supported")
-    } else if starts(&["__kmpc_", "GOMP_", "omp_"]) {
-        format!("`{name}` is called, and OpenMP is not supported")
+    } else if starts(&["__kmpc_", "__tgt_", "GOMP_", "omp_"]) {
+        format!("`{name}` is a part of OpenMP that is not supported")
+    } else if starts(&["_ZSt", "_ZNSt", "_ZNKSt", "_ZNS", "_ZNKS"]) {
+        format!("`{}` is a part of the C++ library that is not supported", source_name(name))
     } else if let Some(reason) = libc::refusal(name) {
         format!("`{name}` is called, and {reason}")
     } else if starts(&["llvm."]) {
         format!("the intrinsic `{name}` is not supported")
     } else {
-        format!("`{name}` is called, and is neither defined nor built in")
+        format!("`{}` is called, and is neither defined nor built in", source_name(name))
     }
 }

@@ -158,8 +158,6 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             }
             None => (position, "the value was left undefined here".to_owned()),
         };
-        finding
-            .see(self.machine.rank, &self.image.location(position), text)
-            .help("give it a value on every path")
+        self.see(finding, position, text).help("give it a value on every path")
     }
 }

@@ -41,6 +41,11 @@ pub enum Flow<C> {
         objects: usize,
         value: Argument,
     },
+    /// Keeps the oldest `depth` frames with their objects, and goes on at `pc` of the last.
+    Land {
+        depth: usize,
+        pc: Pc,
+    },
 }
 
 impl<C> Flow<C> {

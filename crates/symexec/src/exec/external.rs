@@ -141,6 +141,14 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 (frame.pc, frame.suspended) = (pc, None);
                 self.complete_call(&[value]);
             }
+            Flow::Land { depth, pc } => {
+                if let Some(callee) = self.machine.frames.get(depth) {
+                    self.pop_objects(callee.first_object)?;
+                }
+                self.machine.frames.truncate(depth);
+                let frame = self.machine.frame_mut();
+                (frame.pc, frame.suspended) = (pc, None);
+            }
         }
         Ok(())
     }

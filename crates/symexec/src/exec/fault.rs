@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use csp::automaton::{Call, Ending};
 use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId};
+use ir::names::source_name;
 use ir::program::{FunctionId, Position};
 use smallvec::SmallVec;
 
 use super::{Dispatch, Interpreter, Result, Stop};
 use crate::machine::Frame;
+use crate::value::Place;
 
 /// How many of the innermost calls a stack shows, and tell one site from another.
 const MOST_CALLERS: usize = 16;
@@ -22,21 +24,36 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     /// The frames that stand in the user's own source, innermost first.
     fn user_frames(&self) -> impl Iterator<Item = &Frame<L>> {
         let frames = &self.machine.frames;
-        let visible = |frame: &&Frame<L>| {
-            !self.image.program.files[self.position(frame).file as usize].system
-        };
+
         // The startup code is shown, as the end of `main`, only once `main` has returned.
-        frames[usize::from(frames.len() > 1)..].iter().rev().filter(visible)
+        frames[usize::from(frames.len() > 1)..].iter().rev().filter(|frame| self.is_visible(frame))
+    }
+
+    fn is_visible(&self, frame: &Frame<L>) -> bool {
+        !self.image.program.files[self.position(frame).file as usize].system
+    }
+
+    /// The innermost instruction in the user's own source. Without one, it is the end of `main`.
+    pub fn user_place(&self) -> Place {
+        let frame = self.user_frames().next().unwrap_or(&self.machine.frames[0]);
+        self.image.code(frame.function).place(frame.pc)
     }
 
     pub fn location(&self) -> Location {
-        self.image
-            .location(self.position(self.user_frames().next().unwrap_or(self.machine.frame())))
+        self.image.location_of(self.user_place())
+    }
+
+    /// Marks a place that led to a fault, unless it is none of the user's.
+    pub(super) fn see(&self, finding: Finding, at: Position, text: impl Into<String>) -> Finding {
+        match self.image.program.files[at.file as usize].system {
+            true => finding,
+            false => finding.see(self.machine.rank, &self.image.location(at), text),
+        }
     }
 
     fn stack(&self) -> Vec<Caller> {
         let caller = |frame: &Frame<L>| Caller {
-            function: self.image.name(frame.function).to_owned(),
+            function: source_name(self.image.name(frame.function)).into_owned(),
             location: self.image.location(self.position(frame)),
         };
         self.user_frames().take(MOST_CALLERS).map(caller).collect()
@@ -44,7 +61,13 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
 
     /// The current call to `callee`.
     pub fn site(&mut self, callee: FunctionId) -> Arc<Site> {
-        let frames = self.machine.frames.iter().rev().take(MOST_CALLERS);
+        // Frames of the library do not count, or they could crowd out the user's.
+        let mut room = MOST_CALLERS;
+        let frames = self.machine.frames.iter().rev().take(8 * MOST_CALLERS).take_while(|frame| {
+            let has_room = room > 0;
+            room -= usize::from(has_room && self.is_visible(frame));
+            has_room
+        });
         let mut path: SmallVec<[u32; 8]> =
             frames.map(|frame| self.image.code(frame.function).place(frame.pc).0).collect();
         path.push(callee.0);

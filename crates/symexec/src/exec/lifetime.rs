@@ -24,7 +24,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 self.unknown(format!("an allocation of {size} bytes is over the limit of 2 GiB"))
             );
         }
-        let place = self.machine.place(self.image);
+        let place =
+            if region.is_heap() { self.user_place() } else { self.machine.place(self.image) };
         let block = if zeroed {
             Block::zeroed(size as usize)
         } else {
@@ -55,7 +56,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         {
             self.report_race(&watch, "frees")?;
         }
-        let place = self.machine.place(self.image);
+        let on_heap = self.machine.memory.object(pointer).is_ok_and(|it| it.birth.region.is_heap());
+        let place = if on_heap { self.user_place() } else { self.machine.place(self.image) };
         self.machine.memory.release(pointer, place);
         Ok(())
     }

@@ -67,6 +67,7 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
         let finding = match object.birth.region {
             Region::Undefined => {
                 let symbol = self.image.global_at(start).map_or("", |global| &global.symbol);
+                let symbol = ir::names::source_name(symbol);
                 return self.unknown(format!("the global `{symbol}` is used and not defined"));
             }
             Region::Constant if access == Access::Write => self.finding(
@@ -91,7 +92,7 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
             birth.variable.and_then(|variable| self.image.program.variable(variable).name.as_ref());
         match (name, birth.region) {
             (Some(name), _) => format!("`{name}`"),
-            (_, Region::Heap) => "a heap block".to_owned(),
+            (_, region) if region.is_heap() => "a heap block".to_owned(),
             (_, Region::Function) => "a function".to_owned(),
             (_, Region::Constant) => "a constant".to_owned(),
             (_, Region::Library) => "an object of the library".to_owned(),
@@ -112,7 +113,7 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
                 }
                 _ => return finding,
             };
-        finding.see(self.machine.rank, &self.image.location(position), text)
+        self.see(finding, position, text)
     }
 
     /// Points at where a dead object was made and ended, if that is remembered.
@@ -120,11 +121,7 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
         let Some(grave) = self.machine.memory.grave(pointer) else { return finding };
         let text =
             if grave.birth.region == Region::Stack { "its scope ends here" } else { "freed here" };
-        self.tell_birth(finding, grave.birth).see(
-            self.machine.rank,
-            &self.image.location_of(grave.death),
-            text,
-        )
+        self.see(self.tell_birth(finding, grave.birth), self.image.instruction(grave.death).1, text)
     }
 
     /// What the declared type says of an address. Memory that is no variable takes its type from

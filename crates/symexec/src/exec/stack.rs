@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use csp::{Finding, Kind, plural};
+use ir::names::source_name;
 use ir::program::{FunctionId, VariableId};
 use rustc_hash::FxHashMap;
 
@@ -59,11 +60,11 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 variable: Some(variable),
                 place: None,
             });
-            let (function, bytes) = (self.image.name(function), plural(bytes, "byte"));
+            let (function, bytes) = (source_name(self.image.name(function)), plural(bytes, "byte"));
             let calls = if copies > 1 { format!(" in {copies} copies") } else { String::new() };
-            let declared = self.image.location(self.image.program.variable(variable).declared);
+            let declared = self.image.program.variable(variable).declared;
             let text = format!("{name} of `{function}` takes {bytes}{calls}");
-            finding = finding.see(machine.rank, &declared, text);
+            finding = self.see(finding, declared, text);
         }
         finding
             .note("Linux usually gives a process 8 MiB of stack, and ends it with SIGSEGV beyond")

@@ -48,12 +48,22 @@ pub enum Region {
     /// A global that the program declares and nobody defines.
     Undefined,
     Stack,
+    /// From `malloc` and its kin.
     Heap,
+    /// From C++'s `new`.
+    New,
+    NewArray,
     /// Owned by libc or MPI, and not the program's to free.
     Library,
 }
 
-fingerprint! { enum Region { Function, Constant, Global, Undefined, Stack, Heap, Library } }
+fingerprint! { enum Region { Function, Constant, Global, Undefined, Stack, Heap, New, NewArray, Library } }
+
+impl Region {
+    pub fn is_heap(self) -> bool {
+        matches!(self, Region::Heap | Region::New | Region::NewArray)
+    }
+}
 
 /// How an object came to be.
 #[derive(Clone, Copy, Debug)]
@@ -265,8 +275,7 @@ impl Memory {
         if let (Some(graves), Some(object)) = (&mut self.graves, object) {
             if graves.len() >= MOST_GRAVES {
                 let mut room = 0..MOST_GRAVES / 2;
-                graves
-                    .retain(|_, grave| grave.birth.region == Region::Heap && room.next().is_some());
+                graves.retain(|_, grave| grave.birth.region.is_heap() && room.next().is_some());
             }
             graves.insert(pointer.object(), Grave { birth: object.birth, death });
         }

@@ -13,7 +13,7 @@ use super::{Module, Type, Value, X86_64_LAYOUT, message};
 /// Owns every module, value and type.
 pub struct Context {
     pub(super) raw: LLVMContextRef,
-    builder: LLVMBuilderRef,
+    pub(super) builder: LLVMBuilderRef,
     layout: LLVMTargetDataRef,
     /// The last error that LLVM reported. Without a handler it would end the process.
     error: *mut String,

@@ -43,6 +43,7 @@ impl Node {
     pub fn type_facts(self) -> Option<TypeFacts> {
         use LLVMMetadataKind::*;
         let raw = self.metadata();
+        let has = |flags| ffi!(LLVMDITypeGetFlags(raw)) & flags != 0;
         matches!(
             self.kind(),
             LLVMDIBasicTypeMetadataKind
@@ -53,7 +54,9 @@ impl Node {
             tag: ffi!(LLVMGetDINodeTag(raw)),
             size: ffi!(LLVMDITypeGetSizeInBits(raw)) / 8,
             offset: ffi!(LLVMDITypeGetOffsetInBits(raw)) / 8,
-            bit_field: ffi!(LLVMDITypeGetFlags(raw)) & LLVMDIFlagBitField != 0,
+            bit_field: has(LLVMDIFlagBitField),
+            is_static: has(LLVMDIFlagStaticMember),
+            is_unplaced: has(LLVMDIFlagVirtual | LLVMDIFlagFwdDecl),
         })
     }
 }
@@ -65,6 +68,10 @@ pub struct TypeFacts {
     pub size: u64,
     pub offset: u64,
     pub bit_field: bool,
+    /// Whether it is a static member, and so no part of an object.
+    pub is_static: bool,
+    /// Whether it is a virtual base or a class that is only declared, whose layout is not told.
+    pub is_unplaced: bool,
 }
 
 impl Context {

@@ -16,6 +16,7 @@ macro_rules! ffi {
 mod context;
 mod metadata;
 mod module;
+mod unwinding;
 mod value;
 
 use std::ffi::{CStr, c_char};

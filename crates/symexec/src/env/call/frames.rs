@@ -1,11 +1,12 @@
 //! What a shim can know of the frames that called it.
 
 use ir::code::{Instr, Pc, Ty};
+use ir::program::Body;
 
 use super::Call;
 use crate::exec::Result;
 use crate::memory::Region;
-use crate::value::Pointer;
+use crate::value::{Place, Pointer};
 
 impl Call<'_, '_> {
     /// The type of the first result that the caller takes.
@@ -24,6 +25,38 @@ impl Call<'_, '_> {
         let code = self.image().code(frame.function);
         let Instr::Call(call) = &code.body.code[frame.pc as usize] else { return true };
         call.results.iter().any(|result| code.live_before(frame.pc + 1).contains(&result.reg))
+    }
+
+    /// The caller's code, and this call's place in it.
+    pub fn caller_code(&self) -> (&Body, Pc) {
+        let frame = self.interpreter.machine.frame();
+        (self.image().code(frame.function).body, frame.pc)
+    }
+
+    forward! {
+        fn user_place(self: &Self) -> Place;
+    }
+
+    /// Whether this is a later step of a function that has blocked or called back.
+    pub fn is_resumed(&self) -> bool {
+        self.resumed.is_some()
+    }
+
+    /// The number of frames. The outermost has depth 1.
+    pub fn depth(&self) -> usize {
+        self.interpreter.machine.frames.len()
+    }
+
+    /// See [`Body::landing_pad`].
+    pub fn landing_pad(&self, depth: usize) -> Option<(u64, Pc)> {
+        let frame = self.interpreter.machine.frames.get(depth.checked_sub(1)?)?;
+        self.image().code(frame.function).body.landing_pad(frame.pc)
+    }
+
+    /// The library function that a frame has called, if that has called back.
+    pub fn suspended_in(&self, depth: usize) -> Option<&str> {
+        let frame = self.interpreter.machine.frames.get(depth.checked_sub(1)?)?;
+        Some(self.image().name(frame.suspended.as_ref()?.callee))
     }
 
     /// The caller's variadic arguments, laid out as on the stack.

@@ -2,7 +2,7 @@
 
 use super::Call;
 use crate::env::clock::Clock;
-use crate::env::{Shared, libc, mpi};
+use crate::env::{Shared, libc, mpi, support};
 use crate::job::{Job, Settings};
 use crate::machine::Image;
 
@@ -56,6 +56,16 @@ impl<'j> Call<'_, 'j> {
     #[inline]
     pub fn mpi_mut(&mut self) -> &mut mpi::State {
         &mut self.interpreter.machine.library.mpi
+    }
+
+    /// The OpenMP regions that the rank is in.
+    #[inline]
+    pub fn team(&self) -> &support::State {
+        &self.interpreter.machine.library.team
+    }
+
+    pub fn team_mut(&mut self) -> &mut support::State {
+        &mut self.interpreter.machine.library.team
     }
 
     pub fn clock_mut(&mut self) -> &mut Clock {

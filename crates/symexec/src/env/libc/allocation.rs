@@ -40,6 +40,27 @@ pub const SHIMS: &[Shim] = &[
         free(call, pointer)?;
         Flow::void()
     }),
+    Shim::local("__mpisv_new", |call| {
+        let (size, alignment) = (call.long(0)? as u64, call.long(1)? as u64);
+        let block = call.allocate(Region::New, size, false)?;
+        if alignment > USUAL_ALIGNMENT.into() {
+            call.align(block, alignment);
+        }
+        Flow::of(block)
+    }),
+    Shim::local("__mpisv_delete", |call| {
+        let pointer = call.pointer(0)?;
+        release(call, pointer, Region::New)?;
+        Flow::void()
+    }),
+    Shim::local("__mpisv_begin_array", |call| convert(call, Region::New, Region::NewArray)),
+    Shim::local("__mpisv_end_array", |call| {
+        let pointer = call.pointer(0)?;
+        if call.object(pointer).is_ok_and(|object| object.birth.region == Region::New) {
+            require_family(call, pointer, Region::NewArray)?;
+        }
+        convert(call, Region::NewArray, Region::New)
+    }),
 ];
 
 const PAGE_BYTES: u64 = 4096;
@@ -53,7 +74,7 @@ fn malloc(call: &mut Call) -> Result<Flow> {
 fn block_size(call: &Call, pointer: Pointer) -> Result<u64> {
     let finding = |action: &str, label: &str| call.finding(Kind::InvalidFree, action, label);
     let finding = match call.object(pointer) {
-        Ok(object) if object.birth.region != Region::Heap => {
+        Ok(object) if !object.birth.region.is_heap() => {
             let action = format!("frees {}, which is not on the heap", call.name_of(object.birth));
             call.tell_birth(finding(&action, "freed here"), object.birth)
         }
@@ -74,8 +95,39 @@ fn block_size(call: &Call, pointer: Pointer) -> Result<u64> {
     Err(finding.into())
 }
 
+/// `new[]` and `delete[]` go through `new` and `delete`, which the program may have replaced.
+fn convert(call: &mut Call, from: Region, to: Region) -> Result<Flow> {
+    let pointer = call.pointer(0)?;
+    if let Some(object) = call.object_mut(pointer).filter(|object| object.birth.region == from) {
+        object.birth.region = to;
+    }
+    Flow::of(pointer)
+}
+
+/// Each way of allocating has its own way of freeing.
+fn require_family(call: &Call, pointer: Pointer, family: Region) -> Result<()> {
+    let Ok(birth) = call.object(pointer).map(|object| object.birth) else { return Ok(()) };
+    if birth.region == family || !birth.region.is_heap() {
+        return Ok(());
+    }
+    let names = |region| match region {
+        Region::New => ("new", "delete"),
+        Region::NewArray => ("new[]", "delete[]"),
+        _ => ("malloc", "free"),
+    };
+    let ((maker, right), (_, wrong)) = (names(birth.region), names(family));
+    let action = format!("gives a block from `{maker}` to `{wrong}`");
+    let finding = call.finding(Kind::InvalidFree, action, "freed here");
+    Err(call.tell_birth(finding, birth).help(format!("free it with `{right}`")).into())
+}
+
 pub fn free(call: &mut Call, pointer: Pointer) -> Result<()> {
+    release(call, pointer, Region::Heap)
+}
+
+fn release(call: &mut Call, pointer: Pointer, family: Region) -> Result<()> {
     if !pointer.is_null() {
+        require_family(call, pointer, family)?;
         block_size(call, pointer)?;
         call.release(pointer)?;
     }

@@ -11,7 +11,7 @@ use ir::code::Ty;
 compile_error!("mpisv takes its maths and number formats from glibc on x86-64");
 
 /// Where functions are looked up. Linking to them instead could give Rust's own versions.
-const LIBRARIES: [&CStr; 3] = [c"libm.so.6", c"libgcc_s.so.1", c"libc.so.6"];
+const LIBRARIES: [&CStr; 4] = [c"libm.so.6", c"libgcc_s.so.1", c"libc.so.6", c"libstdc++.so.6"];
 
 /// A function of the host, which is looked up when it is first needed.
 pub struct Function {
@@ -269,4 +269,22 @@ pub fn format_date(format: &[u8], date: Date, zone: &'static CStr, room: usize) 
         )
     };
     text.get(1..length).map(<[u8]>::to_vec)
+}
+
+/// `std::_Hash_bytes`.
+pub fn hash_bytes(bytes: &[u8], seed: u64) -> Option<u64> {
+    let address = function!("_ZSt11_Hash_bytesPKvmm").address()?;
+    let arguments = Arguments::words(&[bytes.as_ptr() as usize, bytes.len(), seed as usize]);
+    // SAFETY: the length is true.
+    Some(unsafe { arguments.call(address, 0) }.integer)
+}
+
+/// The number of buckets that libstdc++ gives a table which needs at least so many.
+pub fn bucket_count(least: u64) -> Option<u64> {
+    let address = function!("_ZNKSt8__detail20_Prime_rehash_policy11_M_next_bktEm").address()?;
+    // The policy is a load factor and a size, which the function sets.
+    let mut policy = [1f32.to_bits().into(), 0u64];
+    let arguments = Arguments::words(&[policy.as_mut_ptr() as usize, least as usize]);
+    // SAFETY: the policy has the layout that the library's ABI fixes.
+    Some(unsafe { arguments.call(address, 0) }.integer)
 }

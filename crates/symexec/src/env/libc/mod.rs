@@ -8,6 +8,7 @@ mod errno;
 mod estimate;
 mod files;
 mod format;
+mod hash_table;
 mod host;
 mod jump;
 mod math;
@@ -43,6 +44,7 @@ pub const TABLES: &[&[Shim]] = &[
     format::MESSAGES,
     format::PRINT,
     format::SCAN,
+    hash_table::SHIMS,
     jump::SHIMS,
     math::EXACT,
     math::INTRINSICS,

@@ -71,6 +71,7 @@ pub fn success() -> Result<Flow> {
 
 fn guarded(call: &mut Call, body: Function) -> Result<Flow> {
     initialization::require_running(call)?;
+    initialization::require_thread_level(call)?;
     let flow = handled(call, body)?;
     portability::count_communicators(call);
     Ok(flow)

@@ -44,7 +44,10 @@ pub const SHIMS: &[Shim] = &[
     Shim::new("MPI_Finalized", |call| {
         answer(call, matches!(call.mpi().phase, Phase::Finalized(_)))
     }),
-    function("MPI_Is_thread_main", |call| answer(call, true)),
+    function("MPI_Is_thread_main", |call| {
+        call.note_identity_is_known();
+        answer(call, true)
+    }),
     function("MPI_Query_thread", |call| {
         let level =
             if let Phase::Running(_, level) = call.mpi().phase { level } else { THREAD_SINGLE };
@@ -94,6 +97,14 @@ pub fn require_running(call: &Call) -> Result<()> {
     }
     .note("the standard allows this call only between `MPI_Init` and `MPI_Finalize`")
     .into())
+}
+
+pub fn require_thread_level(call: &mut Call) -> Result<()> {
+    if !call.team().is_in_region() || call.is_resumed() {
+        return Ok(());
+    }
+    let Phase::Running(site, level) = call.mpi().phase.clone() else { return Ok(()) };
+    crate::env::support::check_thread_level(call, (level - THREAD_SINGLE) as usize, &site.location)
 }
 
 /// Warns of a call outside `MPI_Init` and `MPI_Finalize` that only some `library` refuses there.
