@@ -1,4 +1,4 @@
-//! C programs that state their own results: every `.c` under [`FOLDERS`] that has a check line.
+//! Programs that state their own results: every source under [`FOLDERS`] that has a check line.
 //!
 //! `// check: OPTIONS => VERDICT [KIND...] [STAT=N | STAT<=N ...] [says=REGEX...]` is one run in the
 //! file's folder. VERDICT is `verified`, `violation`, `unknown` or `error`, or several joined by `|`.
@@ -56,7 +56,7 @@ pub fn programs(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let below = |path: PathBuf| match path.is_dir() {
         true => programs(&path),
-        false => Vec::from_iter(Some(path).filter(|path| path.extension() == Some("c".as_ref()))),
+        false => Vec::from_iter(Some(path).filter(|path| frontend::Language::of(path).is_some())),
     };
     paths.flat_map(below).collect()
 }
@@ -77,7 +77,7 @@ impl Case {
             settings.set_snapshot_path(self.path.parent().unwrap());
             settings.set_prepend_module_to_snapshot(false);
             settings.set_omit_expression(true);
-            let name = self.name().trim_end_matches(".c");
+            let name = self.path.file_stem().unwrap().to_str().unwrap();
             settings.bind(|| insta::assert_snapshot!(name, reports.join("\n")));
         }
     }

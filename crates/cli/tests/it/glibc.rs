@@ -1,4 +1,4 @@
-//! The C library against the real one.
+//! The C and C++ libraries against the real ones.
 //!
 //! A program under `tests/` with a `// native` line is also compiled by clang and run. It must
 //! succeed, and print the same as under `mpisv`. Flags for both may follow, as in `// native: -DX`.
@@ -30,24 +30,31 @@ pub fn trials() -> Vec<Trial> {
             continue;
         };
         let flags = flags.trim_start_matches(':').to_owned();
+        let is_cxx = path.extension() == Some("cpp".as_ref());
         let name = format!("glibc::{}", path.strip_prefix(root()).unwrap().display());
-        trials.push(crate::trial(&name, move || compare(&source, &flags)));
+        trials.push(crate::trial(&name, move || compare_as(is_cxx, &source, &flags)));
     }
     trials
 }
 
 fn compare(source: &str, flags: &str) {
+    compare_as(false, source, flags);
+}
+
+fn compare_as(is_cxx: bool, source: &str, flags: &str) {
     let folder = Folder::with(&[]);
-    folder.write("program.c", source);
+    let (program, library) = if is_cxx { ("program.cpp", "-lstdc++") } else { ("program.c", "") };
+    folder.write(program, source);
     folder.write("last_word.c", LAST_WORD);
-    let line = format!("verify program.c last_word.c -n 1 --show-output --format json {flags}");
+    let line = format!("verify {program} last_word.c -n 1 --show-output --format json {flags}");
     let report = folder.run(&line).expect(1, "last_word").json();
     let lines = report["findings"][0]["witness"]["output"].as_array().unwrap();
     let ours: Vec<&str> = lines.iter().map(|line| line["line"].as_str().unwrap()).collect();
 
     let clang = std::env::var("MPISV_CLANG").unwrap_or_else(|_| "clang-19".to_owned());
-    let line =
-        format!("{clang} -w -fcommon -ffp-contract=off {flags} program.c -lm && TZ=UTC ./a.out");
+    let line = format!(
+        "{clang} -w -fcommon -ffp-contract=off {flags} {program} -lm {library} && TZ=UTC ./a.out"
+    );
     let native = Run::of(folder.prepare(Command::new("sh").args(["-c", &line])));
     let theirs: Vec<&str> = native.expect(0, "").stdout.split_terminator('\n').collect();
     let differing = ours.iter().zip(&theirs).filter(|(ours, theirs)| ours != theirs);

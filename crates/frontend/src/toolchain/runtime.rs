@@ -6,10 +6,10 @@
 //! // provides: omp_* __kmpc_*
 //! ```
 //!
-//! list patterns of symbols, in which `*` stands for any text. A member is compiled only once the
-//! program or another member leaves such a symbol undefined. It sees the other files of the runtime
-//! and the built-in headers, and none of the user's flags. A line `// needs: FILE` names a member
-//! that it is sure to use, so that both can be compiled at once.
+//! list patterns of symbols, in which `*` stands for any text and `?` for one character. A member is
+//! compiled only once the program or another member leaves such a symbol undefined. It sees the
+//! other files of the runtime and the built-in headers, and none of the user's flags. A line
+//! `// needs: FILE` names a member that it is sure to use, so that both can be compiled at once.
 
 use std::path::Path;
 
@@ -50,8 +50,13 @@ impl<'a> Members<'a> {
             patterns(file).any(|pattern| undefined.iter().any(|name| matches(pattern, name)))
         };
         let mut needed: Vec<_> = self.unused.extract_if(.., is_needed).collect();
-        let named: Vec<_> = needed.iter().flat_map(|file| words(file, "// needs:")).collect();
-        needed.extend(self.unused.extract_if(.., |file| named.contains(&file.name)));
+        let mut next = 0;
+        while let Some(&file) = needed.get(next) {
+            let is_named =
+                |other: &mut &Header| words(file, "// needs:").any(|it| it == other.name);
+            needed.extend(self.unused.extract_if(.., is_named));
+            next += 1;
+        }
         in_parallel(&needed, |member| unit(self.clang, member))
     }
 }
@@ -71,10 +76,16 @@ fn words(file: &Header, key: &'static str) -> impl Iterator<Item = &'static str>
 }
 
 fn matches(pattern: &str, name: &str) -> bool {
-    let Some((start, pattern)) = pattern.split_once('*') else { return pattern == name };
-    name.strip_prefix(start).is_some_and(|rest| {
-        (0..=rest.len()).filter_map(|at| rest.get(at..)).any(|rest| matches(pattern, rest))
-    })
+    fn from(pattern: &[u8], name: &[u8]) -> bool {
+        match (pattern, name) {
+            ([b'*', rest @ ..], _) => (0..=name.len()).any(|at| from(rest, &name[at..])),
+            ([wanted, rest @ ..], [first, others @ ..]) => {
+                (wanted == first || *wanted == b'?') && from(rest, others)
+            }
+            _ => pattern.is_empty() && name.is_empty(),
+        }
+    }
+    from(pattern.as_bytes(), name.as_bytes())
 }
 
 fn unit(clang: &Clang, member: &Header) -> Result<Unit, Error> {
@@ -101,6 +112,7 @@ mod tests {
     #[test]
     fn a_star_stands_for_any_text() {
         assert!(matches("omp_*", "omp_get_wtime") && matches("*tree*", "_Rb_tree_increment"));
+        assert!(matches("_ZTI?", "_ZTIi") && !matches("_ZTI?", "_ZTI4Role"));
         assert!(matches("flush_", "flush_") && matches("mpi_*_", "mpi_comm_rank_"));
         assert!(!matches("flush_", "flush_all") && !matches("mpi_*_", "mpi_comm_rank"));
     }

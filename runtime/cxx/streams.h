@@ -1,0 +1,28 @@
+// What the files of streams share. They have one locale, "C", and so need no table of facets.
+#pragma once
+
+#include <stdio.h>
+#include <streambuf>
+
+namespace mpisv {
+
+// The C stream that a buffer passes everything to, ready for writing or reading. Null for any other
+// buffer. What goes there through `printf` decides nothing.
+FILE *file_behind(std::streambuf *buffer, bool for_writing);
+
+// Does the same for a `filebuf`, once there is one.
+extern FILE *(*file_behind_filebuf)(std::streambuf *buffer, bool for_writing);
+
+// Does what an operation on a stream must around its `work`, which gives the bits to set.
+template <class Stream, class Work> Stream &guarded(Stream &stream, Work work) {
+  auto state = std::ios_base::goodbit;
+  try {
+    state = work();
+  } catch (...) {
+    stream._M_setstate(std::ios_base::badbit);
+  }
+  if (state) stream.setstate(state);
+  return stream;
+}
+
+} // namespace mpisv
