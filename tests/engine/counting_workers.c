@@ -1,6 +1,6 @@
 // A count that is only printed does not keep states apart. One that is decided on does.
 // check: -n 8 -DJOBS=40 -DLIMIT=0 => verified states<=2000
-// check: -n 4 -DJOBS=8 -DLIMIT=6 => violation assertion
+// check: -n 4 -DJOBS=8 -DLIMIT=6 --no-reduction random-runs => violation assertion
 // check: -n 4 -DJOBS=8 -DLIMIT=7 => verified
 #include <assert.h>
 #include <mpi.h>

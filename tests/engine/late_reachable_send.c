@@ -1,7 +1,7 @@
 // Rank 1 sends to rank 0 again only after a match that the search takes last. Until then its
 // automaton says that it never does.
-// check: -n 7 --no-reduction threshold => violation assertion
-// check: -n 7 --no-reduction threshold,fan-ins,symmetry --buffering infinite => violation assertion
+// check: -n 7 --no-reduction threshold,random-runs => violation assertion
+// check: -n 7 --no-reduction threshold,fan-ins,symmetry,random-runs --buffering infinite => violation assertion
 #include <assert.h>
 #include <mpi.h>
 

@@ -2,7 +2,7 @@
 // check: -n 12 => verified states<=2000
 // check: -n 3 --no-reduction send-reachability => verified
 // check: -n 3 -DCHECKED --no-reduction threshold => verified
-// check: -n 3 -DCHECKED -DUNFENCED --no-reduction threshold => violation assertion
+// check: -n 3 -DCHECKED -DUNFENCED --no-reduction threshold,random-runs => violation assertion
 #include <assert.h>
 #include <mpi.h>
 

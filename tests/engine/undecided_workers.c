@@ -1,7 +1,7 @@
 // Each worker picks by an input whether to name its master. The picks leave no trace in the
 // states, and a stray message that only the wildcard can take is still found.
 // check: -n 9 -DSTRAY=0 --no-reduction symmetry,threshold => verified states<=5000
-// check: -n 5 -DSTRAY=1 --buffering infinite => violation assertion
+// check: -n 5 -DSTRAY=1 --buffering infinite --no-reduction random-runs => violation assertion
 #include <assert.h>
 #include <mpi.h>
 #include <mpisv.h>

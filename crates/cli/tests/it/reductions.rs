@@ -30,7 +30,7 @@ struct Family {
     ranks: [(u32, u32); 2],
 }
 
-const FAMILIES: [Family; 3] = [
+const FAMILIES: [Family; 4] = [
     Family { name: "messages", file: "conversation.c", flags: &[], ranks: [(3, 4), (5, 7)] },
     Family {
         name: "ready_sends",
@@ -39,6 +39,7 @@ const FAMILIES: [Family; 3] = [
         ranks: [(3, 4), (5, 7)],
     },
     Family { name: "windows", file: "windows.c", flags: &[], ranks: [(3, 3), (4, 4)] },
+    Family { name: "counters", file: "counters.c", flags: &[], ranks: [(3, 3), (4, 4)] },
 ];
 
 pub fn trials() -> Vec<Trial> {
@@ -72,7 +73,8 @@ fn only(kept: &[Reduction]) -> Tuning {
 /// the seed, all but that one and only that one. Merging stays on in the last, since some need it.
 fn candidates(reference: Tuning, seed: usize) -> Vec<Tuning> {
     let mut random = fastrand::Rng::with_seed(seed as u64);
-    let mut candidates = vec![Tuning::default(), eager()];
+    // Random runs would find much of what a wrong reduction loses.
+    let mut candidates = vec![Tuning::default(), eager().without(Reduction::RandomRuns)];
     for &reduction in Reduction::ALL {
         if !reference.uses(reduction) && random.u8(..3) == 0 {
             candidates.extend([eager().without(reduction), only(&[reduction, Reduction::Merging])]);

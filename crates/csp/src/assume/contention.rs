@@ -42,6 +42,10 @@ impl Contention {
         unrivalled
     }
 
+    pub fn is_contended(&self, resource: Resource) -> bool {
+        self.contended.contains(&resource)
+    }
+
     pub fn note_rival(&mut self, resource: Resource) {
         self.refuted |= self.contended.insert(resource) && self.assumed.contains(&resource);
     }

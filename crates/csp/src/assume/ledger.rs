@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::atomic_order::AtomicOrder;
 use super::contention::Contention;
 use super::opacity::Opacity;
 use super::poll_bounds::PollBounds;
@@ -20,6 +21,8 @@ pub struct Ledger {
     pub send_reachability: SendReachability,
     /// That a lock or an atomic operation has no rival.
     pub contention: Contention,
+    /// That no other access relies on the order of atomic operations that have rivals.
+    pub atomic_order: AtomicOrder,
     /// That a loop of polls ends or repeats a state.
     pub polls: PollBounds,
     /// What stays unproved, in the user's words.
@@ -35,6 +38,7 @@ impl Ledger {
             routes: Routes::new(ranks),
             send_reachability: SendReachability::default(),
             contention: Contention::default(),
+            atomic_order: AtomicOrder::default(),
             polls: PollBounds::default(),
             standing: BTreeSet::new(),
             ordered: None,
@@ -65,6 +69,7 @@ impl Ledger {
             (self.routes.take_refuted(), Cause::UnexpectedSend),
             (self.send_reachability.take_refuted(nodes), Cause::ReachableSend),
             (self.contention.take_refuted(), Cause::Contention),
+            (self.atomic_order.take_refuted(), Cause::AtomicOrder),
         ];
         verdicts.into_iter().find_map(|(refuted, cause)| refuted.then_some(Restart(cause)))
     }

@@ -3,6 +3,7 @@
 //! Most reductions assume first and check afterwards. Each kind of assumption has a file here that
 //! opens with why that is sound, and the [`Ledger`] holds them all.
 
+mod atomic_order;
 mod contention;
 mod ledger;
 mod opacity;

@@ -41,7 +41,7 @@ impl State {
             Move::Window { rank, what } => self.move_window(model, rank, what, log),
         }
         log.moves.push(what);
-        Ok(())
+        model.review_atomic_order()
     }
 
     /// Adds the event of a move that is about to be made to the model's usage, if it keeps one.
@@ -275,6 +275,9 @@ impl State {
             matches!(model.node(edge.target).call, Call::End(Ending::Excluded))
         });
         for (&(rank, answer), edge) in taken {
+            if !model.ledger.atomic_order.is_exact() && self.may_be_misled(model, rank, &edge) {
+                model.require_atomic_order()?;
+            }
             log.moves.push(Move::Return { rank, answer });
             self.enter_edge(model, rank, edge, log);
         }

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::State;
 use super::mailbox::Queued;
 use super::mismatch::collective_fault;
+use super::{Model, State};
+use crate::automata::automaton::{Call, Wait};
 use crate::vocabulary::operation::{Collective, Exchange, Needs, Operation};
 use crate::vocabulary::{Contributions, Finding, Rank, Signature, Slot};
 
@@ -142,6 +143,21 @@ impl State {
     /// The members that `needs` names and that have not entered an active collective.
     pub(crate) fn absentees(&self, call: &Collective, slot: Slot, needs: &Needs) -> Vec<Rank> {
         self.round(call, slot).absentees(call, needs)
+    }
+
+    /// The members that have not entered the collective in a slot, if the rank waits for that alone
+    /// and nobody in it can leave before all have entered.
+    pub fn barred_by(&self, model: &Model<'_>, rank: Rank, slot: Slot) -> Vec<Rank> {
+        let call = self.call(model, rank);
+        if !matches!(call, Some(Call::Wait(Wait { slots, polls: false, .. })) if *slots == [slot]) {
+            return Vec::new();
+        }
+        match self.active(rank, slot).and_then(|operation| operation.as_collective()) {
+            Some(call) if self.round(call, slot).impatient.is_empty() => {
+                self.absentees(call, slot, &Needs::All)
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// For each communicator with an open round, a call in the oldest and the ranks not in it.

@@ -278,6 +278,25 @@ impl Model<'_> {
         }
     }
 
+    /// From now on, atomic operations that have rivals order nothing until a race seems to show.
+    pub fn enable_silent_atomics(&mut self) {
+        self.ledger.atomic_order.enabled = true;
+    }
+
+    /// Orders a restart if some atomic operation has been taken to order nothing.
+    pub fn require_atomic_order(&mut self) -> Result<(), Interrupt> {
+        self.ledger.atomic_order.require_exact();
+        self.review_atomic_order()
+    }
+
+    /// Orders a restart if a rule has needed an order that was left out.
+    pub(super) fn review_atomic_order(&mut self) -> Result<(), Interrupt> {
+        match self.ledger.atomic_order.is_refuted() {
+            true => Err(self.restart(Cause::AtomicOrder)),
+            false => Ok(()),
+        }
+    }
+
     /// From now on, [`State::may_send_unprompted`](crate::State) reads the automata.
     pub fn enable_send_reachability(&mut self, bounds: WalkBounds) {
         self.ledger.send_reachability.bounds = Some(bounds);

@@ -1,7 +1,10 @@
 //! What becomes of operations, outcomes and states when two ranks swap places.
 //!
 //! Only `MPI_COMM_WORLD` is permuted, where a rank's number is its name. Payloads need not agree,
-//! as long as nobody observes those that do not.
+//! as long as nobody observes those that do not. A collective may also be on another communicator
+//! that numbers the ranks in the same way, as the one that frees a window is.
+//!
+//! Windows are not permuted. They have to be at rest, and no edge that uses one has an image.
 
 use std::sync::Arc;
 
@@ -13,8 +16,9 @@ use super::state::{Request, State};
 use crate::automata::Facts;
 use crate::automata::automaton::{Call, Completion, Delivery, Edge, Envelope, Outcome, Step};
 use crate::vocabulary::operation::{
-    Action, Collective, Context, Exchange, Needs, Operation, Pattern,
+    Action, Collective, Context, Exchange, Group, Needs, Operation, Pattern,
 };
+use crate::vocabulary::window::WindowAction;
 use crate::vocabulary::{Contributions, Finding, Rank, SiteId, Tag, digest};
 
 /// Two ranks that change places.
@@ -114,6 +118,13 @@ impl Swap {
         }
     }
 
+    /// Whether both ranks are in a group, and each member's index is its rank.
+    fn permutes(self, group: &Group) -> bool {
+        group.context == Context::WORLD
+            || self.0.max(self.1).index() < group.members.len()
+                && group.members.iter().enumerate().all(|(index, rank)| rank.index() == index)
+    }
+
     fn collectives(self, x: &Collective, y: &Collective) -> bool {
         let size = x.group.members.len();
         let members = || 0..size as u32;
@@ -126,7 +137,8 @@ impl Swap {
             }
             _ => x == y,
         };
-        (x.group.context, y.group.context) == (Context::WORLD, Context::WORLD)
+        x.group.context == y.group.context
+            && self.permutes(&x.group)
             && (x.name, &x.agreed, self.member(x.member)) == (y.name, &y.agreed, y.member)
             && needs
             && exchanges(&x.sends, &y.sends)
@@ -180,6 +192,9 @@ impl Permuter {
         let steps = |pair: (&Step, &Step)| match pair {
             (Step::Post(x), Step::Post(y)) => self.operations(swap, x, y),
             (Step::Forget(x), Step::Forget(y)) | (Step::Complete(x), Step::Complete(y)) => x == y,
+            (Step::Window(x), Step::Window(y)) => {
+                matches!((&**x, &**y), (WindowAction::Close(x), WindowAction::Close(y)) if x == y)
+            }
             _ => false,
         };
         (x.facts, y.facts, x.steps.len()) == (Facts::NONE, Facts::NONE, y.steps.len())
@@ -238,8 +253,11 @@ impl Permuter {
             .into_iter()
             .chain(model.ranks().filter(|rank| swap.rank(*rank) == *rank));
         state.facts == Facts::NONE
-            && !state.has_windows()
-            && state.collectives.keys().all(|context| *context == Context::WORLD)
+            && state.are_windows_at_rest()
+            && rounds.clone().all(|round| {
+                let first = round.entries.iter().flatten().next();
+                first.is_some_and(|entry| swap.permutes(&entry.collective().group))
+            })
             && ranks.all(|rank| {
                 let twin = swap.rank(rank);
                 self.processes(swap, state, model, rank)

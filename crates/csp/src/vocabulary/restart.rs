@@ -30,6 +30,8 @@ pub enum Cause {
     ReachableSend,
     /// A lock or an atomic operation that was taken to have no rival has one.
     Contention,
+    /// A fault showed that may come from taking atomic operations to order nothing.
+    AtomicOrder,
     /// A loop of polls neither ends nor repeats a state, and is bounded from now on.
     EndlessPoll,
     /// Ranks that were taken to behave alike do not, or do so round a cycle.

@@ -146,6 +146,9 @@ impl Milestones {
                 if tuning.uses(Reduction::SendReachability) {
                     model.enable_send_reachability(tuning.send_reachability);
                 }
+                if tuning.uses(Reduction::SilentAtomics) {
+                    model.enable_silent_atomics();
+                }
             }
             Size::Large
                 if tuning.uses(Reduction::Opacity)

@@ -43,6 +43,10 @@ reductions! {
     PollChains "poll-chains",
     /// Random runs beside a large search may find a fault before the search comes to it.
     RandomRuns "random-runs",
+    /// While ranks wait on windows, no rank leaves a call early only to wait in a barrier.
+    EarlyReturns "early-returns",
+    /// Atomic operations that ranks compete for order nothing, until a race seems to show.
+    SilentAtomics "silent-atomics",
 }
 
 /// How a checker searches. Start from the default, and change fields or switch reductions off.

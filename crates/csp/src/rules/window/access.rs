@@ -144,6 +144,7 @@ impl State {
                         }
                     }
                 }
+                Some(_) if !model.ledger.atomic_order.require_exact() => {}
                 Some(Clash::Polling) => {
                     polling = true;
                     model.note_incompleteness(polled_load(target, [&new, old]));
@@ -236,7 +237,10 @@ impl State {
                     cells.iter().filter(|c| c.0.meets(&footprint)).for_each(|c| past.join(&c.1));
                 }
                 if atomic.operation.is_some() {
-                    if atomic.observable {
+                    let bytes = Resource::bytes(access.target, access.window, &footprint);
+                    let silent = model.ledger.contention.is_contended(bytes)
+                        && model.ledger.atomic_order.assume_silent(bytes);
+                    if atomic.observable && !silent {
                         windows.hand_on(access.target, id, footprint, past.clone());
                     }
                     let new = model.automata.executor.combine(operand, &old);

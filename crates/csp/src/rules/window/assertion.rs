@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Claim;
 use super::record::{Record, Use};
 use super::vector_clock::Stamp;
-use crate::rules::{Log, State};
+use crate::rules::{Log, Model, State};
 use crate::vocabulary::operation::Context;
 use crate::vocabulary::window::Assertion;
 use crate::vocabulary::{Finding, Kind, Rank, Site};
@@ -36,7 +36,13 @@ impl State {
     }
 
     /// Checks `MPI_MODE_NOCHECK` as the origin's claim at `index` meets its post.
-    pub(super) fn check_no_check(&mut self, origin: Rank, index: usize, log: &mut Log) {
+    pub(super) fn check_no_check(
+        &mut self,
+        model: &mut Model<'_>,
+        origin: Rank,
+        index: usize,
+        log: &mut Log,
+    ) {
         let Claim { window, target, site, past, .. } = self.windows.claims(origin)[index].clone();
         let [post, start] = [Assertion::PostNoCheck, Assertion::StartNoCheck].map(|assertion| {
             self.windows_mut().assertions.remove(&(window, origin, target, assertion))
@@ -53,11 +59,15 @@ impl State {
                 format!("with an `MPI_MODE_NOCHECK` that rank {target}'s post does not give"),
                 both.to_owned(),
             ),
-            (Some((_, posted)), Some(_)) if !past.has(*posted) => (
-                Kind::RmaEpoch,
-                format!("with `MPI_MODE_NOCHECK`, perhaps before rank {target} has posted"),
-                "the standard requires the post to be complete by then".to_owned(),
-            ),
+            (Some((_, posted)), Some(_))
+                if !past.has(*posted) && model.ledger.atomic_order.require_exact() =>
+            {
+                (
+                    Kind::RmaEpoch,
+                    format!("with `MPI_MODE_NOCHECK`, perhaps before rank {target} has posted"),
+                    "the standard requires the post to be complete by then".to_owned(),
+                )
+            }
             _ => return,
         };
         let text = format!("rank {origin} calls `MPI_Win_start` {fault}");

@@ -201,7 +201,7 @@ impl State {
             && let Some(past) =
                 self.windows_mut().take_signal(Signal::Posted { window, origin, target })
         {
-            self.check_no_check(origin, index, log);
+            self.check_no_check(model, origin, index, log);
             self.grant(model, origin, index, past, log);
         }
     }

@@ -18,6 +18,7 @@ mod digest;
 mod epoch;
 mod fault;
 mod idling;
+mod quiet;
 mod record;
 mod vector_clock;
 

@@ -11,12 +11,20 @@
 //! Both counts come from a trial run on a copy of the state. The receiver takes every message,
 //! while every rank that could send it another runs as far as buffering lets it. The trial gives up
 //! if one of them meets a choice.
+//!
+//! Messages also hand on what their ranks know of window accesses. A receiver that waits for all of
+//! them ends up knowing the same in every order. One that leaves some for later does not, and nor
+//! does a sender that cannot be buffered, which learns what the receiver has heard so far. In those
+//! cases there must be nothing to hear.
 
 use std::sync::Arc;
 
 use csp::automaton::{Call, Step, Until};
 use csp::operation::{Operation, Pattern};
-use csp::{Answer, Enabled, Interrupt, Log, Model, Move, Obstacle, Rank, Slot, Sought, State};
+use csp::{
+    Answer, Enabled, Interrupt, Log, Model, Move, Obstacle, Rank, Readiness, Slot, Sought, State,
+};
+use rustc_hash::FxHashSet;
 
 use super::stubborn_set::Closure;
 use crate::check::tuning::Tuning;
@@ -39,8 +47,16 @@ pub fn one_order(
     receivers.retain(|rank| state.receives(*rank).all(|receive| model.is_blind(receive)));
     for rank in receivers.into_iter().take(tuning.fan_in_receivers) {
         let Some(first) = state.receives(rank).next().cloned() else { continue };
-        let mut trial =
-            Trial { start: state, state: state.clone(), model, log: Log::default(), rank, first };
+        let mut trial = Trial {
+            start: state,
+            state: state.clone(),
+            model,
+            log: Log::default(),
+            rank,
+            first,
+            answers: false,
+            unheard: Vec::new(),
+        };
         if let Some(moves) = trial.run(tuning.fan_in_rounds)? {
             return Ok(Some(moves));
         }
@@ -56,6 +72,10 @@ struct Trial<'a, 'm> {
     rank: Rank,
     /// The receive that all others have to be like.
     first: Arc<Operation>,
+    /// Whether some sender has learnt from the receiver.
+    answers: bool,
+    /// The receives that have matched, and with which the receiver has not returned.
+    unheard: Vec<Slot>,
 }
 
 impl Trial<'_, '_> {
@@ -75,7 +95,7 @@ impl Trial<'_, '_> {
             self.state.settle_but(self.model, &mut self.log, &|_| false, Some(self.rank))?;
             if !self.log.findings.is_empty()
                 || self.state.is_excluded()
-                || self.state.has_windows()
+                || self.state.is_busy_with_windows(self.model)
                 || self.state.has_cancellable_send(self.model)
             {
                 break;
@@ -88,7 +108,9 @@ impl Trial<'_, '_> {
             }
             match self.enabling_moves(pattern) {
                 None => break,
-                Some(buffering) if buffering.is_empty() => return Ok(Some(moves)),
+                Some(buffering) if buffering.is_empty() => {
+                    return Ok(self.hands_on_the_same().then_some(moves));
+                }
                 Some(buffering) => {
                     for what in buffering {
                         self.state.apply(self.model, what, &mut self.log)?;
@@ -97,6 +119,13 @@ impl Trial<'_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether all ranks know the same of window accesses after any order of the matches.
+    fn hands_on_the_same(&self) -> bool {
+        let awaited = || self.awaited().unwrap_or_default().iter().collect::<FxHashSet<_>>();
+        self.state.has_had_no_window_news(self.start)
+            || !self.answers && awaited().is_superset(&self.unheard.iter().collect())
     }
 
     fn is_alike(&self, operation: &Operation) -> bool {
@@ -119,6 +148,11 @@ impl Trial<'_, '_> {
                 }
             }
             let slot = self.state.receives(rank).next().map(|receive| receive.slot);
+            self.unheard.extend(slot);
+            let message = self.state.candidates(rank, pattern, 0).next();
+            self.answers |= message.and_then(|it| it.operation.as_send()).is_some_and(|send| {
+                self.model.semantics().buffering.of_send(send) == Readiness::Blocked
+            });
             self.state.apply(
                 self.model,
                 Move::Match { rank, receive: 0, sender },
@@ -161,6 +195,8 @@ impl Trial<'_, '_> {
         if !self.awaited().is_some_and(|slots| slots.iter().all(done)) {
             return Ok(false);
         }
+        let heard: FxHashSet<Slot> = self.awaited().unwrap_or_default().iter().copied().collect();
+        self.unheard.retain(|slot| !heard.contains(slot));
         self.state.apply(self.model, Move::Return { rank, answer: Answer::All }, &mut self.log)?;
         while let Some(step) = self.state.next_step(rank) {
             if !matches!(step, Step::Post(operation) if self.is_alike(operation)) {

@@ -1,5 +1,6 @@
 //! Choosing, of a settled state's moves, those that the search has to take.
 
+mod early_return;
 mod fan_in;
 mod stubborn_set;
 mod symmetry;
@@ -21,8 +22,8 @@ pub fn branches(
 ) -> Result<Vec<Vec<Move>>, Interrupt> {
     // Stubborn sets and fan-ins both need a message to stay where it is until it matches.
     let reducible = moves.len() > 1 && !state.has_cancellable_send(model);
-    if tuning.uses(Reduction::StubbornSets) && state.is_busy_with_windows(model) {
-        return windows::branches(state, model, moves);
+    if state.is_busy_with_windows(model) {
+        return windows::branches(state, model, moves, tuning);
     }
     let mut chosen = None;
     if reducible && tuning.uses(Reduction::StubbornSets) {
@@ -30,7 +31,6 @@ pub fn branches(
     }
     if reducible
         && tuning.uses(Reduction::FanIns)
-        && !state.has_windows()
         && chosen.as_ref().is_none_or(|set| set.len() > 1)
         && let Some(matches) = fan_in::one_order(state, model, moves, tuning)?
         && !could_show(state, &matches, visible)

@@ -48,6 +48,10 @@ pub struct Symmetry {
     attempts: u32,
     /// See [`Tuning::symmetry_nodes`].
     extra_nodes: usize,
+    /// Whether it is tried while a window exists, which holds until that has led to a failed proof.
+    beside_windows: bool,
+    /// Whether the current search has assumed it there.
+    assumed_beside_windows: bool,
 }
 
 /// The message that a move takes or sees, and the move without it.
@@ -63,12 +67,21 @@ impl Symmetry {
     pub fn new(tuning: &Tuning) -> Self {
         let (permuter, assumed, refuted) = Default::default();
         let (attempts, extra_nodes) = (tuning.symmetry_refutations, tuning.symmetry_nodes);
-        Self { permuter, assumed, refuted, attempts, extra_nodes }
+        let (beside_windows, assumed_beside_windows) = (true, false);
+        Self {
+            permuter,
+            assumed,
+            refuted,
+            attempts,
+            extra_nodes,
+            beside_windows,
+            assumed_beside_windows,
+        }
     }
 
     /// Forgets what was assumed in an earlier search.
     pub fn reset(&mut self) {
-        (self.permuter, self.assumed) = Default::default();
+        (self.permuter, self.assumed, self.assumed_beside_windows) = Default::default();
     }
 
     /// Whether a move is of a kind that can stand for its swapped image.
@@ -84,6 +97,9 @@ impl Symmetry {
 
     /// Drops each branch that is the swapped image of the one before it.
     pub fn thin(&mut self, state: &State, model: &Model<'_>, branches: &mut Vec<Vec<Move>>) {
+        if state.has_windows() && !self.beside_windows {
+            return;
+        }
         let mut previous = None;
         branches.retain(|branch| {
             let this = branch.first().filter(|_| branch.len() == 1).and_then(|what| choice(*what));
@@ -98,6 +114,7 @@ impl Symmetry {
             {
                 return true;
             }
+            self.assumed_beside_windows |= state.has_windows();
             let obligations = self.assumed.entry(swap).or_default();
             for rank in model.ranks() {
                 let nodes = state.node(rank).zip(state.node(swap.rank(rank)));
@@ -118,6 +135,11 @@ impl Symmetry {
                 match discharge(*swap, obligations, &mut self.permuter, model, most_nodes)? {
                     Round::Unchanged => {}
                     Round::Grown => grown = true,
+                    // The window may have been used again, which says nothing of later phases.
+                    Round::Refuted if self.assumed_beside_windows => {
+                        self.beside_windows = false;
+                        return Err(model.restart(Cause::Asymmetry));
+                    }
                     Round::Refuted => _ = self.refuted.insert(*swap),
                 }
             }

@@ -6,7 +6,26 @@
 
 use csp::{Enabled, Interrupt, Model, Move, State, WindowMove};
 
+use super::early_return;
+use crate::check::tuning::{Reduction, Tuning};
+
 pub fn branches(
+    state: &State,
+    model: &mut Model<'_>,
+    moves: &[Enabled],
+    tuning: &Tuning,
+) -> Result<Vec<Vec<Move>>, Interrupt> {
+    let chosen = match tuning.uses(Reduction::StubbornSets) {
+        true => stubborn_set(state, model, moves)?,
+        false => moves.iter().map(|enabled| vec![enabled.what]).collect(),
+    };
+    if tuning.uses(Reduction::EarlyReturns) && chosen.len() > 1 {
+        return early_return::defer(state, model, moves, chosen);
+    }
+    Ok(chosen)
+}
+
+fn stubborn_set(
     state: &State,
     model: &mut Model<'_>,
     moves: &[Enabled],

@@ -204,6 +204,7 @@ impl<'s> DepthFirst<'s> {
             }
             return Ok(());
         };
+        space.model.require_atomic_order()?;
         space.coverage.finished = true;
         let explain = |lasso: &Lasso, model: &Model<'_>| {
             lasso.state.explain_cycle(model, lasso.events(), lasso.loop_event)

@@ -1,0 +1,54 @@
+//! What the reductions ask of windows: whether they are quiet enough to be left out of account.
+
+use super::Record;
+use crate::automata::automaton::{Call, Edge, Step};
+use crate::rules::{Model, State};
+use crate::vocabulary::Rank;
+
+impl State {
+    /// Whether every rank has known all that there is to know of window accesses, from an `earlier`
+    /// state of this run until now. Messages then hand on nothing, in whatever order they match.
+    pub fn has_had_no_window_news(&self, earlier: &State) -> bool {
+        let windows = &*earlier.windows;
+        let is_news = |target, record: &Record| {
+            !record.stamps.is_empty() && !windows.is_spent(target, record)
+        };
+        self.windows.now == windows.now
+            && windows.assertions.is_empty()
+            && windows.targets.values().all(|it| it.records.iter().all(|old| !is_news(it, old)))
+    }
+
+    /// Whether no epoch of locks or posts is open, and every access has had all its effects. The
+    /// windows then bear on nothing until a rank uses one again.
+    pub(in crate::rules) fn are_windows_at_rest(&self) -> bool {
+        let windows = &*self.windows;
+        let is_over = |record: &Record| !record.stamps.is_empty() && !record.undelivered;
+        windows.origins.values().all(|origin| origin.claims.is_empty() && origin.issued.is_empty())
+            && windows.targets.values().flat_map(|target| &target.records).all(is_over)
+    }
+
+    /// Whether the faults on a rank's edge, or the end that it leads to, may come from a load of
+    /// window memory that an update has yet to reach.
+    pub(in crate::rules) fn may_be_misled(
+        &self,
+        model: &Model<'_>,
+        rank: Rank,
+        edge: &Edge,
+    ) -> bool {
+        let lags = || {
+            let mut records =
+                self.windows.targets.get(&rank).into_iter().flat_map(|it| &it.records);
+            records.any(|record| record.undelivered)
+        };
+        let shows = match model.node(edge.target).call {
+            Call::End(_) => true,
+            _ if edge.findings.is_empty() => false,
+            // A rank tells of its loads before it blocks in a call.
+            Call::Wait(_) | Call::Probe(_) => {
+                edge.steps.iter().any(|step| matches!(step, Step::Window(_)))
+            }
+            _ => true,
+        };
+        shows && lags()
+    }
+}
