@@ -26,8 +26,8 @@ pub use explain::Conclusion;
 #[doc(hidden)]
 pub use rules::Permuter as Mirror;
 pub use rules::{
-    Basis, Candidate, Duties, Duty, Event, Log, Model, Obstacle, POLL_BOUND, Permuter, State, Swap,
-    Usage, transfer_fault,
+    Basis, Candidate, Determinacy, Duties, Duty, Event, Log, Model, Obstacle, POLL_BOUND, Permuter,
+    PhaseBounds, State, Swap, Usage, transfer_fault,
 };
 pub use search::{Checker, Coverage, Observer, SearchEnd, drive};
 pub use vocabulary::{

@@ -30,7 +30,7 @@ struct Family {
     ranks: [(u32, u32); 2],
 }
 
-const FAMILIES: [Family; 4] = [
+const FAMILIES: &[Family] = &[
     Family { name: "messages", file: "conversation.c", flags: &[], ranks: [(3, 4), (5, 7)] },
     Family {
         name: "ready_sends",
@@ -38,6 +38,8 @@ const FAMILIES: [Family; 4] = [
         flags: &["-DREADY"],
         ranks: [(3, 4), (5, 7)],
     },
+    Family { name: "phases", file: "phases.c", flags: &[], ranks: [(3, 3), (3, 4)] },
+    Family { name: "ready_phases", file: "phases.c", flags: &["-DREADY"], ranks: [(3, 3), (3, 4)] },
     Family { name: "windows", file: "windows.c", flags: &[], ranks: [(3, 3), (4, 4)] },
     Family { name: "counters", file: "counters.c", flags: &[], ranks: [(3, 3), (4, 4)] },
 ];
@@ -54,7 +56,7 @@ pub fn trials() -> Vec<Trial> {
             crate::trial(&name, move || compare(family, ranks, reference))
         })
     };
-    FAMILIES.into_iter().flat_map(tiers).collect()
+    FAMILIES.iter().copied().flat_map(tiers).collect()
 }
 
 /// All reductions, with the costly ones in use from the first state.

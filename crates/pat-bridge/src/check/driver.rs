@@ -11,7 +11,7 @@ use csp::{
 
 use super::reduce::Symmetry;
 use super::sampling::Samplers;
-use super::search::{DepthFirst, Space, Status, Strategy};
+use super::search::{DepthFirst, Phases, Space, Status, Strategy};
 use super::tuning::{Reduction, Tuning};
 
 /// The checker for everything but temporal properties.
@@ -85,7 +85,7 @@ fn first_choice(
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Size {
     Small,
-    /// Symmetry and send reachability are on.
+    /// Symmetry, send reachability and phases are on.
     Large,
     /// All results start opaque too.
     Huge,
@@ -94,6 +94,7 @@ enum Size {
 /// What outlasts a restart.
 struct Schedule {
     symmetry: Symmetry,
+    phases: Phases,
     samplers: Samplers,
     milestones: Milestones,
 }
@@ -109,18 +110,22 @@ struct Milestones {
 impl Schedule {
     fn new(tuning: &Tuning, end: usize) -> Self {
         let milestones = Milestones { size: Size::Small, review: tuning.first_review, end };
-        Self { symmetry: Symmetry::new(tuning), samplers: Samplers::default(), milestones }
+        let (phases, samplers) = Default::default();
+        Self { symmetry: Symmetry::new(tuning), phases, samplers, milestones }
     }
 
     /// One search from the root, to its end or to a restart. Returns whether it met a cycle.
     fn pass(&mut self, space: &mut Space<'_, '_>) -> Result<bool, SearchEnd> {
-        let Self { symmetry, samplers, milestones } = self;
+        let Self { symmetry, phases, samplers, milestones } = self;
         let budget = space.model.budget().clone();
         budget.note_departures(None);
         samplers.reset();
         symmetry.reset();
-        let symmetric = milestones.size != Size::Small && space.tuning.uses(Reduction::Symmetry);
+        phases.reset();
+        let uses = |reduction| milestones.size != Size::Small && space.tuning.uses(reduction);
+        let (symmetric, phased) = (uses(Reduction::Symmetry), uses(Reduction::Phases));
         let mut search = DepthFirst::new(symmetric.then_some(symmetry), milestones.end, budget);
+        search.phases = phased.then_some(phases);
         while search.step(space)? == Status::Running {
             milestones.escalate(space, search.states_left())?;
             milestones.attend(space, &mut search)?;

@@ -1,7 +1,7 @@
 //! Every bound of the search, and the switch of every reduction. None changes a verdict that is
 //! reached, only how soon.
 
-use csp::{Model, Retention, WalkBounds};
+use csp::{Model, PhaseBounds, Retention, WalkBounds};
 
 macro_rules! reductions {
     ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
@@ -47,6 +47,8 @@ reductions! {
     EarlyReturns "early-returns",
     /// Atomic operations that ranks compete for order nothing, until a race seems to show.
     SilentAtomics "silent-atomics",
+    /// One run stands for a phase whose outcome no choice can change. Needs merging.
+    Phases "phases",
 }
 
 /// How a checker searches. Start from the default, and change fields or switch reductions off.
@@ -86,6 +88,13 @@ pub struct Tuning {
     /// How many nodes a proof of symmetry may add, beyond two more for each node than there are ranks.
     pub symmetry_nodes: usize,
     pub send_reachability: WalkBounds,
+    pub phases: PhaseBounds,
+    /// How many moves and transitions the proofs of phases may waste by failing.
+    pub phase_allowance: usize,
+    /// How many more they may waste for each choice that the ordinary search makes.
+    pub phase_ratio: usize,
+    /// For how many states the run on which such a proof fails is followed.
+    pub suspect_states: usize,
     /// The states that the search for a property may visit before any rank has to run to its end.
     pub first_glance: usize,
     /// The limit on states when the searches for faults and for a property first take turns.
@@ -112,6 +121,10 @@ impl Default for Tuning {
             symmetry_refutations: 2,
             symmetry_nodes: 1000,
             send_reachability: WalkBounds::default(),
+            phases: PhaseBounds::default(),
+            phase_allowance: 1 << 18,
+            phase_ratio: 4,
+            suspect_states: 1 << 10,
             first_glance: 256,
             first_turn: 4096,
             turn_growth: 8,

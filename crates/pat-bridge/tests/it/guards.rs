@@ -97,7 +97,7 @@ fn what_cannot_be_exact_is_refused() {
         (format!("{posted} MPI_Cancel(req); MPI_Wait(req, st);"), "cancels the `MPI_Irecv`"),
         (format!("{posted} MPI_Request_free(req);"), "frees the request of the `MPI_Irecv`"),
         (
-            format!("{posted} for (int i = 0; i < 9 && !in[1]; i++) MPI_Test(req, in + 1, st);"),
+            format!("{posted} for (int i = 0; i < 1e6 && !in[1]; i++) MPI_Test(req, in + 1, st);"),
             "repeats `MPI_Test`",
         ),
         ("MPI_Message m; MPI_Mprobe(1, 0, W, &m, st); MPI_Iprobe(1, 1, W, in, st); MPI_Mrecv(in, 1, MPI_INT, &m, st);".to_owned(), "does not receive at once"),

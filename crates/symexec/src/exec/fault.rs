@@ -61,8 +61,18 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
 
     /// The current call to `callee`.
     pub fn site(&mut self, callee: FunctionId) -> Arc<Site> {
+        self.site_by(callee, MOST_CALLERS, None)
+    }
+
+    /// The current call to `callee`, as one that starts a request which was `made` elsewhere. Its
+    /// callers do not count, so its stack is that of the first such call.
+    pub fn starting_site(&mut self, callee: FunctionId, made: SiteId) -> Arc<Site> {
+        self.site_by(callee, 1, Some(made))
+    }
+
+    fn site_by(&mut self, callee: FunctionId, callers: usize, made: Option<SiteId>) -> Arc<Site> {
         // Frames of the library do not count, or they could crowd out the user's.
-        let mut room = MOST_CALLERS;
+        let mut room = callers;
         let frames = self.machine.frames.iter().rev().take(8 * MOST_CALLERS).take_while(|frame| {
             let has_room = room > 0;
             room -= usize::from(has_room && self.is_visible(frame));
@@ -71,6 +81,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         let mut path: SmallVec<[u32; 8]> =
             frames.map(|frame| self.image.code(frame.function).place(frame.pc).0).collect();
         path.push(callee.0);
+        path.extend(made.into_iter().flat_map(|made| [made.0, u32::MAX]));
         if let Some(site) = self.world.sites.get(&path[..]) {
             return site.clone();
         }

@@ -94,7 +94,7 @@ impl Model<'_> {
         self.chains.at(node).is_some_and(|chain| chain.closed)
     }
 
-    pub(super) fn is_bounded(&self, call: &Call) -> bool {
+    pub(in crate::rules) fn is_bounded(&self, call: &Call) -> bool {
         call.site().is_some_and(|site| self.ledger.polls.bound(site).is_some())
     }
 

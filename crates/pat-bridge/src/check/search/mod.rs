@@ -6,6 +6,7 @@ mod cycles;
 mod depth_first;
 mod lasso;
 mod limited_discrepancy;
+mod phases;
 mod profile;
 mod random_runs;
 mod space;
@@ -17,6 +18,7 @@ pub use self::components::{Arrival, Components, Departure, Transition};
 pub use self::cycles::{Acceptance, Component};
 pub use self::depth_first::DepthFirst;
 pub use self::limited_discrepancy::LimitedDiscrepancy;
+pub use self::phases::Phases;
 pub use self::random_runs::RandomRuns;
 pub use self::space::{Deaf, Space, may_end};
 

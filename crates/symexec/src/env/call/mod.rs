@@ -133,6 +133,16 @@ impl<'a, 'j> Call<'a, 'j> {
         self.interpreter.site(self.callee)
     }
 
+    /// The site of an operation that this call starts for a persistent request. A progress function
+    /// restarts its receives under many callers, which would keep equal states apart. A replay has
+    /// the exact stack, for the report.
+    pub fn starting_site(&mut self, made: &Site) -> Arc<Site> {
+        match self.is_replay() {
+            true => self.site(),
+            false => self.interpreter.starting_site(self.callee, made.id),
+        }
+    }
+
     /// What the previous step saved.
     pub fn saved(&self) -> &'a [Argument] {
         self.resumed.map_or(&[], |resumed| &resumed.continuation.saved)

@@ -193,9 +193,17 @@ impl Call<'_, '_> {
         }
     }
 
+    /// Where the operation that this call posts in a slot comes from.
+    pub(super) fn posting_site(&mut self, slot: Slot) -> Arc<Site> {
+        match self.requests().get(slot).filter(|request| request.persistent.is_some()).cloned() {
+            Some(request) => self.starting_site(&request.site),
+            None => self.site(),
+        }
+    }
+
     /// Hands an operation to the model. Only one that the program has a handle for is `visible`.
     pub(super) fn post(&mut self, slot: Slot, action: Action, purpose: Purpose, visible: bool) {
-        let site = self.site();
+        let site = self.posting_site(slot);
         let cancellable =
             visible && !matches!(action, Action::Collective(_)) && self.is_cancellable(slot);
         self.publish_accesses();

@@ -208,7 +208,7 @@ impl Prepared {
             _ => call.post(slot, action, purpose, watch.is_some()),
         }
         if let Some(buffer) = watch {
-            let site = call.site();
+            let site = call.posting_site(slot);
             call.watch(buffer, slot.0.into(), guard, &site);
         }
     }
