@@ -85,7 +85,7 @@ static void consensus(int tag) {
 
 // A hub answers two ranks as they ask. An answer may tell who was first.
 static void replies(int tag) {
-  int hub = below(size), tells = one_in(3), misplaced = one_in(4), place = (rank - hub + size) % size;
+  int hub = below(size), tells = one_in(2), heeded = one_in(2), misplaced = one_in(4), place = (rank - hub + size) % size;
   MPI_Status status;
   for (int turn = 0, in; place == 0 && turn < 2; turn++) {
     MPI_Recv(&in, 1, MPI_INT, ANY, tag, WORLD, &status);
@@ -95,7 +95,7 @@ static void replies(int tag) {
   if (place != 1 && place != 2) return;
   send(0, hub, tag);
   int turn = receive(hub, tag + 1);
-  if (place == 1) kept += turn;
+  if (place == 1 && heeded) kept += turn;
   // The hub then waits for rank 1, which waits for rank 2, which waits for the hub.
   if (misplaced && place == 2) send(0, left, tag + 3);
   if (misplaced && place == 1) receive(right, tag + 3), send(0, hub, tag + 2);

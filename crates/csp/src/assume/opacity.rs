@@ -78,6 +78,11 @@ impl Opacity {
         Completion::Gathered(site, (!hidden).then_some(contributions))
     }
 
+    /// Whether values may be made opaque in the name of an origin, since no rank has decided on one.
+    pub fn may_hide(&self, origin: Origin) -> bool {
+        self.hides(origin.site, origin.field, true)
+    }
+
     /// Returns whether the origin was not observed before.
     pub fn promote(&mut self, origin: Origin) -> bool {
         self.treatments.insert(origin, Treatment::Observed) != Some(Treatment::Observed)

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use super::automaton::{Call, Outcome, Step};
 use crate::vocabulary::window::Slice;
-use crate::vocabulary::{Cause, Finding, Location, Payload, Rank};
+use crate::vocabulary::{Cause, Finding, Location, Origin, Payload, Rank};
 
 /// A blocked rank's whole state. Only the executor that made it looks inside.
 pub type Snapshot = Box<dyn Any + Send>;
@@ -65,6 +65,11 @@ pub trait Executor {
 
     /// Where in the source a rank is blocked.
     fn location(&self, _snapshot: &Snapshot) -> Option<Location> {
+        None
+    }
+
+    /// A message's payload that stands for two: opaque, with this origin, wherever they differ.
+    fn widen(&self, _ours: &Payload, _theirs: &Payload, _origin: Origin) -> Option<Payload> {
         None
     }
 

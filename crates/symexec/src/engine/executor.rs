@@ -261,6 +261,13 @@ impl csp::Executor for Executor<'_, '_> {
         Some(self.image.location_of(machine_of(snapshot).place(self.image)))
     }
 
+    fn widen(&self, ours: &Payload, theirs: &Payload, origin: csp::Origin) -> Option<Payload> {
+        let (ours, theirs) =
+            (ours.get::<crate::memory::Block>()?, theirs.get::<crate::memory::Block>()?);
+        let opaque = crate::value::Mark::opaque(origin.site, origin.field);
+        (ours.len() == theirs.len()).then(|| Payload::new(ours.widened(theirs, opaque)))
+    }
+
     fn makes_assumptions(&self) -> bool {
         self.assumes
     }

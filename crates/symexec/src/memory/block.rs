@@ -267,6 +267,23 @@ impl Block {
         self.copy_from(at, source, range);
     }
 
+    /// A copy in which every byte that an equally long block has otherwise carries an opaque mark.
+    pub fn widened(&self, other: &Block, opaque: Mark) -> Block {
+        let byte = |block: &Block, at: usize| {
+            let Cell { mark, poison, term } = block.cell(at);
+            (block.data[at], block.may_hold_pointer(at..at + 1, false), mark, poison, term)
+        };
+        let mut widened = self.clone();
+        for at in (0..self.len()).filter(|at| byte(self, *at) != byte(other, *at)) {
+            let own = self.cell(at);
+            if !(own.mark.is_opaque() && own.poison == 0xff) {
+                widened.data[at] = 0;
+                widened.set_cell(at, Cell::whole(opaque));
+            }
+        }
+        widened
+    }
+
     pub fn slice(&self, range: Range<usize>) -> Block {
         let mut slice = Block::default();
         slice.append(self, range);

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use crate::automata::automaton::NodeId;
 use crate::vocabulary::operation::{Collective, Context, Operation, Send};
 use crate::vocabulary::{Finding, Rank, Tag};
 
@@ -101,6 +102,8 @@ pub struct Contract {
     pub rounds: Vec<Vec<Option<EntryId>>>,
     /// The round that ends the phase, unless the end of the program does.
     pub last_round: Option<usize>,
+    /// By rank, where the reference is at the cut.
+    pub ends: Vec<Option<NodeId>>,
     /// What the reference meets on its way. None is fatal.
     pub findings: Vec<Finding>,
     /// By rank, from [`Contract::with_roles`].

@@ -6,6 +6,7 @@ use super::PhaseBounds;
 use super::causality::Order;
 use super::contract::Contract;
 use super::local::{Choice, Deviation, Local, Open, Rules};
+use super::widening::Widening;
 use crate::automata::Facts;
 use crate::automata::automaton::{Call, Ending, Until};
 use crate::rules::{LONG_POLL, Model, State};
@@ -66,13 +67,14 @@ impl<'e> Exploration<'e> {
         contract: &'e Contract,
         rank: Rank,
         order: &'e mut Order,
+        widening: &'e mut Widening,
         bounds: &'e PhaseBounds,
         is_known: &'e dyn Fn(&Finding) -> bool,
     ) -> Self {
         let role = &contract.roles[rank.index()];
         let has_ready_sends = contract.messages.iter().any(|one| one.send().mode == Mode::Ready);
         Self {
-            rules: Rules { contract, rank, role, order, is_known, has_ready_sends },
+            rules: Rules { contract, rank, role, order, widening, is_known, has_ready_sends },
             bounds,
             numbers: FxHashMap::default(),
             ways: Vec::new(),
@@ -174,7 +176,7 @@ impl<'e> Exploration<'e> {
         Ok(())
     }
 
-    /// A rank may end in one state only, in which it has kept the contract and nothing can match.
+    /// A rank may end only in the reference's state, with the contract kept and nothing to match.
     fn end(&mut self, call: &Call, state: &Waiting, is_quiet: bool) -> Result<(), Stop> {
         let is_cut = match (call, self.rules.last_entry(&state.local)) {
             (Call::Wait(wait), Some(slot)) => {
@@ -183,7 +185,11 @@ impl<'e> Exploration<'e> {
             (Call::End(Ending::Finished), None) => self.rules.contract.is_final(),
             _ => false,
         };
-        let is_done = is_quiet && self.rules.first_missing_output(&state.local).is_none();
+        let (rules, local) = (&self.rules, &state.local);
+        let is_done = is_quiet
+            && rules.first_missing_output(local).is_none()
+            && rules.contract.ends[rules.rank.index()] == Some(local.node)
+            && !(rules.widening.reaches(rules.rank) && local.holds_message());
         match is_cut && is_done && !std::mem::replace(&mut self.has_ended, true) {
             true => Ok(()),
             false => Err(self.breach(state.number, None, is_cut)),
@@ -206,6 +212,7 @@ impl<'e> Exploration<'e> {
             return Ok(Err(Deviation));
         }
         local.node = edge.target;
+        model.record_sends(self.rules.rank, &edge);
         let tolerated = edge.findings.iter().try_for_each(|finding| self.rules.tolerate(finding));
         let mut steps = edge.steps.iter();
         let kept =

@@ -23,12 +23,14 @@ mod local;
 mod recorder;
 mod reference;
 mod steering;
+mod widening;
 
 use self::causality::Causality;
 use self::contract::Contract;
 use self::exploration::{Breach, Exploration};
 use self::recorder::Recorder;
 use self::reference::Reference;
+use self::widening::Widening;
 use super::{Model, State};
 use crate::automata::Retention;
 use crate::vocabulary::{Finding, Interrupt, Move, Rank};
@@ -114,7 +116,7 @@ impl State {
         })
     }
 
-    /// Explores every rank until causality no longer changes. Returns the first that fails.
+    /// Explores every rank until neither causality nor a message changes. Returns the first that fails.
     fn check(
         &self,
         contract: &Contract,
@@ -123,16 +125,21 @@ impl State {
         is_known: &dyn Fn(&Finding) -> bool,
         work: &mut usize,
     ) -> Result<Option<(Rank, Breach)>, Interrupt> {
-        let mut causality = Causality::new(contract);
+        let (mut causality, mut widening) = (Causality::new(contract), Widening::default());
         loop {
-            let outdated = causality.refresh();
+            let mut outdated = causality.refresh();
+            outdated.extend(widening.outdated());
+            outdated.sort_unstable();
+            outdated.dedup();
             if outdated.is_empty() {
                 let breach = (!causality.orders_leftovers()).then(Breach::lasting_past_the_cut);
                 return Ok(breach.map(|breach| (Rank(0), breach)));
             }
             for rank in outdated {
                 let order = causality.of(rank);
-                let exploration = Exploration::new(contract, rank, order, bounds, is_known);
+                widening.note_explored(rank);
+                let exploration =
+                    Exploration::new(contract, rank, order, &mut widening, bounds, is_known);
                 if let Some(breach) = exploration.run(self, model, work)? {
                     return Ok(Some((rank, breach)));
                 }

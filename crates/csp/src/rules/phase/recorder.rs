@@ -79,8 +79,7 @@ impl Recorder {
                 let finished = |rank| {
                     matches!(self.state.call(model, rank), Some(Call::End(Ending::Finished)))
                 };
-                self.contract.last_round = None;
-                return Ok(model.ranks().all(finished).then_some(&self.contract));
+                return Ok(model.ranks().all(finished).then(|| self.cut(model, None)));
             }
             let Some(&what) = reference.moves().get(self.moves) else { continue };
             let closed = self.record(model, what);
@@ -89,11 +88,16 @@ impl Recorder {
             self.unfit |= log.findings.iter().any(|finding| finding.fatal);
             self.contract.findings.append(&mut log.findings);
             if !self.unfit && closed.is_some_and(|round| self.is_cut(model, round)) {
-                self.contract.last_round = closed;
-                return Ok(Some(&self.contract));
+                return Ok(Some(self.cut(model, closed)));
             }
         }
         Ok(None)
+    }
+
+    fn cut(&mut self, model: &Model<'_>, last_round: Option<usize>) -> &Contract {
+        self.contract.last_round = last_round;
+        self.contract.ends = model.ranks().map(|rank| self.state.node(rank)).collect();
+        &self.contract
     }
 
     /// Whether every rank has been waiting for all others in a round that has just closed.

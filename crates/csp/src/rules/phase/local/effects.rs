@@ -46,7 +46,8 @@ impl Rules<'_> {
     ) -> Result<(), Deviation> {
         match step {
             Step::Post(operation) => {
-                *local.slot(operation.slot) = Some(self.post(local, operation).ok_or(Deviation)?);
+                *local.slot(operation.slot) =
+                    Some(self.post(model, local, operation).ok_or(Deviation)?);
                 if operation.as_receive().is_some() {
                     self.pair_named(model, local)?;
                 }
@@ -72,7 +73,12 @@ impl Rules<'_> {
         Ok(())
     }
 
-    fn post(&mut self, local: &mut Local, operation: &Arc<Operation>) -> Option<Pending> {
+    fn post(
+        &mut self,
+        model: &Model<'_>,
+        local: &mut Local,
+        operation: &Arc<Operation>,
+    ) -> Option<Pending> {
         let contract = self.contract;
         match &operation.action {
             Action::Receive(_) => {
@@ -88,10 +94,13 @@ impl Rules<'_> {
                     let index = self.role.index(accepted);
                     local.known.contains(index) || local.seen.contains(index)
                 };
-                let keeps = digest(send) == digest(message.send())
+                let agreed = message.send();
+                let keeps = (send.source, send.mode, &send.signature)
+                    == (agreed.source, agreed.mode, &agreed.signature)
                     && !operation.cancellable
                     && self.is_same_call(operation, &message.operation, message.accepted.is_none())
-                    && (send.mode != Mode::Ready || message.accepted.is_some_and(is_expected));
+                    && (send.mode != Mode::Ready || message.accepted.is_some_and(is_expected))
+                    && self.widening.cover(model, (id, message), &send.payload);
                 keeps.then(|| self.make(local, message.posted))?;
                 Some(Pending::Send(id))
             }
@@ -157,7 +166,9 @@ impl Rules<'_> {
         self.take(local, id);
         self.make(local, message.accepted.ok_or(Deviation)?);
         if unpaired.awaited {
-            let got = model.ledger.opacity.deliver(site.id, receive, message.send());
+            let got = model
+                .delivery(&unpaired.operation, self.widening.operation(id, message))
+                .ok_or(Deviation)?;
             *local.slot(unpaired.operation.slot) = Some(pending(got));
         }
         Ok(())
@@ -230,7 +241,7 @@ impl Rules<'_> {
         }
         self.take(local, id);
         local.claims.insert(local.claims.partition_point(|(_, other)| *other < id), (claim, id));
-        Outcome::Claimed(claim, message.operation.clone())
+        Outcome::Claimed(claim, self.widening.operation(id, message).clone())
     }
 
     fn collect(&self, model: &Model<'_>, local: &mut Local, slot: Slot) -> Option<Completion> {

@@ -13,6 +13,7 @@ use fixedbitset::FixedBitSet;
 
 use super::causality::Order;
 use super::contract::{Contract, EntryId, MessageId, Role};
+use super::widening::Widening;
 use crate::automata::automaton::{Claim, Completion, NodeId};
 use crate::vocabulary::operation::{Operation, Receive};
 use crate::vocabulary::{Finding, Rank, SiteId, Slot};
@@ -70,6 +71,12 @@ impl Hash for Local {
 }
 
 impl Local {
+    /// Whether a message of the phase waits for the rank to collect it.
+    pub fn holds_message(&self) -> bool {
+        let holds =
+            |pending: &Pending| matches!(pending, Pending::Paired(..) | Pending::Received(_));
+        !self.claims.is_empty() || self.requests.iter().flatten().any(holds)
+    }
     pub fn slot(&mut self, slot: Slot) -> &mut Option<Pending> {
         let index = slot.0 as usize;
         if self.requests.len() <= index {
@@ -120,6 +127,7 @@ pub struct Rules<'r> {
     pub rank: Rank,
     pub role: &'r Role,
     pub order: &'r mut Order,
+    pub widening: &'r mut Widening,
     pub is_known: &'r dyn Fn(&Finding) -> bool,
     /// Whether some message is sent in ready mode, so that it matters when receives are posted.
     pub has_ready_sends: bool,
