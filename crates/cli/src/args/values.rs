@@ -101,7 +101,17 @@ pub fn switches(text: &str) -> Result<Switches, String> {
     for name in text.split(',') {
         match name.replace('_', "-").as_str() {
             "fast-loop" => left.settings.fast_loop = false,
-            name => left.tuning.switch_off(name).map_err(|why| format!("{why}, or fast-loop"))?,
+            "dead-memory" => left.settings.dead_memory = false,
+            "joins" => left.settings.joins = false,
+            "opaque-indices" => left.settings.opaque_indices = false,
+            name => left.tuning.switch_off(name).map_err(|why| {
+                format!("{why}, or dead-memory, joins, opaque-indices or fast-loop")
+            })?,
+        }
+        match name {
+            "all" => left.settings = left.settings.without_reductions(),
+            "threshold" => left.settings.dead_memory_threshold = 0,
+            _ => {}
         }
     }
     Ok(left)

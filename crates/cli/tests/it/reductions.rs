@@ -13,7 +13,7 @@ use csp::{Buffering, Finding, Kind};
 use frontend::program::Program;
 use libtest_mimic::Trial;
 use pat_bridge::check::{Reduction, Safety, Tuning};
-use symexec::{Engine, Job};
+use symexec::{Engine, Job, Settings, Setup};
 
 use crate::product::root;
 
@@ -31,6 +31,7 @@ struct Family {
 }
 
 const FAMILIES: &[Family] = &[
+    Family { name: "values", file: "values.c", flags: &[], ranks: [(3, 4), (4, 5)] },
     Family { name: "messages", file: "conversation.c", flags: &[], ranks: [(3, 4), (5, 7)] },
     Family {
         name: "ready_sends",
@@ -85,6 +86,20 @@ fn candidates(reference: Tuning, seed: usize) -> Vec<Tuning> {
     candidates
 }
 
+/// The executor's own reductions for a candidate: as by default, all at the first chance, or one
+/// of them so.
+fn settings(candidate: usize) -> Settings {
+    let mut settings = Settings::default();
+    if candidate > 0 {
+        settings.dead_memory_threshold = 0;
+    }
+    if candidate > 1 {
+        let [joins, indices, dead] = [0, 1, 2].map(|one| candidate % 3 == one);
+        (settings.joins, settings.opaque_indices, settings.dead_memory) = (joins, indices, dead);
+    }
+    settings
+}
+
 fn compare(family: Family, ranks: RangeInclusive<u32>, reference: Tuning) {
     let (headers, clang_flags) =
         (symexec::HEADERS.to_vec(), family.flags.iter().map(Into::into).collect());
@@ -102,10 +117,18 @@ fn compare(family: Family, ranks: RangeInclusive<u32>, reference: Tuning) {
             ranks: ranks[seed % ranks.len()],
             buffering: buffering[seed / ranks.len() % buffering.len()],
         };
-        let Some(expected) = findings(&program, run, reference, MOST_STATES) else { continue };
-        for tuning in candidates(reference, seed) {
-            let found = findings(&program, run, tuning, 50 * MOST_STATES);
-            assert_eq!(found.as_ref(), Some(&expected), "{run:?} with {}", describe(tuning));
+        let exact = Settings::default().without_reductions();
+        let Some(expected) = findings(&program, run, (reference, &exact), MOST_STATES) else {
+            continue;
+        };
+        for (index, tuning) in candidates(reference, seed).into_iter().enumerate() {
+            let found = findings(&program, run, (tuning, &settings(index)), 50 * MOST_STATES);
+            assert_eq!(
+                found.as_ref(),
+                Some(&expected),
+                "{run:?}, candidate {index}, with {}",
+                describe(tuning)
+            );
         }
         *if expected.is_empty() { &mut clean } else { &mut faulty } += 1;
         kinds.extend(expected.iter().map(|(kind, _)| kind.name()));
@@ -128,15 +151,17 @@ struct Instance {
 fn findings(
     program: &Program,
     instance: Instance,
-    tuning: Tuning,
+    (tuning, settings): (Tuning, &Settings),
     most: u64,
 ) -> Option<BTreeSet<(Kind, u32)>> {
-    let job = Job {
+    let mut job = Job {
         buffering: instance.buffering,
         arguments: vec![b"generated".to_vec(), instance.seed.to_string().into_bytes()],
         keep_going: true,
         ..Job::new(instance.ranks)
     };
+    // As a warning, it is only suspected of an opaque number.
+    job.filter.deny.push(Kind::UninitializedOutput);
     let (running, ended) = channel::<()>();
     let budget = job.budget.clone();
     std::thread::spawn(move || {
@@ -146,7 +171,10 @@ fn findings(
             }
         }
     });
-    let report = symexec::verify(program, &job, Engine::Boosted(&Safety::new(tuning))).unwrap();
+    let report = Setup::new(program, &job, settings)
+        .verify(Engine::Boosted(&Safety::new(tuning)))
+        .unwrap()
+        .report;
     drop(running);
     // The count decides, and not whether the thread above happened to see it in time.
     if job.budget.progress().states > most {

@@ -5,6 +5,16 @@ use crate::automata::Retention;
 use crate::vocabulary::digest;
 
 impl State {
+    /// For a state from before equal rank states were merged: a rank that comes back to where it
+    /// stands now will be at the same node.
+    pub fn register_nodes(&self, model: &mut Model<'_>) {
+        if model.retention() == Retention::Automata {
+            self.processes
+                .iter()
+                .for_each(|process| _ = model.automata.identify(process.edge.target));
+        }
+    }
+
     /// As [`State::digest`], but by what the ranks hold rather than by the numbers of their nodes.
     pub fn fingerprint(&self, model: &mut Model<'_>) -> u128 {
         let processes = self.processes.iter().enumerate().map(|(rank, process)| {

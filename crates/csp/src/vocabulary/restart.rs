@@ -46,6 +46,12 @@ pub enum Cause {
     OutputRead,
     /// A run looked at addresses whose order had been forgotten when states were merged.
     AddressOrder,
+    /// Many states differed only in memory or payloads, which are tried as opaque from now on.
+    DeadMemory,
+    /// A rank needed memory or a payload that was taken to be dead.
+    LiveMemory,
+    /// A message may lie outside what an opaque index or a joined branch assumed of it.
+    UnexpectedMessage,
 }
 
 /// How much a restart throws away.

@@ -55,6 +55,7 @@ impl Safety {
             return Searched::default();
         };
         tuning.prepare(model);
+        root.register_nodes(model);
         let (root, mut schedule) = ((&root, log.mark()), Schedule::new(tuning, most_states));
         let result = drive(model, Scope::Search, |model| {
             let (log, coverage) = (&mut log, &mut coverage);

@@ -146,8 +146,10 @@ impl Executor<'_, '_> {
 }
 
 fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env>) -> Run {
-    let Effects { steps, mut findings, published, history, output, guessed, .. } = effects;
-    let call = match stop {
+    machine.tickets += effects.indices.tickets();
+    world.limit_dead_memory(&effects.opaque_stores);
+    let Effects { mut steps, mut findings, published, history, output, guessed, .. } = effects;
+    let mut call = match stop {
         Some(Stop::Blocked(call)) => *call,
         Some(Stop::Decide(term)) => {
             machine.deciding = Some(term);
@@ -159,6 +161,13 @@ fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env
         }
         Some(Stop::Rejoin) | None => Call::End(Ending::Unknown("the rank was stopped".to_owned())),
     };
+    if let Err(origin) = world.check_traffic(machine.rank, &steps) {
+        (call, steps) = (Call::Promote(origin), Vec::new());
+    }
+    world.drop_dead_payloads(machine.rank, &mut steps);
+    if let Call::Promote(origin) = call {
+        world.refute_dead_memory(origin.site);
+    }
     if let Call::Promote(origin) = call
         && let Some(needed) = world.deferrals.get_mut(&origin.site)
     {
@@ -198,6 +207,7 @@ impl csp::Executor for Executor<'_, '_> {
         let resume = |Resumption { snapshot, mut outcome }| {
             let world = &mut *self.world.borrow_mut();
             let mut task = Task::new(snapshot.downcast().expect("snapshots are machines"));
+            World::extend_lineage(&mut task.machine, outcome);
             task.machine.unpack(self.image);
             if !world.terms.is_empty() && brings_terms(outcome) {
                 task.machine.inputs.admit(&world.terms);
@@ -223,7 +233,7 @@ impl csp::Executor for Executor<'_, '_> {
 
     fn fingerprint(&mut self, snapshot: &mut Snapshot) -> u128 {
         let machine: &mut Machine<Env> = snapshot.downcast_mut().expect("snapshots are machines");
-        self.world.borrow_mut().fingerprint(self.image, machine)
+        self.world.borrow_mut().save(self.image, machine)
     }
 
     fn alternatives(&mut self, snapshot: &Snapshot, facts: Facts) -> Alternatives {
@@ -273,7 +283,9 @@ impl csp::Executor for Executor<'_, '_> {
     }
 
     fn is_outdated(&self) -> bool {
-        self.world.borrow().is_outdated()
+        let world = &mut *self.world.borrow_mut();
+        world.review_dead_memory();
+        world.is_outdated()
     }
 
     fn take_outdated(&mut self) -> Option<Cause> {

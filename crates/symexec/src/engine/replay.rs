@@ -98,6 +98,9 @@ impl Replayer<'_, '_> {
         let mut world = World::new(&self.job, self.search.settings);
         (world.replay, world.output_is_read) = (Some(replaying), self.search.output_is_read);
         world.cluster = self.witness.cluster();
+        if abstracted {
+            world.dead_memory = self.search.dead_memory.same_guesses();
+        }
         RefCell::new(world)
     }
 

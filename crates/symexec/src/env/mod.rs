@@ -24,7 +24,7 @@ use self::call::{Call, Continuation, Flow};
 pub use self::inputs::makes_assumptions;
 pub use self::mpi::{calls as mpi_calls, combine, has_user_operations, semantics, update};
 pub use self::startup::check_arguments;
-use crate::exec::{Dispatch, Interpreter, Result};
+use crate::exec::{Aside, Dispatch, Interpreter, Result};
 use crate::machine::{Argument, Builtin, Image, Library, Suspended};
 use crate::value::fingerprint;
 
@@ -154,6 +154,28 @@ impl Dispatch for Env {
 
     fn explain_missing(name: &str) -> String {
         explain_missing(name)
+    }
+
+    fn aside(name: &str) -> Option<Aside> {
+        const PRINTS: [&str; 9] = [
+            "printf",
+            "fprintf",
+            "__printf_chk",
+            "__fprintf_chk",
+            "puts",
+            "fputs",
+            "putchar",
+            "fputc",
+            "fflush",
+        ];
+        const COMPUTES: [&str; 15] = [
+            "abs", "labs", "fabs", "fmin", "fmax", "sqrt", "pow", "floor", "ceil", "exp", "log",
+            "fabsf", "fminf", "fmaxf", "sqrtf",
+        ];
+        if PRINTS.contains(&name) {
+            return Some(Aside::Prints);
+        }
+        (COMPUTES.contains(&name) || name.starts_with("llvm.")).then_some(Aside::Computes)
     }
 }
 

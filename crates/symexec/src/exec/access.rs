@@ -42,6 +42,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             self.report_race(&watch, access.verb())?;
         }
         if self.machine.memory.is_in_window(start.base(), &range) {
+            if self.effects.joins.is_in_side() {
+                return Err(self.unknown("a joined branch cannot touch a window"));
+            }
             self.trace(start.base(), range.clone(), access);
         }
         Ok(range)
@@ -55,6 +58,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     /// Checks a write, and gives the contents and the offsets to write to.
     fn writable(&mut self, start: Pointer, length: u64) -> Result<(&mut Block, Range<usize>)> {
         let range = self.check(start, length, Access::Write)?;
+        self.note_store(start, range.len());
         self.machine.memory.expose_stored(start, range.len(), true);
         Ok((
             &mut self.machine.memory.object_mut(start).expect("the access was checked").block,
@@ -69,7 +73,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         let block = &self.machine.memory.object(pointer).expect("the access was checked").block;
         let value = block.get(range.start, range.len(), &mut self.world.terms);
         Ok(match ty.bits() % 8 {
-            0 => value,
+            0 => self.effects.indices.load(pointer, ty, value),
             _ => self.world.terms.cast(Conversion::Bits, Ty::Int(64), ty, value).value(),
         })
     }
@@ -83,6 +87,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         }
         if value.mark().is_opaque() {
             *self.effects.opaque_stores.entry(value.mark()).or_default() += 1;
+            self.effects.indices.store(pointer, ty, value);
         }
         if ty == Ty::Ptr && value.poison() != 0 {
             self.machine.memory.expose(Pointer(value.bits));

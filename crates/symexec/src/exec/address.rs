@@ -128,7 +128,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     }
 
     pub(super) fn load_through(&mut self, address: Value, ty: Ty) -> Result<Value> {
-        if let Some(places) = self.spread(address, ty, Access::Read)? {
+        if let Some(value) = self.load_anywhere(address, ty) {
+            return Ok(value);
+        } else if let Some(places) = self.spread(address, ty, Access::Read)? {
             let terms = &mut self.world.terms;
             return Ok(places[1..].iter().fold(places[0].1, |rest, &(pointer, value)| {
                 let hit = terms.test(Predicate::Eq, Ty::Ptr, address, Value::from(pointer));
@@ -140,7 +142,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     }
 
     pub(super) fn store_through(&mut self, address: Value, ty: Ty, value: Value) -> Result<()> {
-        if let Some(places) =
+        if let Some(stored) = self.store_anywhere(address, ty, value) {
+            return stored;
+        } else if let Some(places) =
             self.spread(address, ty, Access::Write)?.filter(|_| value.mark() == Mark::NONE)
         {
             for (pointer, _) in places {

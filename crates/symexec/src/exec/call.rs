@@ -181,6 +181,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         }
         match ty.bits() {
             64.. => (given.value, given.high),
+            _ if given.ty == ty && given.value.ticket().is_some() => (given.value, given.high),
             _ => (
                 self.world.terms.cast(Conversion::Bits, Ty::Int(64), ty, given.value).value(),
                 given.high,

@@ -5,7 +5,7 @@ use ir::code::Pc;
 use ir::program::FunctionId;
 use smallvec::SmallVec;
 
-use super::{Interpreter, Result};
+use super::{Aside, Interpreter, Result};
 use crate::machine::{Argument, Builtin, Library, Suspended};
 
 /// A [`Library`] whose functions can be run.
@@ -24,6 +24,10 @@ pub trait Dispatch: Library {
 
     /// Why a call to a function that [`Library::find`] does not know cannot be followed.
     fn explain_missing(name: &str) -> String;
+
+    /// What a function does, if it may be called in one side of a joined branch. Such a function
+    /// returns at once, posts nothing and frees nothing.
+    fn aside(name: &str) -> Option<Aside>;
 }
 
 /// How a function of the library goes on. `C` is its next step.

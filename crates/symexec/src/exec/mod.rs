@@ -15,6 +15,7 @@ mod fault;
 mod history;
 mod lifetime;
 mod object_facts;
+mod opaque;
 mod stack;
 mod step;
 mod undefined;
@@ -29,6 +30,7 @@ pub use self::decide::{MOST_VALUES, Use};
 pub use self::dispatch::{Dispatch, Flow};
 pub use self::history::Entry;
 pub use self::object_facts::Declared;
+pub use self::opaque::Aside;
 pub use self::world::{Replaying, World};
 use crate::machine::{Image, Machine};
 use crate::term::Constraint;
@@ -74,6 +76,8 @@ pub struct Effects {
     pub guessed: bool,
     /// How many opaque values it stored, by their mark. The fast loop runs no code on them.
     pub opaque_stores: std::collections::BTreeMap<crate::value::Mark, u64>,
+    pub indices: opaque::Indices,
+    pub joins: opaque::Joins,
 }
 
 pub struct Interpreter<'a, 'j, L: Dispatch> {

@@ -40,7 +40,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         let frame = self.machine.frame();
         let (code, mut next) = (self.image.code(frame.function), frame.pc + 1);
         let place = code.place(frame.pc);
-        match code.body.code[frame.pc as usize] {
+        let instr = &code.body.code[frame.pc as usize];
+        let derived = self.derive(instr);
+        match *instr {
             Instr::Move { dst, src } => self.set(dst, self.get(src)),
             Instr::Undefine { dst, variable } => {
                 let width = self.image.program.variable(variable).size.clamp(1, 8) as u32 * 8;
@@ -121,11 +123,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             }
             Instr::Jump { to } => next = to,
             Instr::Branch { condition, then, otherwise } => {
-                next = if self.decide(self.get(condition), 1, Use::Branch)? == 1 {
-                    then
-                } else {
-                    otherwise
-                };
+                next = self.branch(self.get(condition), then, otherwise)?
             }
             Instr::Switch { ty, value, ref cases, otherwise } => {
                 next = self.switch(ty, self.get(value), cases, otherwise)?
@@ -139,8 +137,21 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 return Err(self.unknown(format!("{what} is not supported")));
             }
         }
+        if let Some(derived) = derived {
+            self.attach(derived);
+        }
         self.machine.frame_mut().pc = next;
         Ok(())
+    }
+
+    /// The instruction that runs after a branch.
+    fn branch(&mut self, condition: Value, then: Pc, otherwise: Pc) -> Result<Pc> {
+        if condition.poison() & 1 == 1
+            && let Some(end) = self.join(condition.mark(), [then, otherwise])?
+        {
+            return Ok(end);
+        }
+        Ok(if self.decide(condition, 1, Use::Branch)? == 1 { then } else { otherwise })
     }
 
     /// As `Terms::compute`, but reports a division that traps and a shift past the width.

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dispatch;
 use super::history::Histories;
+use super::opaque::{DeadMemory, Traffic};
 use super::undefined::Effort;
 use crate::job::{Cluster, Fact, Input, Job, Settings};
 use crate::machine::{Image, Keep, Machine};
@@ -39,6 +40,8 @@ pub struct World<'j, L: Dispatch> {
     /// Whether some run has read back what it printed, so that printed values are relevant.
     pub output_is_read: bool,
     address_order: AddressOrder,
+    pub dead_memory: DeadMemory,
+    pub(super) traffic: Traffic,
     /// What this model has spent on the search for undefined arithmetic, by instruction.
     pub(super) efforts: FxHashMap<Place, Effort>,
     /// The first reason why the current model has to be built again.
@@ -78,6 +81,8 @@ impl<'j, L: Dispatch> World<'j, L> {
             deferrals: FxHashMap::default(),
             output_is_read: false,
             address_order: AddressOrder::default(),
+            dead_memory: DeadMemory::default(),
+            traffic: Traffic::default(),
             efforts: FxHashMap::default(),
             outdated: None,
             library: L::Shared::default(),
@@ -100,6 +105,8 @@ impl<'j, L: Dispatch> World<'j, L> {
         let cause = self.outdated.take()?;
         self.address_order.refine();
         self.efforts.clear();
+        self.traffic.forget_messages();
+        self.dead_memory.begin_model(cause, self.job.budget.progress());
         Some(cause)
     }
 

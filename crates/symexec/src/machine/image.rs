@@ -28,6 +28,7 @@ pub struct Prepared {
     live: Box<[OnceLock<Box<[Reg]>>]>,
     /// Those of them that a saved state keeps.
     relevant: Box<[OnceLock<Box<[Reg]>>]>,
+    post_dominators: Box<[OnceLock<Option<Pc>>]>,
 }
 
 impl Code<'_> {
@@ -38,6 +39,7 @@ impl Code<'_> {
             constants: self.body.constants.iter().copied().map(Value::plain).collect(),
             live: self.body.code.iter().map(|_| OnceLock::new()).collect(),
             relevant: self.body.code.iter().map(|_| OnceLock::new()).collect(),
+            post_dominators: self.body.code.iter().map(|_| OnceLock::new()).collect(),
         })
     }
 
@@ -51,6 +53,12 @@ impl Code<'_> {
             return self.live_before(pc);
         }
         self.prepared().relevant[pc as usize].get_or_init(|| relevant_before(image, self.body, pc))
+    }
+
+    /// Where the sides of the branch at `pc` meet again.
+    pub fn post_dominator(&self, pc: Pc) -> Option<Pc> {
+        *self.prepared().post_dominators[pc as usize]
+            .get_or_init(|| super::post_dominator::immediate(self.body, pc))
     }
 
     pub fn place(&self, pc: Pc) -> Place {

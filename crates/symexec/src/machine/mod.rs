@@ -5,6 +5,7 @@ mod encode;
 mod image;
 mod library;
 pub mod op;
+mod post_dominator;
 mod relevance;
 mod startup;
 
@@ -21,7 +22,7 @@ pub use self::relevance::Keep;
 pub use self::startup::{START, Startup};
 use crate::memory::{AddressOrder, CanonicalDigest, Memory};
 use crate::term::{Inputs, Terms};
-use crate::value::{Fingerprint, Marked, Place, Pointer, TermId, Value, digest, fingerprint};
+use crate::value::{Fingerprint, Place, Pointer, TermId, Value, digest, fingerprint};
 
 #[derive(Clone, Debug)]
 pub struct Frame<L: Library> {
@@ -68,6 +69,11 @@ pub struct Machine<L: Library> {
     /// The term whose value the rank is blocked for.
     pub deciding: Option<TermId>,
     pub library: L::State,
+    /// The [tickets](Value::ticket) below this were given before the rank last blocked, and are void.
+    pub tickets: u32,
+    /// Stands for how often it has blocked, and for what it has decided on inputs. It only guides
+    /// guesses, and is no part of the state.
+    pub lineage: u64,
 }
 
 impl<L: Library> Machine<L> {
@@ -83,6 +89,8 @@ impl<L: Library> Machine<L> {
             inputs: Inputs::default(),
             deciding: None,
             library: L::State::default(),
+            tickets: 0,
+            lineage: 0,
         }
     }
 
@@ -168,7 +176,7 @@ impl<L: Library> Machine<L> {
             if relevant.next_if_eq(register).is_none() {
                 // Any run's value will do, but the constraints on a term are about to be dropped.
                 *value = Value::new(value.bits, None, value.poison(), value.mark());
-                matches!(value.mark().get(), Marked::Uninitialized(_)).fingerprint(&mut print);
+                value.mark().may_be_uninitialized().fingerprint(&mut print);
             } else if register.1 {
                 value.fingerprint_as_pointer(&mut print)
             } else {
@@ -184,6 +192,14 @@ impl<L: Library> Machine<L> {
             self.inputs.admit(terms);
         }
         digest(&(state, &self.inputs))
+    }
+
+    /// Right after a fingerprint, a digest of the relevant registers that hold no address.
+    pub fn numbers(&self, image: &Image<'_>) -> u128 {
+        let mut relevant = self.kept(image, Keep::Relevant).into_iter().peekable();
+        let live = self.kept(image, Keep::Live).into_iter().zip(&self.registers);
+        let numbers = live.filter(|(it, _)| relevant.next_if_eq(it).is_some() && !it.1);
+        csp::digest(&numbers.map(|(_, value)| value.bits).collect::<Vec<_>>())
     }
 
     /// Rewrites the terms in registers and memory. `change` gives a term or a constant.

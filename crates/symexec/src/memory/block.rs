@@ -188,6 +188,42 @@ impl Block {
         }
     }
 
+    /// The runs of plain bytes. For a mark that allows it, the uninitialized and the opaque ones too.
+    pub(super) fn coverable(&self, mark: Mark) -> Vec<Range<usize>> {
+        let (mut runs, mut start) = (Vec::new(), 0);
+        while start < self.len() {
+            let (end, cell) = (self.end_of_run(start), self.cell(start));
+            let unknown = cell.mark.poisons() && cell.term.is_none() && cell.mark != mark;
+            if self.tag(start) == tag::PLAIN || unknown && mark.may_be_uninitialized() {
+                runs.push(start..end);
+            }
+            start = end;
+        }
+        runs
+    }
+
+    /// Replaces numbers by opaque ones. Addresses and terms stay.
+    pub fn cover(&mut self, mark: Mark) {
+        for run in self.coverable(mark) {
+            self.data[run.clone()].fill(0);
+            self.mark(run, mark);
+        }
+    }
+
+    pub fn may_be_uninitialized(&self, mut range: Range<usize>) -> bool {
+        let any = !self.cells.is_empty() || self.palette.iter().any(|it| it.may_be_uninitialized());
+        any && range.any(|at| self.cell(at).mark.may_be_uninitialized())
+    }
+
+    pub fn holds_pointer(&self, range: Range<usize>) -> bool {
+        self.may_hold_pointer(range, false)
+    }
+
+    /// Whether no byte in a range is watched or part of an address.
+    pub fn holds_free_numbers(&self, range: Range<usize>) -> bool {
+        self.union_of_tags(range.clone()) & tag::WATCHED == 0 && !self.holds_pointer(range)
+    }
+
     /// Gives every byte in a range a mark, and leaves the data.
     fn mark(&mut self, range: Range<usize>, mark: Mark) {
         match self.palette_tag(mark) {
@@ -276,10 +312,11 @@ impl Block {
         let mut widened = self.clone();
         for at in (0..self.len()).filter(|at| byte(self, *at) != byte(other, *at)) {
             let own = self.cell(at);
-            if !(own.mark.is_opaque() && own.poison == 0xff) {
-                widened.data[at] = 0;
-                widened.set_cell(at, Cell::whole(opaque));
-            }
+            let mark = if own.mark.is_opaque() && own.poison == 0xff { own.mark } else { opaque };
+            let doubtful = own.mark.join(other.cell(at).mark).may_be_uninitialized();
+            widened.data[at] = 0;
+            widened
+                .set_cell(at, Cell::whole(if doubtful { mark.or_uninitialized() } else { mark }));
         }
         widened
     }
@@ -351,7 +388,7 @@ impl Fingerprint for Block {
                 start += 8;
                 continue;
             }
-            let end = self.end_of_run(start);
+            let end = self.end_of_alike(start);
             (1u8, end, self.cell(start)).fingerprint(sink);
             sink.write(&self.data[start..end]);
             start = end;
@@ -360,6 +397,19 @@ impl Fingerprint for Block {
 }
 
 impl Block {
+    /// As [`Block::end_of_run`], but runs that differ only in the origin of their poison are one.
+    fn end_of_alike(&self, start: usize) -> usize {
+        let mark = |at| match self.tag(at) {
+            tag::PALETTE..tag::CELL => Some(self.cell(at).mark.without_origin()),
+            _ => None,
+        };
+        let (first, mut end) = (mark(start), self.end_of_run(start));
+        while first.is_some() && end < self.len() && mark(end) == first {
+            end = self.end_of_run(end);
+        }
+        end
+    }
+
     /// Where the bytes that are tagged like the one at `start` end.
     fn end_of_run(&self, start: usize) -> usize {
         const STRIDE: usize = 64;

@@ -66,6 +66,11 @@ fn summary(object: &Object) -> &Summary {
     })
 }
 
+/// A digest of an object without its references, if a fingerprint has taken one since it changed.
+pub(super) fn contents_digest(object: &Object) -> Option<u64> {
+    object.summary.get().map(|summary| summary.digest as u64)
+}
+
 /// A sink that follows the pointers that it is given.
 pub struct CanonicalDigest<'a> {
     memory: &'a Memory,

@@ -6,6 +6,7 @@
 mod block;
 mod cache;
 mod canonical;
+mod inventory;
 mod journal;
 mod order;
 mod watch;
@@ -20,6 +21,7 @@ pub use self::block::Block;
 pub use self::cache::Cache;
 pub use self::canonical::CanonicalDigest;
 use self::canonical::Summary;
+pub use self::inventory::Identity;
 pub use self::journal::Trace;
 pub use self::journal::in_windows;
 pub use self::order::AddressOrder;

@@ -2,7 +2,7 @@
 
 use csp::{Field, Origin, Rank, SiteId};
 
-use super::{Fingerprint, Sink, mask};
+use super::{Fingerprint, Sink};
 
 /// An instruction, numbered through the whole program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +27,12 @@ pub enum Marked {
 impl Mark {
     pub const NONE: Mark = Mark(0);
     const PAYLOAD_BITS: u32 = 30;
+    /// Never set in a mark. In a [`Value`](super::Value), it says that there is a ticket.
+    pub(super) const TICKET: u32 = 1 << 29;
+    /// Set in an opaque mark whose bits may stand for uninitialized ones.
+    const DOUBTFUL: u32 = 1 << 28;
+    /// The greatest number that an origin's site can have.
+    pub const LAST_SITE: u32 = (Self::DOUBTFUL >> 2) - 1;
 
     pub fn opaque(site: SiteId, field: Field) -> Self {
         Mark(1 << Self::PAYLOAD_BITS | site.0 << 2 | field as u32)
@@ -41,7 +47,7 @@ impl Mark {
     }
 
     pub fn get(self) -> Marked {
-        let payload = self.0 & mask(Self::PAYLOAD_BITS) as u32;
+        let payload = self.0 & (Self::DOUBTFUL - 1);
         match self.0 >> Self::PAYLOAD_BITS {
             0 => Marked::Not,
             1 => Marked::Opaque(Origin {
@@ -62,14 +68,30 @@ impl Mark {
         self.0 >> Self::PAYLOAD_BITS == 1
     }
 
+    pub fn may_be_uninitialized(self) -> bool {
+        self.0 >> Self::PAYLOAD_BITS == 2 || self.0 & Self::DOUBTFUL != 0
+    }
+
+    /// For opaque bits that may also be uninitialized. Any other mark stays as it is.
+    pub fn or_uninitialized(self) -> Mark {
+        if self.is_opaque() { Mark(self.0 | Self::DOUBTFUL) } else { self }
+    }
+
+    /// What a fingerprint holds of it.
+    pub fn without_origin(self) -> u32 {
+        if self.poisons() { self.0 & !(Self::DOUBTFUL - 1) } else { self.0 }
+    }
+
     pub fn join(self, other: Mark) -> Mark {
-        Mark(self.0.wrapping_sub(1).min(other.0.wrapping_sub(1)).wrapping_add(1))
+        let least = Mark(self.0.wrapping_sub(1).min(other.0.wrapping_sub(1)).wrapping_add(1));
+        let doubtful = self.may_be_uninitialized() || other.may_be_uninitialized();
+        if doubtful { least.or_uninitialized() } else { least }
     }
 }
 
 impl Fingerprint for Mark {
     /// Leaves out the origin of poisoned bits, so that states merge which differ only in that.
     fn fingerprint<S: Sink>(&self, sink: &mut S) {
-        sink.write_u32(if self.poisons() { self.0 >> Self::PAYLOAD_BITS } else { self.0 });
+        sink.write_u32(self.without_origin());
     }
 }

@@ -68,11 +68,29 @@ impl Value {
     }
 
     pub fn mark(self) -> Mark {
-        Mark(self.meta as u32)
+        Mark(self.meta as u32 & !Mark::TICKET)
     }
 
     pub fn term(self) -> Option<TermId> {
-        TermId::unpack((self.meta >> 32) as u32)
+        TermId::unpack((self.meta >> 32) as u32).filter(|_| self.ticket().is_none())
+    }
+
+    /// The number under which more is known of an opaque value. It stands in the place of a term.
+    /// Only a copy of the whole value keeps it, and no fingerprint holds it.
+    pub fn ticket(self) -> Option<u32> {
+        (self.meta as u32 & Mark::TICKET != 0).then_some((self.meta >> 32) as u32)
+    }
+
+    /// A value that is not opaque, or that has a term, gets none.
+    pub fn with_ticket(self, ticket: u32) -> Self {
+        if !self.mark().is_opaque() || self.term().is_some() {
+            return self;
+        }
+        Self { meta: u64::from(self.mark().0 | Mark::TICKET) | u64::from(ticket) << 32, ..self }
+    }
+
+    pub fn is_identical(self, other: Self) -> bool {
+        (self.bits, self.meta, self.poison()) == (other.bits, other.meta, other.poison())
     }
 
     pub fn poison(self) -> u64 {

@@ -1,11 +1,34 @@
 //! What a shim does that shows outside its rank.
 
-use csp::automaton::Step;
+use csp::automaton::{Delivery, Step};
 use csp::{Cause, SiteId};
 
 use super::Call;
+use crate::memory::Block;
+use crate::value::{Pointer, Value};
 
 impl Call<'_, '_> {
+    forward! {
+        fn follow_delivery(
+            self: &mut Self, delivery: &Delivery, envelope: [Value; 2], first: (Pointer, u64)
+        ) -> [Value; 2];
+    }
+
+    /// Notes that the payload of the receive at `site` is opaque, and that a message of fewer
+    /// `bytes` would leave part of its buffer uninitialized.
+    pub fn note_opaque_payload(&mut self, site: SiteId, bytes: u64) {
+        let rank = self.rank();
+        self.interpreter.world.note_opaque_payload(rank, site, bytes);
+    }
+
+    pub fn note_contribution(&mut self, block: &Block) {
+        self.interpreter.world.note_contribution(block);
+    }
+
+    pub fn note_opaque_collective(&mut self) {
+        self.interpreter.world.note_opaque_collective();
+    }
+
     /// Hands a step to the model, which gets it when the rank next blocks.
     pub fn push_step(&mut self, step: Step) {
         self.interpreter.effects.steps.push(step);

@@ -68,7 +68,7 @@ fn deferred(call: &mut Call, index: usize, ty: Ty, count: i64) -> Result<Option<
 
 /// Stores a string of which only the greatest length is known.
 fn write_deferred(call: &mut Call, to: Pointer, length: u64, doubt: Mark) -> Result<()> {
-    call.write_repeated(to, length, Value::poisoned(doubt, 8))?;
+    call.write_repeated(to, length, Value::poisoned(doubt.or_uninitialized(), 8))?;
     call.write_bytes(to.plus(length as i64), &[0])
 }
 

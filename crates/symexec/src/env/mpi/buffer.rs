@@ -238,6 +238,14 @@ impl Call<'_, '_> {
         Ok(())
     }
 
+    /// Whether some byte of a buffer may be uninitialized.
+    pub(super) fn may_be_uninitialized(&self, buffer: &Buffer) -> bool {
+        buffer.pieces().any(|(start, length)| {
+            let range = self.bounds(start, length, Access::Read).ok();
+            range.is_none_or(|range| self.block(start).may_be_uninitialized(range))
+        })
+    }
+
     /// Gives up to so many bytes of a buffer a mark in place of their data.
     pub(super) fn cover(&mut self, buffer: &Buffer, mut bytes: u64, mark: Mark) -> Result<()> {
         for (start, length) in buffer.pieces() {

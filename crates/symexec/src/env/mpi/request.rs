@@ -268,11 +268,18 @@ impl Call<'_, '_> {
         match delivery.payload.as_ref().and_then(|payload| payload.get::<Block>()) {
             Some(block) => self.unpack(buffer, block, 0..block.len())?,
             None => {
+                // Without a count, the bytes after the message become opaque too.
+                let hides = delivery.bytes.is_none() && self.may_be_uninitialized(buffer);
+                self.note_opaque_payload(delivery.site, if hides { buffer.bytes() } else { 0 });
                 let mark = Mark::opaque(delivery.site, Field::Payload);
                 self.cover(buffer, delivery.bytes.unwrap_or(u64::MAX), mark)?;
             }
         }
         let mut status = Status::from(delivery);
+        let (start, length) = buffer.pieces().next().unwrap_or_default();
+        let first = (start, length.min(delivery.bytes.unwrap_or(u64::MAX)));
+        [status.source, status.tag] =
+            self.follow_delivery(delivery, [status.source, status.tag], first);
         if delivery.bytes.is_some_and(|bytes| bytes > buffer.bytes()) {
             (status.error, status.handler) = (Some(code_of(ERR_TRUNCATE)), Some(handler));
         }

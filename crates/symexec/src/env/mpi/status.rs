@@ -41,8 +41,8 @@ const SIZE: i64 = 24;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Status {
-    source: Value,
-    tag: Value,
+    pub(super) source: Value,
+    pub(super) tag: Value,
     bytes: Value,
     /// Whether the three fields above mean anything.
     defined: bool,

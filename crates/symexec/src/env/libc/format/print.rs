@@ -114,7 +114,7 @@ fn store(call: &mut Call, to: Pointer, room: usize, text: &Text) -> Result<()> {
     let last = to.plus(reach as i64);
     let old = call.load(last, Ty::Int(8))?;
     let ends = old.as_plain() == Some(0) || matches!(old.mark().get(), Marked::Uninitialized(_));
-    call.write_repeated(to, reach as u64 + 1, Value::poisoned(text.doubt, 8))?;
+    call.write_repeated(to, reach as u64 + 1, Value::poisoned(text.doubt.or_uninitialized(), 8))?;
     call.write_block(to, &text.bytes, 0..text.certain)?;
     if ends { call.write_bytes(last, &[0]) } else { Ok(()) }
 }

@@ -23,9 +23,9 @@ pub fn check(call: &mut Call, print: &Print, arguments: &[Argument]) -> Result<(
     }
     let origin = match value.mark().get() {
         Marked::Uninitialized(origin) => Some(origin),
-        // An opaque number may stand for an uninitialized one that was sent. For a warning it is
-        // enough to suspect so, since only what a concrete replay shows is reported.
-        _ if call.shared().sent_uninitialized => None,
+        // An opaque number may stand for an uninitialized one. For a warning it is enough to
+        // suspect so, since only what a concrete replay shows is reported.
+        _ if call.shared().sent_uninitialized || value.mark().may_be_uninitialized() => None,
         _ => {
             call.shared_mut().printed_opaque = true;
             return Ok(());

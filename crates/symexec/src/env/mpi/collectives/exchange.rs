@@ -128,6 +128,7 @@ impl Arrival {
             }
             (_, None) if self.runs_code() => Err(observe(site)),
             (_, None) => {
+                call.note_opaque_collective();
                 let mark = Mark::opaque(site, Field::Payload);
                 self.buffers().into_iter().try_for_each(|buffer| call.cover(buffer, u64::MAX, mark))
             }
@@ -305,6 +306,7 @@ impl Plan {
         let Plan { communicator, agreed, needs, sends, receives, outgoing, arrival, .. } = self;
         let blocks =
             outgoing.iter().map(|buffer| call.outgoing(buffer)).collect::<Result<Vec<Block>>>()?;
+        blocks.iter().for_each(|block| call.note_contribution(block));
         let pieces = (!blocks.is_empty()).then(|| Pieces { blocks, labels: self.labels });
         let payload = self.payload.or_else(|| pieces.map(Payload::new));
         let incoming = arrival.buffers();
