@@ -73,12 +73,28 @@ fn manifest(path: &Path) -> Result<Vec<Task>> {
         ensure!(folder.is_dir(), "{} is not a folder", folder.display());
         let files = rest.iter().take_while(|word| !word.starts_with('-'));
         let mut words = Vec::new();
-        for pattern in files.clone() {
+        let expand = |pattern: &str| {
             let found = matching(&folder, pattern)?;
             ensure!(!found.is_empty(), "{} has no {pattern}", folder.display());
-            words.extend(found);
+            Ok(found)
+        };
+        for pattern in files.clone() {
+            words.extend(expand(pattern)?);
         }
-        words.extend_from_slice(&rest[files.count()..]);
+        let mut options = rest[files.count()..].iter().peekable();
+        while let Some(word) = options.next_if(|word| *word != "--") {
+            match options.next_if(|next| word == "--against" && *next != "self") {
+                Some(pattern) => {
+                    words.extend(expand(pattern)?.iter().map(|file| format!("--against={file}")))
+                }
+                None => words.push(word.clone()),
+            }
+        }
+        // FEVS draws its results, and the stand-in for gd makes outputs of them.
+        if words.iter().any(|word| word.starts_with("--against")) {
+            words.push(format!("-I{}", crate::own("gd").display()));
+        }
+        words.extend(options.cloned());
         Ok(Task::new(name.clone(), folder, words, expected))
     };
     lines(path, |line| Some(line.trim()).filter(|l| !l.is_empty() && !l.starts_with('#')), task)

@@ -7,7 +7,7 @@
 // check: -n 1 -- size:sym:1..99999 => violation assertion
 // check: -n 1 -- size:7777sym:0..9 => violation assertion says==.7\n
 // check: -n 1 -- --size=sym:1-8 => error says=--size=sym:1-8
-// check: -n 1 -- --size=sym:1..2.5 => error says=--size=sym:1..2.5
+// check: -n 1 -- --size=sym:1..2.5.1 => error says=--size=sym:1..2.5
 #include <assert.h>
 #include <getopt.h>
 #include <mpi.h>

@@ -1,10 +1,14 @@
 // Adds up an array. Each rank sums one block, and rank 0 collects the sums in any order.
 // Fault 1: rank 0 waits for a sum from itself too. Fault 2: the blocks leave out the remainder.
+// Fault 3 changes only the result: the first term of the series is left out.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 4 => verified
 // check: -n 4 -DFAULT=1 => violation deadlock
 // check: -n 4 -DFAULT=2 => violation assertion
 // check: -n 3 -DFAULT=2 => verified
+// check: -n 4 --against serial/adder.c => verified
+// check: -n 4 -DFAULT=3 => verified
+// check: -n 4 -DFAULT=3 --against serial/adder.c => violation different-output
 #include <assert.h>
 #include <mpi.h>
 #include <stdio.h>
@@ -25,7 +29,11 @@ int main(int argc, char **argv) {
   MPI_Comm_rank(WORLD, &rank);
   MPI_Comm_size(WORLD, &size);
   int values[N];
+#if FAULT == 3
+  for (int i = 0; i < N; i++) values[i] = (i + 1) * (i + 1) % 17 + 1;
+#else
   for (int i = 0; i < N; i++) values[i] = i * i % 17 + 1;
+#endif
 #if FAULT == 2
   long total = sum(values, N / size * rank, N / size * (rank + 1));
 #else

@@ -1,10 +1,15 @@
 // Diffusion along a rod with cold ends. Each rank has a block of cells and two ghost cells.
 // Fault 1: all ranks send before they receive. Fault 2: no room for one ghost cell.
+// Fault 3 changes only the result: the ghost cells are a step old half the time.
+// The argument, if any, is the rate of diffusion.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 4 => verified paths=1
 // check: -n 4 -DFAULT=1 => violation deadlock
 // check: -n 4 -DFAULT=1 --buffering infinite => verified
 // check: -n 4 -DFAULT=2 => violation out-of-bounds
+// check: -n 4 --against serial/diffusion1d.c -- sym:0.0..0.5 => verified
+// check: -n 4 -DFAULT=3 => verified
+// check: -n 4 -DFAULT=3 --against serial/diffusion1d.c -- sym:0.0..0.5 => violation different-output
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,11 +45,15 @@ int main(int argc, char **argv) {
 #else
   double *u = calloc(CELLS + 2, sizeof *u);
 #endif
-  double next[CELLS], rod[size * CELLS];
+  double rate = argc > 1 ? atof(argv[1]) : 0.3, next[CELLS], rod[size * CELLS];
   if (rank == size / 2) u[1] = 100;
   for (int step = 0; step < STEPS; step++) {
+#if FAULT == 3
+    if (step % 2 == 0) exchange(u, left, right);
+#else
     exchange(u, left, right);
-    for (int i = 1; i <= CELLS; i++) next[i - 1] = u[i] + 0.3 * (u[i - 1] - 2 * u[i] + u[i + 1]);
+#endif
+    for (int i = 1; i <= CELLS; i++) next[i - 1] = u[i] + rate * (u[i - 1] - 2 * u[i] + u[i + 1]);
     memcpy(&u[1], next, sizeof next);
   }
   MPI_Gather(&u[1], CELLS, MPI_DOUBLE, rod, CELLS, MPI_DOUBLE, 0, WORLD);

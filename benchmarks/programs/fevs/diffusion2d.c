@@ -1,11 +1,17 @@
 // Diffusion on a plate. The ranks form two columns of square tiles, and trade the tiles' edges.
 // Fault 1: one buffer serves all four pending sends. Fault 2: an edge is sent with a corner.
+// Fault 3 changes only the result: each edge arrives reversed.
+// The argument, if any, is the rate of diffusion.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 4 => verified paths=1
 // check: -n 4 -DFAULT=1 => violation buffer-race
 // check: -n 4 -DFAULT=2 => violation truncation
+// check: -n 4 --against serial/diffusion2d.c -- sym:0.0..0.25 => verified
+// check: -n 4 -DFAULT=3 => verified
+// check: -n 4 -DFAULT=3 --against serial/diffusion2d.c -- sym:0.0..0.25 => violation different-output
 #include <mpi.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define WORLD MPI_COMM_WORLD
@@ -39,16 +45,20 @@ static void exchange(const int *neighbours) {
   for (int d = 0; d < DIRECTIONS; d++) {
     MPI_Wait(&requests[d][0], MPI_STATUS_IGNORE);
     MPI_Wait(&requests[d][1], MPI_STATUS_IGNORE);
+#if FAULT == 3
+    for (int i = 0; i < SIDE; i++) *edge(d, 0, i) = in[d][SIDE - 1 - i];
+#else
     for (int i = 0; i < SIDE; i++) *edge(d, 0, i) = in[d][i];
+#endif
   }
 }
 
-static void update(void) {
+static void update(double rate) {
   double old[SIDE + 2][SIDE + 2];
   memcpy(old, u, sizeof u);
   for (int y = 1; y <= SIDE; y++)
     for (int x = 1; x <= SIDE; x++)
-      u[y][x] += 0.2 * (old[y - 1][x] + old[y + 1][x] + old[y][x - 1] + old[y][x + 1] - 4 * old[y][x]);
+      u[y][x] += rate * (old[y - 1][x] + old[y + 1][x] + old[y][x - 1] + old[y][x + 1] - 4 * old[y][x]);
 }
 
 int main(int argc, char **argv) {
@@ -62,7 +72,7 @@ int main(int argc, char **argv) {
   if (rank == 0) u[SIDE][SIDE - 1] = 100;
   for (int step = 0; step < STEPS; step++) {
     exchange(neighbours);
-    update();
+    update(argc > 1 ? atof(argv[1]) : 0.2);
   }
   double heat = 0, heats[size];
   for (int y = 1; y <= SIDE; y++)

@@ -1,10 +1,14 @@
 // Integrates 4 / (1 + x^2) from 0 to 1. Rank 0 gives each worker an interval, which the worker
 // halves until the trapezoid rule has settled.
 // Fault 1: the workers send floats. Fault 2: the last worker gets no interval.
+// Fault 3 changes only the result: each area replaces the total.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 4 => verified paths=1
 // check: -n 4 -DFAULT=1 => violation type-mismatch
 // check: -n 4 -DFAULT=2 => violation deadlock
+// check: -n 4 --against serial/integration.c => verified
+// check: -n 4 -DFAULT=3 => verified
+// check: -n 4 -DFAULT=3 --against serial/integration.c => violation different-output
 #include <math.h>
 #include <mpi.h>
 #include <stdio.h>
@@ -41,7 +45,11 @@ int main(int argc, char **argv) {
     double total = 0, area;
     for (int i = 0; i < workers; i++) {
       MPI_Recv(&area, 1, MPI_DOUBLE, MPI_ANY_SOURCE, AREA, WORLD, MPI_STATUS_IGNORE);
+#if FAULT == 3
+      total = area;
+#else
       total += area;
+#endif
     }
     printf("integral = %.6f\n", total);
   } else {

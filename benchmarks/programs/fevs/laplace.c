@@ -1,8 +1,12 @@
 // Laplace's equation by Jacobi iteration on strips of rows, until the largest change is small.
 // Fault 1: each rank stops when its own strip has settled.
+// Fault 2 changes only the result: all ranks stop when the first strip has settled.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 3 => verified paths=1
 // check: -n 3 -DFAULT=1 => violation deadlock
+// check: -n 3 --against serial/laplace.c => verified
+// check: -n 3 -DFAULT=2 => verified
+// check: -n 3 -DFAULT=2 --against serial/laplace.c => violation different-output
 #include <math.h>
 #include <mpi.h>
 #include <stdio.h>
@@ -43,7 +47,9 @@ int main(int argc, char **argv) {
     shift(1, up, ROWS + 1, down);
     shift(ROWS, down, 0, up);
     change = sweep();
-#if FAULT != 1
+#if FAULT == 2
+    MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MIN, WORLD);
+#elif FAULT != 1
     MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, WORLD);
 #endif
   }

@@ -1,11 +1,15 @@
 // A matrix product. Rank 0 hands out one row at a time, and the tag says which row comes back.
 // Fault 1: the rows are taken to come back in order. Fault 2: a worker with no row is never stopped.
+// Fault 3 changes only the result: the second factor is transposed.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 3 => verified
 // check: -n 7 => verified
 // check: -n 3 -DFAULT=1 => violation assertion
 // check: -n 3 -DFAULT=2 => verified
 // check: -n 7 -DFAULT=2 => violation deadlock
+// check: -n 3 --against serial/matrix_product.c => verified
+// check: -n 3 -DFAULT=3 => verified
+// check: -n 3 -DFAULT=3 --against serial/matrix_product.c => violation different-output
 #include <assert.h>
 #include <mpi.h>
 #include <stdio.h>
@@ -20,7 +24,11 @@ static int a[N][N], b[N][N], c[N][N];
 static void multiply(const int *row, int *product) {
   for (int j = 0; j < N; j++) {
     product[j] = 0;
+#if FAULT == 3
+    for (int k = 0; k < N; k++) product[j] += row[k] * b[j][k];
+#else
     for (int k = 0; k < N; k++) product[j] += row[k] * b[k][j];
+#endif
   }
 }
 
@@ -70,7 +78,7 @@ int main(int argc, char **argv) {
   MPI_Comm_rank(WORLD, &rank);
   MPI_Comm_size(WORLD, &size);
   for (int i = 0; rank == 0 && i < N; i++)
-    for (int j = 0; j < N; j++) a[i][j] = i + 2 * j, b[i][j] = i * j - 3;
+    for (int j = 0; j < N; j++) a[i][j] = i + 2 * j, b[i][j] = i * j - 3 * i;
   MPI_Bcast(b, N * N, MPI_INT, 0, WORLD);
   if (rank == 0) manage(size - 1);
   else work();

@@ -1,10 +1,14 @@
 // A wave on a closed string, by the leapfrog scheme, with a snapshot every few steps.
 // Fault 1: the step before the first is never set. Fault 2: both shifts go the same way.
+// Fault 3 changes only the result: the blocks are joined in the wrong direction.
 // Written for this project from the problem's description. The results are model-labelled.
 // check: -n 4 => verified paths=1
 // check: -n 4 -DFAULT=1 => violation uninitialized-use
 // check: -n 4 -DFAULT=2 => violation deadlock
 // check: -n 2 -DFAULT=2 => verified
+// check: -n 4 --against serial/wave.c => verified
+// check: -n 4 -DFAULT=3 => verified
+// check: -n 4 -DFAULT=3 --against serial/wave.c => violation different-output
 #include <math.h>
 #include <mpi.h>
 #include <stdio.h>
@@ -28,7 +32,11 @@ int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(WORLD, &rank);
   MPI_Comm_size(WORLD, &size);
+#if FAULT == 3
+  int right = (rank + size - 1) % size, left = (rank + 1) % size;
+#else
   int left = (rank + size - 1) % size, right = (rank + 1) % size;
+#endif
   double levels[2][POINTS + 2], *u = levels[0], *before = levels[1];
   for (int i = 1; i <= POINTS; i++) {
     double x = rank * POINTS + i - 7.3;

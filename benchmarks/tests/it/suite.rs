@@ -42,6 +42,25 @@ fn a_manifest_runs_unchanged_sources() {
 }
 
 #[test]
+fn a_pair_is_compared_by_what_it_draws() {
+    let draw = "#include <gd.h>\nint place(void);\nint main(void) {\n\
+                gdImagePtr image = gdImageCreate(9, 9);\n\
+                gdImageSetPixel(image, place(), 1, gdImageColorAllocate(image, 1, 2, 3));\n\
+                gdImageGif(image, fopen(\"out.gif\", \"wb\"));\n}\n";
+    let manifest = "same . draw.c good.c -n 1 --against 'spec/*.c' => verified\n\
+                    other . draw.c bad.c -n 1 --against 'spec/*.c' => violation different-output\n";
+    let folder = Folder::with(&[
+        ("draw.c", draw),
+        ("good.c", "int place(void) { return 2 + 2; }"),
+        ("bad.c", "int place(void) { return 5; }"),
+        ("spec/draw.c", draw),
+        ("spec/place.c", "int place(void) { return 4; }"),
+        ("manifest.txt", manifest),
+    ]);
+    assert!(folder.run("suite .", 0).contains("2 of 2 as expected"));
+}
+
+#[test]
 fn every_part_of_a_check_line_can_fail() {
     let checks = [
         "verified|violation deadlock paths<=9",

@@ -26,7 +26,9 @@ impl Destination {
             return Ok(Self::Stdout);
         };
         let real = real(path);
-        let mut inputs = task.files.iter().chain(&task.includes).chain(task.formula.file());
+        let reference = task.against.iter().flat_map(|reference| &reference.files);
+        let inputs = task.files.iter().chain(&task.includes).chain(task.formula.file());
+        let mut inputs = inputs.chain(reference).chain(&task.symbolic_floats);
         if inputs.any(|file| self::real(file.path()) == real) {
             bail!(
                 "cannot write {}: it is a file of the program or of its property",

@@ -38,6 +38,7 @@ pub fn run(given: &Verify) -> Result<Verdict> {
 
 fn library_options(given: &Verify) -> Options {
     let mut options = Options::new(given.task.clone().into(), given.ranks.0.clone());
+    options.task.against = given.comparison.reference(&options.task.files);
     options.engine = given.engine.into();
     options.threads = given.jobs;
     options.filter = given.filter();

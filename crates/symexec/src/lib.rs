@@ -20,8 +20,11 @@ mod term;
 mod value;
 
 pub use engine::{
-    Confirmed, Engine, Replay, Report, Setup, Transcript, Verdict, Verification, Witness, replay,
-    verify, with_model,
+    Confirmed, Engine, Reference, Replay, Report, Setup, Transcript, Verdict, Verification,
+    Witness, replay, verify, with_model,
 };
 pub use env::{HEADERS, mpi_calls};
-pub use job::{Cluster, Fact, Filter, Input, Job, JobError, MOST_RANKS, Settings, Variation};
+pub use job::{
+    Cluster, Comparison, Fact, Filter, Floats, Input, Job, JobError, MOST_RANKS, Settings,
+    Shortcuts, SymbolicFile, Variation,
+};

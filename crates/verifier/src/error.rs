@@ -19,6 +19,20 @@ pub enum Error {
     Load(#[from] frontend::Error),
     #[error("there is no `main` function in {program}")]
     NoMain { program: String },
+    /// The same, of the reference.
+    #[error("the reference cannot be built: {0}")]
+    Reference(Box<Error>),
+    #[error(
+        "the reference's argument `{0}` has a range of its own; its ranges stand for the \
+         program's, so they must be the same, in the same order"
+    )]
+    ReferenceArgument(String),
+    #[error("--tolerance must be at least 0 and less than 1")]
+    Tolerance,
+    #[error("--ignore-output `{pattern}` is no regular expression: {cause}")]
+    Pattern { pattern: String, cause: String },
+    #[error("--symbolic-floats: cannot read {file}: {cause}")]
+    SymbolicFile { file: String, cause: io::Error },
     #[error(transparent)]
     Job(#[from] JobError),
     #[error("the number of ranks must be from 1 to the limit of {MOST_RANKS}")]

@@ -18,11 +18,11 @@ pub fn export(
     control: &Control,
 ) -> Result<String, Error> {
     let property = task.formula.property(ranks)?;
-    let task = task.clone();
+    let task = Task { against: None, ..task.clone() };
     Watch::new(control).run(Activity::Exporting, &Budget::default(), move |budget| {
         let (program, job) = (task.load(budget)?, task.job(ranks, budget));
         let (export, used) =
-            Setup::new(&program, &job, &task.settings()).with_model_and_facts(|model| {
+            Setup::new(&program, &job, &task.settings()?).with_model_and_facts(|model| {
                 pat_bridge::export::export(model, language, property.as_ref())
             })?;
         let fixed = |fact: &Fact| format!("// Only the fixed cluster: {}.\n", fact.assumption());

@@ -28,6 +28,7 @@ mod memory;
 mod options;
 mod pat;
 mod pragmas;
+mod reference;
 mod replay;
 mod report;
 mod stats;
@@ -43,7 +44,8 @@ pub use frontend::panic_becomes_error;
 pub use pat_bridge::check::{Reduction, Tuning};
 pub use pat_bridge::export::Language;
 pub use symexec::{
-    Cluster, Confirmed, Fact, Filter, MOST_RANKS, Settings, Transcript, Variation, Verdict, Witness,
+    Cluster, Confirmed, Fact, Filter, Floats, MOST_RANKS, Settings, Shortcuts, Transcript,
+    Variation, Verdict, Witness,
 };
 
 pub use crate::byte_string::ByteString;
@@ -54,6 +56,7 @@ pub use crate::formula::Formula;
 pub use crate::memory::ByteCount;
 pub use crate::options::{Engine, Options};
 pub use crate::pat::Pat;
+pub use crate::reference::Reference;
 pub use crate::replay::{Replay, replay};
 pub use crate::report::{Outcome, Report};
 pub use crate::stats::Stats;

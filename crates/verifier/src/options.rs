@@ -64,6 +64,7 @@ impl Options {
         if self.task.formula.property(fewest)?.is_some() && self.engine != Engine::Boosted {
             return Err(Error::FormulaNeedsBoosted);
         }
+        self.task.settings()?;
         self.pat.as_ref().map_or(Ok(()), Pat::check_path)
     }
 }

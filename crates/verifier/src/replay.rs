@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use csp::{Budget, Finding, Severity};
-use symexec::{Job, Setup, Transcript, Verdict};
+use symexec::{Job, Transcript, Verdict};
 
 use crate::control::{Activity, Control};
 use crate::error::Error;
+use crate::reference::Programs;
 use crate::watch::Watch;
 use crate::witness::WitnessFile;
 
@@ -47,18 +48,20 @@ pub fn replay(file: &WitnessFile, control: &Control) -> Result<Replay, Error> {
 
 fn run(file: &WitnessFile, budget: &Budget) -> Result<Replay, Error> {
     let task = &file.task;
-    let program = task.load(budget)?;
+    let programs = Programs::load(task, budget)?;
     let job = Job { filter: file.filter()?, ..task.job(file.ranks, budget) };
     let property = task.formula.property(file.ranks)?;
     let checker = task.checker(property.as_ref());
     let symexec::Replay { findings, divergence, gap: incompleteness, run } =
-        Setup::new(&program, &job, &task.settings()).replay(&file.run, Some(&*checker))?;
+        programs.with_setup(task, &job, &task.settings()?, |setup| {
+            setup.replay(&file.run, Some(&*checker))
+        })?;
 
     let mut seen = HashSet::new();
     let distinct = findings.into_iter().filter(|finding| seen.insert(finding.identity()));
     let graded = |finding| job.filter.severity(&finding).map(|severity| (finding, severity));
     let findings = distinct.filter_map(graded).collect();
-    let mut replay = Replay { findings, divergence, run, changed: file.changed(&program) };
+    let mut replay = Replay { findings, divergence, run, changed: file.changed(&programs) };
     if replay.verdict() == Verdict::Verified {
         replay.divergence = incompleteness;
     }

@@ -2,14 +2,13 @@
 
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
 use std::time::Duration;
 
 use csp::{Location, Severity, Survey};
-use frontend::program::Program;
 use symexec::{Confirmed, Filter, Transcript, Variation, Verdict, Verification};
 
 use crate::error::Error;
+use crate::reference::Programs;
 use crate::stats::Stats;
 use crate::task::Task;
 use crate::witness::WitnessFile;
@@ -23,7 +22,7 @@ pub struct Report {
     /// One for each number of ranks asked for, and so at least one.
     pub outcomes: Vec<Outcome>,
     /// `None` if the compilation was stopped.
-    pub(crate) program: Option<Arc<Program>>,
+    pub(crate) programs: Option<Programs>,
 }
 
 /// The result for one number of ranks.
@@ -57,6 +56,8 @@ pub struct Outcome {
     pub varied: Vec<Variation>,
     /// If every run aborts, the last lines that one of them printed.
     pub last_output: Vec<String>,
+    /// With a reference, the most outputs of one run that were compared.
+    pub compared: Option<u64>,
     /// The first outcome's time includes the compilation.
     pub stats: Stats,
     /// The time after the program was compiled and loaded.
@@ -82,13 +83,14 @@ impl Outcome {
             notes: Vec::new(),
             varied: Vec::new(),
             last_output: Vec::new(),
+            compared: None,
             stats: Stats::default(),
             search_time: Duration::ZERO,
         }
     }
 
     pub(crate) fn of(ranks: u32, verification: Verification) -> Self {
-        let Verification { report, varied, last_output, .. } = verification;
+        let Verification { report, varied, last_output, compared, .. } = verification;
         Self {
             ranks,
             verdict: report.verdict,
@@ -105,6 +107,7 @@ impl Outcome {
             notes: report.notes,
             varied,
             last_output,
+            compared,
             stats: Stats::default(),
             search_time: Duration::ZERO,
         }
@@ -163,6 +166,11 @@ impl Report {
         self.outcomes[0].unreached.iter().filter(|call| everywhere(call)).collect()
     }
 
+    /// With a reference, the most outputs of one run that were compared.
+    pub fn compared(&self) -> Option<u64> {
+        self.outcomes.iter().filter_map(|outcome| outcome.compared).max()
+    }
+
     /// The sum over all outcomes.
     pub fn stats(&self) -> Stats {
         self.outcomes.iter().map(|outcome| outcome.stats).sum()
@@ -170,7 +178,7 @@ impl Report {
 
     /// The run of the first finding, if there is one. This reads the sources, to note their digests.
     pub fn witness_file(&self) -> Result<Option<WitnessFile>, Error> {
-        let first = self.findings().first().copied().zip(self.program.as_deref());
+        let first = self.findings().first().copied().zip(self.programs.as_ref());
         let file = |((ranks, first), program)| WitnessFile::new(&self.task, program, ranks, first);
         first.map(file).transpose()
     }

@@ -10,11 +10,12 @@ use frontend::program::Program;
 use pat_bridge::check::{Liveness, Safety, Tuning};
 use pat_bridge::ltl::Property;
 use serde::{Deserialize, Serialize};
-use symexec::{Job, Settings};
+use symexec::{Floats, Job, Settings, SymbolicFile};
 
 use crate::byte_string::ByteString;
 use crate::error::Error;
 use crate::formula::Formula;
+use crate::reference::Reference;
 
 /// Witness files hold this, so a field keeps its name and its meaning, and a new one has a default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -46,6 +47,16 @@ pub struct Task {
     /// The bytes of stack beyond which a rank gets a warning, if not the default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stack_size: Option<u64>,
+
+    /// The program whose outputs this one's have to equal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<Reference>,
+    /// The files in which each float that is scanned stands for any finite value.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub symbolic_floats: Vec<ByteString>,
+    /// The default is IEEE 754, and the real numbers if there is a reference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub floats: Option<Floats>,
 
     // The rest changes no verdict, and is not saved.
     /// Whether to compile afresh, and keep nothing in the cache.
@@ -103,10 +114,23 @@ impl Task {
     }
 
     /// The settings, with those that a witness saves.
-    pub(crate) fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Result<Settings, Error> {
         let mut settings = self.settings.clone();
         settings.stack_size = self.stack_size.unwrap_or(settings.stack_size);
-        settings
+        if let Some(reference) = &self.against {
+            (settings.comparison, settings.floats) = (reference.comparison()?, Floats::Real);
+        }
+        settings.floats = self.floats.unwrap_or(settings.floats);
+        for name in &self.symbolic_floats {
+            let mut file =
+                SymbolicFile::read(name.to_string(), name.path(), self.symbolic_floats.len())
+                    .map_err(|cause| Error::SymbolicFile { file: name.to_string(), cause })?;
+            file.is_stdin = self.stdin.as_ref().is_some_and(|stdin| stdin.0 == file.text());
+            if !settings.symbolic_files.iter().any(|known| known.is_same_as(&file)) {
+                settings.symbolic_files.push(file);
+            }
+        }
+        Ok(settings)
     }
 
     /// What searches the model for this task.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use csp::{Budget, Survey};
-use frontend::program::Program;
-use symexec::{Job, Setup};
+use symexec::Job;
 
 use crate::control::{Activity, Stop};
 use crate::error::Error;
 use crate::options::{Engine, Options};
+use crate::reference::Programs;
 use crate::report::{Outcome, Report};
 use crate::stats::Stats;
 use crate::watch::Watch;
@@ -27,7 +27,7 @@ pub fn verify(options: &Options) -> Result<Report, Error> {
     options.validate()?;
     let mut watch = Watch::new(&options.control);
     let task = options.task.clone();
-    let load = move |budget: &Budget| task.load(budget).map(Arc::new);
+    let load = move |budget: &Budget| Programs::load(&task, budget);
     let program = separate_stop(watch.run(Activity::Compiling, &Budget::default(), load))?;
 
     let shared = Arc::new(options.clone());
@@ -59,7 +59,7 @@ pub fn verify(options: &Options) -> Result<Report, Error> {
         previous_end = end;
     }
     let (task, filter) = (options.task.clone(), options.filter.clone());
-    Ok(Report { task, filter, outcomes, program: program.ok() })
+    Ok(Report { task, filter, outcomes, programs: program.ok() })
 }
 
 /// What is worth telling of a search that was stopped.
@@ -78,7 +78,7 @@ fn separate_stop<T>(result: Result<T, Error>) -> Result<Result<T, Stop>, Error> 
 }
 
 fn search(
-    program: &Program,
+    programs: &Programs,
     options: &Options,
     ranks: u32,
     budget: &Budget,
@@ -98,12 +98,17 @@ fn search(
         Engine::Boosted => symexec::Engine::Boosted(&*checker),
         Engine::Symbolic => symexec::Engine::Symbolic,
     };
-    let mut settings = task.settings();
+    let mut settings = task.settings()?;
     settings.fixed.extend(&options.fixed);
-    let mut verification = Setup::new(program, &job, &settings).verify(engine)?;
-    verification.report.notes.extend(crate::pragmas::ignored_openmp(program));
+    let mut verification =
+        programs.with_setup(task, &job, &settings, |setup| setup.verify(engine))?;
+    verification.report.notes.extend(crate::pragmas::ignored_openmp(&programs.program));
     if let Some(pat) = &options.pat {
-        pat.confirm((program, &job, &settings), property.as_ref(), &mut verification.report)?;
+        pat.confirm(
+            (&programs.program, &job, &settings),
+            property.as_ref(),
+            &mut verification.report,
+        )?;
         if !verification.varied.is_empty() {
             verification.report.notes.push("PAT was given only the fixed cluster".to_owned());
         }

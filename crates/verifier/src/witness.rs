@@ -4,19 +4,21 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use csp::{Kind, Severity};
-use frontend::program::Program;
+
 use serde::{Deserialize, Serialize};
 use symexec::{Cluster, Confirmed, Filter, Variation, Witness};
 
 use crate::byte_string::ByteString;
 use crate::error::Error;
 use crate::options::check_ranks;
+use crate::reference::Programs;
 use crate::task::Task;
 
 const FORMAT: &str = "mpisv-witness";
 /// Raised when a file would mean something else to an older mpisv. Older files stay readable.
 /// Version 2 adds the cluster and the start of a loop, and a run with neither is written as 1.
-const VERSION: u32 = 2;
+/// Version 3 adds a reference and symbolic floats.
+const VERSION: u32 = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Header {
@@ -58,6 +60,8 @@ mod stored_run {
         cluster: BTreeMap<String, String>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         loop_start: Option<usize>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        reference_moves: Option<Vec<csp::Move>>,
     }
 
     pub fn serialize<S: serde::Serializer>(run: &Witness, to: S) -> Result<S::Ok, S::Error> {
@@ -67,12 +71,14 @@ mod stored_run {
             moves: run.moves.clone(),
             cluster: run.cluster().variations().map(names).collect(),
             loop_start: run.loop_start(),
+            reference_moves: run.reference_moves(),
         };
         stored.serialize(to)
     }
 
     pub fn deserialize<'d, D: serde::Deserializer<'d>>(from: D) -> Result<Witness, D::Error> {
-        let Run { inputs, moves, cluster: names, loop_start } = Run::deserialize(from)?;
+        let Run { inputs, moves, cluster: names, loop_start, reference_moves } =
+            Run::deserialize(from)?;
         let mut run = Witness { inputs, moves };
         let mut cluster = Cluster::default();
         for (fact, name) in &names {
@@ -80,14 +86,21 @@ mod stored_run {
         }
         run.set_cluster(cluster);
         loop_start.into_iter().for_each(|index| run.set_loop_start(index));
+        reference_moves.iter().for_each(|moves| run.set_reference_moves(moves));
         run.check().map_err(D::Error::custom)?;
         Ok(run)
     }
 }
 
 /// The first version that can hold a run.
-fn version_for(run: &Witness) -> u32 {
-    if run.cluster().is_fixed() && run.loop_start().is_none() { 1 } else { 2 }
+fn version_for(task: &Task, run: &Witness) -> u32 {
+    if task.against.is_some() || !task.symbolic_floats.is_empty() {
+        3
+    } else if run.cluster().is_fixed() && run.loop_start().is_none() {
+        1
+    } else {
+        2
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -100,20 +113,23 @@ struct Source {
 impl WitnessFile {
     pub(crate) fn new(
         task: &Task,
-        program: &Program,
+        programs: &Programs,
         ranks: u32,
         confirmed: &Confirmed,
     ) -> Result<Self, Error> {
         let folder = std::env::current_dir()
             .map_err(|error| Error::Witness(format!("cannot name the current folder: {error}")))?;
         Ok(Self {
-            header: Header { format: FORMAT.to_owned(), version: version_for(&confirmed.witness) },
+            header: Header {
+                format: FORMAT.to_owned(),
+                version: version_for(task, &confirmed.witness),
+            },
             kind: confirmed.finding.kind.name().to_owned(),
             error: confirmed.severity == Severity::Error,
             ranks,
             folder: folder.into_os_string().into(),
             task: task.clone(),
-            sources: sources(task, program),
+            sources: sources(task, programs),
             run: confirmed.witness.clone(),
         })
     }
@@ -121,7 +137,7 @@ impl WitnessFile {
     /// The file's contents: one line of JSON.
     pub fn text(&self) -> Result<String, Error> {
         let mut file = self.clone();
-        file.header.version = version_for(&file.run);
+        file.header.version = version_for(&file.task, &file.run);
         let json =
             serde_json::to_string(&file).map_err(|error| Error::Witness(error.to_string()))?;
         Ok(json + "\n")
@@ -148,9 +164,10 @@ impl WitnessFile {
         }
         let file: Self = serde_json::from_str(text)
             .map_err(|error| Error::Witness(format!("this witness is damaged: {error}")))?;
-        if version < version_for(&file.run) {
-            let why = "this witness is damaged: version 1 has no cluster and no loop";
-            return Err(Error::Witness(why.to_owned()));
+        if version < version_for(&file.task, &file.run) {
+            let lacks = if version == 1 { "no cluster and no loop" } else { "no reference" };
+            let why = format!("this witness is damaged: version {version} has {lacks}");
+            return Err(Error::Witness(why));
         }
         check_ranks(file.ranks)?;
         file.kind()?;
@@ -170,17 +187,20 @@ impl WitnessFile {
     }
 
     /// The names of the files that are no longer as they were.
-    pub(crate) fn changed(&self, program: &Program) -> Vec<String> {
-        let now = sources(&self.task, program);
+    pub(crate) fn changed(&self, programs: &Programs) -> Vec<String> {
+        let now = sources(&self.task, programs);
         let changed = self.sources.iter().filter(|source| !now.contains(source));
         changed.map(|source| source.name.clone()).collect()
     }
 }
 
 /// The files that were named, and the user's files that hold some of their code.
-fn sources(task: &Task, program: &Program) -> Vec<Source> {
-    let named = task.files.iter().map(|file| (file.to_string(), file.path()));
-    let reached = program.files.iter().filter(|file| !file.system);
+fn sources(task: &Task, programs: &Programs) -> Vec<Source> {
+    let reference = task.against.iter().flat_map(|reference| &reference.files);
+    let named = task.files.iter().chain(reference).chain(&task.symbolic_floats);
+    let named = named.map(|file| (file.to_string(), file.path()));
+    let both = std::iter::once(&programs.program).chain(&programs.reference);
+    let reached = both.flat_map(|program| &program.files).filter(|file| !file.system);
     let reached = reached.map(|file| (file.name.to_string(), &*file.path));
     let mut files: Vec<(String, &Path)> = named.chain(reached).collect();
     files.sort_by(|a, b| a.0.cmp(&b.0));

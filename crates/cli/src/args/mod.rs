@@ -1,5 +1,6 @@
 //! The command line.
 
+mod comparison;
 mod limits;
 mod original;
 mod task;
@@ -13,6 +14,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use verifier::{Filter, Kind};
 
+use self::comparison::Comparison;
 pub use self::limits::Limits;
 pub use self::task::Task;
 use self::values::{Facts, Kinds, RankCounts};
@@ -25,6 +27,8 @@ Examples:
     mpisv verify ring.c -n 4
   Each number of ranks from 2 to 8, with each argument from 1 to 100
     mpisv verify ring.c -n 2..8 -- sym:1..100
+  The same results as a serial program, for any numbers in data.txt
+    mpisv verify solver.c -n 4 --against serial.c --symbolic-floats data.txt
   Draw the failing run, save it, and step through it
     mpisv verify ring.c -n 4 -o report.html --witness run.json
     mpisv replay run.json
@@ -125,6 +129,9 @@ pub struct Verify {
     pub pat_timeout: Duration,
 
     #[command(flatten)]
+    pub comparison: Comparison,
+
+    #[command(flatten)]
     pub limits: Limits,
 }
 
@@ -159,11 +166,13 @@ impl From<Engine> for verifier::Engine {
 }
 
 impl Verify {
-    /// A formula that is given is checked, whatever `--only` says.
+    /// A formula or a reference that is given is checked, whatever `--only` says.
     pub fn filter(&self) -> Filter {
+        let compares = self.comparison.reference(&[]).map(|_| Kind::DifferentOutput);
+        let given = [Kind::Ltl].into_iter().chain(compares).collect();
         let all = |lists: &[Kinds]| lists.iter().flat_map(|kinds| kinds.0.clone()).collect();
         Filter {
-            only: (!self.only.is_empty()).then(|| [all(&self.only), vec![Kind::Ltl]].concat()),
+            only: (!self.only.is_empty()).then(|| [all(&self.only), given].concat()),
             allow: all(&self.allow),
             deny: all(&self.deny),
         }

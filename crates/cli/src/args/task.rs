@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use verifier::{Buffering, ByteString};
+use verifier::{Buffering, ByteString, Floats};
 
 use super::values::{self, Switches};
 
@@ -14,7 +14,8 @@ pub struct Task {
     #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
     files: Vec<ByteString>,
 
-    /// The program's arguments. sym:LOW..HIGH, anywhere in one, stands for each integer in that range
+    /// The program's arguments. sym:LOW..HIGH, anywhere in one, stands for each integer in that range,
+    /// or for each float if it has a decimal point
     #[arg(value_name = "ARGUMENT", last = true)]
     arguments: Vec<ByteString>,
 
@@ -44,6 +45,14 @@ pub struct Task {
     #[arg(long = "map", value_name = "FROM=TO", help_heading = "Input")]
     #[arg(value_parser = OsStringValueParser::new().try_map(values::mapping))]
     maps: Vec<(ByteString, ByteString)>,
+
+    /// Let each float that is scanned from this file stand for any finite value
+    #[arg(long, value_name = "FILE", help_heading = "Input", value_hint = clap::ValueHint::FilePath)]
+    symbolic_floats: Vec<ByteString>,
+
+    /// What symbolic floats are: ieee or real [default: ieee, and real with --against]
+    #[arg(long, value_name = "MEANING", value_parser = values::floats, help_heading = "Input")]
+    floats: Option<Floats>,
 
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Compiling")]
@@ -90,6 +99,8 @@ impl From<Task> for verifier::Task {
         task.formula.ltl_file = given.ltl_file;
         task.stdin = given.stdin;
         task.maps = given.maps;
+        task.symbolic_floats = given.symbolic_floats;
+        task.floats = given.floats;
         task.defines = given.defines;
         task.header_folders = given.header_folders;
         task.includes = given.includes;

@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use verifier::{Buffering, ByteString, Fact, Kind, MOST_RANKS, Settings, Severity, Tuning};
+use verifier::{
+    Buffering, ByteString, Fact, Floats, Kind, MOST_RANKS, Settings, Severity, Shortcuts, Tuning,
+};
 
 /// In the order given, each once.
 #[derive(Clone, Debug)]
@@ -22,7 +24,10 @@ pub struct Switches {
     pub settings: Settings,
 }
 
-fn rank_count(text: &str) -> Result<u32, String> {
+#[derive(Clone, Debug)]
+pub struct Words(pub Vec<ByteString>);
+
+pub fn rank_count(text: &str) -> Result<u32, String> {
     let count = text.trim().parse().ok().filter(|count| (1..=MOST_RANKS).contains(count));
     count.ok_or_else(|| format!("the number of ranks must be from 1 to the limit of {MOST_RANKS}"))
 }
@@ -104,8 +109,10 @@ pub fn switches(text: &str) -> Result<Switches, String> {
             "dead-memory" => left.settings.dead_memory = false,
             "joins" => left.settings.joins = false,
             "opaque-indices" => left.settings.opaque_indices = false,
+            name if left.settings.shortcuts.switch_off(name) => {}
             name => left.tuning.switch_off(name).map_err(|why| {
-                format!("{why}, or dead-memory, joins, opaque-indices or fast-loop")
+                let floats = Shortcuts::NAMES.join(", ");
+                format!("{why}, or dead-memory, joins, opaque-indices, {floats} or fast-loop")
             })?,
         }
         match name {
@@ -115,6 +122,19 @@ pub fn switches(text: &str) -> Result<Switches, String> {
         }
     }
     Ok(left)
+}
+
+pub fn words(text: &str) -> Result<Words, String> {
+    let words = shlex::split(text).ok_or("a quotation or an escape is not closed")?;
+    Ok(Words(words.into_iter().map(|word| ByteString(word.into())).collect()))
+}
+
+pub fn floats(text: &str) -> Result<Floats, String> {
+    match text {
+        "ieee" => Ok(Floats::Ieee),
+        "real" => Ok(Floats::Real),
+        _ => Err("expected ieee or real".to_owned()),
+    }
 }
 
 pub fn mapping(text: OsString) -> Result<(ByteString, ByteString), String> {

@@ -48,6 +48,9 @@ fn run(outcome: &Outcome) -> Value {
     if outcome.verdict == Verdict::Unknown {
         run["help"] = json!(super::summary::advice(outcome).join("; "));
     }
+    if let Some(count) = outcome.compared {
+        run["compared"] = json!(count);
+    }
     if !outcome.last_output.is_empty() {
         run["last_output"] = json!(outcome.last_output);
     }

@@ -88,6 +88,15 @@ pub fn advice(outcome: &Outcome) -> Vec<String> {
 fn general_advice(outcome: &Outcome) -> &'static str {
     match outcome.advice {
         Some(advice) => advice,
+        None if outcome.complete
+            && outcome.compared == Some(0)
+            && outcome.last_output.is_empty() =>
+        {
+            "let both programs print or write their results, and check `--ignore-output`"
+        }
+        None if !outcome.complete && outcome.compared.is_some() => {
+            "verify each program alone, or compare them on concrete or narrower inputs"
+        }
         None if outcome.complete => {
             "check that the program accepts its arguments, its inputs and this number of ranks"
         }
@@ -105,6 +114,10 @@ fn coverage(report: &Report) -> Vec<Remark> {
     let filter = &report.filter;
     let counts = filter.deny.contains(&Kind::Ltl) || !filter.allow.contains(&Kind::Ltl);
     remarks.extend(named("property", report.task.formula.title().filter(|_| counts)));
+    if let Some((reference, count)) = report.task.against.as_ref().zip(report.compared()) {
+        let title = reference.title(&report.task);
+        remarks.push(("compared", format!("{} with {title}", plural(count, "value"))));
+    }
     let inputs = report.inputs().into_iter().map(str::to_owned).collect();
     remarks.extend(named("input", at_most(MOST_INPUTS, inputs)));
     remarks.extend(named("varied", wording::varied(&report.varied())));

@@ -15,7 +15,9 @@ pub fn trials() -> Vec<Trial> {
         crate::trial(&name, move || prints_as_under_mpich(&path))
     };
     let mut trials = trials![a_proof_shows_the_output_of_a_run_that_the_assumptions_allow];
-    trials.extend(programs(&root().join("benchmarks/programs")).into_iter().map(trial));
+    let mut parallel = programs(&root().join("benchmarks/programs"));
+    parallel.retain(|path| !path.parent().unwrap().ends_with("serial"));
+    trials.extend(parallel.into_iter().map(trial));
     trials
 }
 

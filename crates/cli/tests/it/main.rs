@@ -16,6 +16,7 @@ mod browser;
 mod builds;
 mod cases;
 mod clusters;
+mod comparing;
 mod encodings;
 mod export;
 mod glibc;
@@ -39,6 +40,7 @@ fn main() {
         builds::trials(),
         cases::trials(),
         clusters::trials(),
+        comparing::trials(),
         encodings::trials(),
         glibc::trials(),
         export::trials(),

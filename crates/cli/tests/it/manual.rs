@@ -10,6 +10,7 @@ pub fn trials() -> Vec<Trial> {
     trials![
         the_tutorial_runs_as_printed,
         the_readme_runs_as_printed,
+        the_page_on_comparing_runs_as_printed,
         the_ctest_entry_passes,
         every_option_is_documented,
         man_pages_and_completions_list_the_options,
@@ -62,6 +63,10 @@ fn the_tutorial_runs_as_printed() {
 
 fn the_readme_runs_as_printed() {
     assert!(follow(&page("README.md"), "examples/figure2.c") >= 1);
+}
+
+fn the_page_on_comparing_runs_as_printed() {
+    assert!(follow(&page("docs/comparing.md"), "mean.c") >= 4);
 }
 
 fn the_ctest_entry_passes() {

@@ -62,6 +62,15 @@ impl Opacity {
             && (tag || receive.pattern.tag.is_some())
     }
 
+    /// Whether this is a wildcard receive whose rank observes the payload, and not the envelope.
+    pub fn sees_only_data(&self, site: SiteId, receive: &Receive) -> bool {
+        let [payload, source, tag, _] = self.hidden(site, receive);
+        receive.pattern.source.is_none()
+            && !payload
+            && source
+            && (tag || receive.pattern.tag.is_some())
+    }
+
     pub fn deliver(&self, site: SiteId, receive: &Receive, send: &Send) -> Completion {
         let [payload, source, tag, count] = self.hidden(site, receive);
         Completion::Received(Delivery {

@@ -3,8 +3,9 @@
 use std::any::Any;
 
 use super::automaton::{Call, Outcome, Step};
+use crate::vocabulary::operation::Operation;
 use crate::vocabulary::window::Slice;
-use crate::vocabulary::{Cause, Finding, Location, Origin, Payload, Rank};
+use crate::vocabulary::{Cause, Finding, Location, Origin, Payload, Rank, SiteId};
 
 /// A blocked rank's whole state. Only the executor that made it looks inside.
 pub type Snapshot = Box<dyn Any + Send>;
@@ -28,7 +29,8 @@ pub struct Run {
     pub facts: Facts,
     pub history: Option<History>,
     pub call: Call,
-    /// `None` if the call never returns.
+    /// `None` if the call never returns. A rank that has finished has one if its outputs are
+    /// compared, so that its fingerprint tells them apart.
     pub snapshot: Option<Snapshot>,
 }
 
@@ -86,6 +88,21 @@ pub trait Executor {
     /// Why it is outdated, if it is. The model is then emptied, so it is outdated no longer.
     fn take_outdated(&mut self) -> Option<Cause> {
         None
+    }
+
+    /// A digest of the outputs in a history, if it has any that are compared with a reference.
+    fn output(&self, _history: History) -> Option<u128> {
+        None
+    }
+
+    /// Whether it is worth asking [`Executor::commutes`] of the receives at a site.
+    fn may_commute(&self, _site: SiteId) -> bool {
+        false
+    }
+
+    /// See [`Model::commutes`](crate::Model::commutes).
+    fn commutes(&mut self, _start: &Snapshot, _receive: &Operation, _outcomes: &[Outcome]) -> bool {
+        false
     }
 
     /// What an atomic operation leaves in a window that held `_old`. Unless the executor knows other

@@ -19,6 +19,7 @@ mod phase;
 mod polling;
 mod ready;
 mod recurrence;
+mod results;
 mod settle;
 mod state;
 mod usage;

@@ -25,6 +25,11 @@ pub trait Observer {
     /// Hears of a run in which every rank finished.
     fn finished(&mut self, _run: &Log) {}
 
+    /// Judges the outputs of such a run. Breaks to end the search.
+    fn judge_outputs(&mut self, _run: &Log) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
     /// Hears of a run in which a rank aborted, or ended with a failure.
     fn aborted(&mut self, _run: &Log) {}
 }
@@ -118,6 +123,10 @@ impl Coverage {
             Conclusion::Finished if !model.ranks().any(failed) => {
                 self.finished = true;
                 observer.finished(log);
+                log.report(observer)?;
+                if observer.judge_outputs(log).is_break() {
+                    return Err(SearchEnd::Satisfied);
+                }
             }
             Conclusion::Finished | Conclusion::Aborted => {
                 self.aborted = true;

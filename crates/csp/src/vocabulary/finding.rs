@@ -67,6 +67,7 @@ kinds! {
     UninitializedOutput "uninitialized-output" Warning,
     NonPortable "non-portable" Warning,
     ThreadLevel "thread-level" Error,
+    DifferentOutput "different-output" Error,
 }
 
 /// A place in the user's source.

@@ -52,6 +52,8 @@ pub enum Cause {
     LiveMemory,
     /// A message may lie outside what an opaque index or a joined branch assumed of it.
     UnexpectedMessage,
+    /// A branch on floats was guessed to go both ways, and some run did harm or was not followed.
+    GuessedBranch,
 }
 
 /// How much a restart throws away.

@@ -3,14 +3,16 @@
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
-use csp::{Answer, Checker, Finding, Kind, Location, Log, Move, Observer, Severity};
+use csp::{Answer, Cause, Checker, Finding, Kind, Location, Log, Move, Observer, Severity};
 use rustc_hash::FxHashMap;
 
+use super::compare::{Comparer, Counterpart, Run};
 use super::replay;
 use super::report::{Confirmed, Replay, Transcript, Witness};
 use super::vary::graded;
 use crate::env::Env;
-use crate::exec::World;
+use crate::exec::{Role, World};
+use crate::job::Input;
 use crate::machine::Image;
 
 /// How many runs are tried for one finding before it is given up.
@@ -23,12 +25,18 @@ pub struct Collector<'w, 'j> {
     confirmed: Vec<Confirmed>,
     /// By identity, how often a finding has failed to be confirmed, or `None` once it is.
     failures: FxHashMap<(Kind, Vec<Location>), Option<u32>>,
+    /// Whether a run has finished that is possible, and not only guessed to be.
+    has_finished: bool,
     /// Why the first error could not be confirmed.
     doubt: Option<String>,
     /// The first run that finished, if the job asks for it.
     pub sample: Option<Transcript>,
     /// The first run that aborted.
     pub aborted: Option<Transcript>,
+    /// For a program that has a reference.
+    pub comparer: Option<Comparer<'w>>,
+    /// For a reference, each run that finished.
+    pub runs: Vec<Run>,
 }
 
 impl<'w, 'j> Collector<'w, 'j> {
@@ -36,6 +44,7 @@ impl<'w, 'j> Collector<'w, 'j> {
         image: &'j Image<'j>,
         world: &'w RefCell<World<'j, Env>>,
         checker: &'w dyn Checker,
+        reference: Option<&'w Counterpart<'w>>,
     ) -> Self {
         Self {
             image,
@@ -43,10 +52,22 @@ impl<'w, 'j> Collector<'w, 'j> {
             checker,
             confirmed: Vec::new(),
             failures: FxHashMap::default(),
+            has_finished: false,
             doubt: None,
             sample: None,
             aborted: None,
+            comparer: reference.map(Comparer::new),
+            runs: Vec::new(),
         }
+    }
+
+    /// Whether guesses leave it open that some run finishes, or that some warning is true.
+    pub fn is_unsure(&self) -> bool {
+        !self.has_finished || self.failures.values().any(Option::is_some)
+    }
+
+    pub fn has_error(&self) -> bool {
+        self.confirmed.iter().any(|one| one.severity == Severity::Error)
     }
 
     /// The confirmed findings, and why there may be another error.
@@ -61,8 +82,7 @@ impl<'w, 'j> Collector<'w, 'j> {
         loop_start: Option<usize>,
     ) -> Result<(Witness, Replay), String> {
         let world = &mut *self.world.borrow_mut();
-        let inputs =
-            world.histories.solve(&run.histories, goal, &mut world.terms, &mut world.solver)?;
+        let inputs = solve(world, run, goal)?;
         let moves = run.moves.iter().filter(|what| is_replayed(what));
         let mut witness = Witness { inputs, moves: moves.copied().collect() };
         if let Some((stem, round)) = loop_start.map(|start| run.moves.split_at(start)) {
@@ -114,7 +134,13 @@ impl<'w, 'j> Collector<'w, 'j> {
         let Some(severity) = job.filter.severity(&finding).filter(|_| self.wants(&finding)) else {
             return ControlFlow::Continue(());
         };
-        match self.confirm(&finding, run, loop_start) {
+        let confirmed = self.confirm(&finding, run, loop_start);
+        let guessed = self.world.borrow().solver.has_guessed();
+        match confirmed {
+            Err(_) if guessed && severity == Severity::Error => {
+                stop_guessing(&mut self.world.borrow_mut());
+                return ControlFlow::Break(());
+            }
             Ok(confirmed) => {
                 let identity = confirmed.finding.identity();
                 self.failures.insert(finding.identity(), None);
@@ -144,18 +170,61 @@ impl<'w, 'j> Collector<'w, 'j> {
     }
 }
 
+/// Inputs that lead to a run. One that was only guessed to be possible is not worth the solver's time.
+fn solve(
+    world: &mut World<'_, Env>,
+    run: &Log,
+    goal: Option<&Finding>,
+) -> Result<Vec<Input>, String> {
+    let World { histories, terms, solver, .. } = world;
+    solver.only_samples = solver.has_guessed();
+    let inputs = histories.solve(&run.histories, goal, terms, solver);
+    solver.only_samples = false;
+    inputs?.ok_or_else(|| "no input leads there".to_owned())
+}
+
+/// Orders another search, in which the solver decides each branch.
+pub fn stop_guessing(world: &mut World<'_, Env>) {
+    world.solver.stop_guessing();
+    world.outdate(Cause::GuessedBranch);
+}
+
 /// With its inputs known, a rank no longer stops at a branch.
-fn is_replayed(what: &Move) -> bool {
+pub fn is_replayed(what: &Move) -> bool {
     !matches!(what, Move::Return { answer: Answer::Value(_), .. })
 }
 
 impl Observer for Collector<'_, '_> {
     fn finished(&mut self, run: &Log) {
+        self.has_finished = self.has_finished || {
+            let world = &mut *self.world.borrow_mut();
+            // A reference has a run wherever its program has one.
+            !world.solver.has_guessed()
+                || world.role == Role::Reference
+                || solve(world, run, None).is_ok()
+        };
         if self.sample.is_none() && self.world.borrow().job.sample {
             let replay =
                 self.replay(run, None, None).ok().filter(|(_, replay)| replay.divergence.is_none());
             self.sample = replay.map(|(_, replay)| replay.run);
         }
+    }
+
+    fn judge_outputs(&mut self, run: &Log) -> ControlFlow<()> {
+        let world = &mut *self.world.borrow_mut();
+        if world.role == Role::Reference {
+            let moves = run.moves.iter().copied().filter(is_replayed).collect();
+            self.runs.push(Run { record: world.record(run), moves });
+        }
+        let Some(comparer) = &mut self.comparer else { return ControlFlow::Continue(()) };
+        let Some(confirmed) = comparer.compare(self.image, world, run) else {
+            return ControlFlow::Continue(());
+        };
+        let identity = confirmed.finding.identity();
+        if self.confirmed.iter().all(|old| old.finding.identity() != identity) {
+            self.confirmed.push(confirmed);
+        }
+        if world.job.keep_going { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
     fn aborted(&mut self, run: &Log) {

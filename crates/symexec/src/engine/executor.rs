@@ -3,11 +3,17 @@
 use std::sync::Mutex;
 
 use csp::automaton::{Call, Completion, Ending, Outcome};
+use csp::operation::Operation;
 use csp::window::Slice;
-use csp::{Alternatives, Cause, Facts, Location, Payload, Rank, Resumption, Run, Snapshot};
+use csp::{
+    Alternatives, Cause, Facts, History, Kind, Location, Payload, Rank, Resumption, Run, SiteId,
+    Snapshot,
+};
+use rustc_hash::FxHashMap;
 
+use super::commute;
 use crate::env::{self, Env};
-use crate::exec::{Effects, Interpreter, MOST_VALUES, Stop, World};
+use crate::exec::{Effects, Interpreter, MOST_VALUES, Role, Stop, World};
 use crate::machine::{Image, Machine};
 use crate::memory::Block;
 use crate::term::Constraint;
@@ -24,6 +30,15 @@ const GRACE: u32 = 4096;
 /// How many values are still tried of a term that has too many. One of them may show a fault.
 const SAMPLED_VALUES: usize = 16;
 
+/// How many short runs a rank gets on made-up messages.
+const MOST_PROBING_RUNS: u32 = 64;
+/// After the order of a site's messages has mattered so often, that is no longer asked.
+const MOST_REFUSALS: u32 = 4;
+
+/// All that counts of a rank that has finished: a digest of its outputs and of its status.
+#[derive(Clone, Copy)]
+struct Ended(u128);
+
 /// A rank between two blocking calls.
 struct Task {
     machine: Box<Machine<Env>>,
@@ -37,11 +52,14 @@ pub struct Executor<'w, 'j> {
     world: &'w std::cell::RefCell<World<'j, Env>>,
     /// Whether the program makes assumptions on its inputs.
     assumes: bool,
+    /// By site, how often the order of its messages has mattered.
+    refusals: FxHashMap<SiteId, u32>,
 }
 
 impl<'w, 'j> Executor<'w, 'j> {
     pub fn new(image: &'j Image<'j>, world: &'w std::cell::RefCell<World<'j, Env>>) -> Self {
-        Self { image, world, assumes: env::makes_assumptions(image.program) }
+        let assumes = env::makes_assumptions(image.program);
+        Self { image, world, assumes, refusals: FxHashMap::default() }
     }
 }
 
@@ -71,7 +89,8 @@ impl Executor<'_, '_> {
         let (job, settings, mut first_round) = (world.job, world.settings, true);
         let instructions = job.budget.progress().instructions;
         let mut grace = if self.assumes { GRACE } else { 0 };
-        while job.budget.stopped().is_none() {
+        let mut probing_runs = 0..MOST_PROBING_RUNS;
+        while job.budget.stopped().is_none() && (!world.probing || probing_runs.next().is_some()) {
             for task in tasks
                 .iter_mut()
                 .filter(|task| task.stop.is_none() && job.budget.stopped().is_none())
@@ -141,6 +160,10 @@ impl Executor<'_, '_> {
                 _ => {}
             }
         }
+        for task in &mut tasks {
+            let blocks = matches!(&task.stop, Some(Stop::Blocked(call)) if call.site().is_some());
+            task.interpreter(image, world).forget_received(blocks);
+        }
         tasks.into_iter().map(|task| conclude(task, world)).collect()
     }
 }
@@ -184,7 +207,14 @@ fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env
     }
     let returns = !matches!(call, Call::End(_) | Call::Promote(_));
     let (facts, history) = (world.facts.intern(published), world.histories.record(history));
-    Run { steps, findings, facts, history, call, snapshot: returns.then_some(machine as Snapshot) }
+    let snapshot: Option<Snapshot> = match (&call, machine.library.output_digest()) {
+        (Call::End(Ending::Finished), outputs @ 1..) => {
+            let failed = findings.iter().any(|finding| finding.kind == Kind::Aborted);
+            Some(Box::new(Ended(csp::digest(&(outputs, failed)))))
+        }
+        _ => returns.then_some(machine as Snapshot),
+    };
+    Run { steps, findings, facts, history, call, snapshot }
 }
 
 impl csp::Executor for Executor<'_, '_> {
@@ -228,10 +258,16 @@ impl csp::Executor for Executor<'_, '_> {
     }
 
     fn copy(&mut self, snapshot: &Snapshot) -> Snapshot {
-        Box::new(machine_of(snapshot).clone())
+        match snapshot.downcast_ref::<Ended>() {
+            Some(ended) => Box::new(*ended),
+            None => Box::new(machine_of(snapshot).clone()),
+        }
     }
 
     fn fingerprint(&mut self, snapshot: &mut Snapshot) -> u128 {
+        if let Some(Ended(digest)) = snapshot.downcast_ref() {
+            return *digest;
+        }
         let machine: &mut Machine<Env> = snapshot.downcast_mut().expect("snapshots are machines");
         self.world.borrow_mut().save(self.image, machine)
     }
@@ -263,6 +299,43 @@ impl csp::Executor for Executor<'_, '_> {
         }
     }
 
+    fn output(&self, history: History) -> Option<u128> {
+        let world = self.world.borrow();
+        world.histories.output(history).filter(|_| world.role != Role::Alone)
+    }
+
+    fn may_commute(&self, site: SiteId) -> bool {
+        let world = self.world.borrow();
+        world.terms.is_real()
+            && world.settings.shortcuts.commuting_sums
+            && world.replay.is_none()
+            && self.refusals.get(&site).is_none_or(|count| *count < MOST_REFUSALS)
+    }
+
+    fn commutes(&mut self, start: &Snapshot, receive: &Operation, outcomes: &[Outcome]) -> bool {
+        let (Some(messages), Some(own)) = (commute::deliveries(outcomes), receive.as_receive())
+        else {
+            return false;
+        };
+        if messages.len() < 2 {
+            return true;
+        }
+        let mut world = self.world.borrow_mut();
+        let tolerance = world.settings.comparison.tolerance;
+        let payloads = commute::generic(&mut world.terms, &messages, &own.signature, tolerance);
+        world.probing = true;
+        drop(world);
+        let commutes =
+            payloads.is_some_and(|all| commute::is_symmetric(self, start, outcomes, &all));
+        let mut world = self.world.borrow_mut();
+        world.probing = false;
+        match commutes {
+            true => _ = world.assumptions.insert(commute::ASSUMPTION.to_owned()),
+            false => *self.refusals.entry(receive.site.id).or_default() += 1,
+        }
+        commutes
+    }
+
     fn combine(&mut self, operand: &Payload, old: &[Slice]) -> Payload {
         env::combine(&mut self.world.borrow_mut().terms, operand, old)
     }
@@ -289,7 +362,7 @@ impl csp::Executor for Executor<'_, '_> {
     }
 
     fn take_outdated(&mut self) -> Option<Cause> {
-        self.world.borrow_mut().take_outdated()
+        self.world.borrow_mut().take_outdated().inspect(|_| self.refusals.clear())
     }
 
     fn conjoin(&mut self, a: Facts, b: Facts) -> Facts {

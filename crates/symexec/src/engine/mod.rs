@@ -1,5 +1,7 @@
 //! The paper's algorithms, from a program to a report.
 
+mod commute;
+mod compare;
 mod confirm;
 mod executor;
 mod replay;
@@ -13,15 +15,17 @@ mod witness;
 use std::cell::RefCell;
 use std::convert::Infallible;
 
-use csp::{Checker, Model, Scope, drive};
+use csp::{Checker, Kind, Model, Scope, drive};
 use ir::program::Program;
 
+use self::compare::Counterpart;
+pub use self::compare::Reference;
 use self::executor::Executor;
 pub use self::report::{Confirmed, Replay, Report, Transcript, Verdict, Verification, Witness};
 use self::search::{Searched, Searcher};
 use self::vary::Plan;
 use crate::env::{self, Env};
-use crate::exec::World;
+use crate::exec::{Role, World};
 use crate::job::{Fact, Job, JobError, MOST_RANKS, Settings};
 use crate::machine::{Image, Startup};
 
@@ -39,27 +43,45 @@ pub struct Setup<'a> {
     program: &'a Program,
     job: &'a Job,
     settings: &'a Settings,
+    reference: Option<Reference<'a>>,
 }
 
 impl<'a> Setup<'a> {
     pub fn new(program: &'a Program, job: &'a Job, settings: &'a Settings) -> Self {
-        Self { program, job, settings }
+        Self { program, job, settings, reference: None }
+    }
+
+    /// Makes the program's outputs have to equal those of a reference. A `sym:` range among the
+    /// reference's arguments stands for the program's that has the same place in their order. Fails
+    /// with an argument whose range is another.
+    pub fn against(self, reference: Reference<'a>) -> Result<Self, String> {
+        env::check_reference_arguments(self.job, reference.job)?;
+        let counts = self.job.filter.severity_of(Kind::DifferentOutput, false).is_some();
+        Ok(Self { reference: counts.then_some(reference), ..self })
     }
 
     /// Proves that the program has no fault under the job, or shows a run in which it has. Each
     /// [`Fact`] that a decision uses is varied, unless the settings fix it.
     pub fn verify(&self, engine: Engine<'_>) -> Result<Verification, JobError> {
-        self.with_image(|image| {
+        self.with_images(|image, reference| {
             let Self { job, settings, .. } = *self;
             let checker = match engine {
                 Engine::Symbolic => &symbolic::BlockingDriven,
                 Engine::Boosted(checker) => checker,
             };
-            let searcher = Searcher { image, job, settings, checker };
+            let searcher = Searcher { image, job, settings, checker, reference };
             let mut plan = Plan::new(job.ranks, &settings.fixed);
             plan.chunks = env::has_user_operations(image.program);
             let mut all = Searched::default();
-            while let Some(trial) = plan.take() {
+            let mut shown = None;
+            match reference.map(|reference| compare::trial::run(image, job, settings, reference)) {
+                Some(Ok(Some(confirmed))) if job.keep_going => shown = Some(confirmed),
+                Some(Ok(Some(confirmed))) => all.findings.push(confirmed),
+                Some(Err(reason)) => all.incompleteness = Some(reason),
+                _ => {}
+            }
+            let is_settled = all.has_error() || all.incompleteness.is_some();
+            while !is_settled && let Some(trial) = plan.take() {
                 if trial.cluster.is_fixed() {
                     all = searcher.search(trial.cluster);
                     plan.learn(trial, &all.used);
@@ -72,6 +94,9 @@ impl<'a> Setup<'a> {
                 if stopped || all.has_error() && !job.keep_going {
                     break;
                 }
+            }
+            if all.findings.iter().all(|one| one.finding.kind != Kind::DifferentOutput) {
+                all.findings.extend(shown);
             }
             verdict::conclude(image, all, &plan, self.settings)
         })
@@ -88,8 +113,10 @@ impl<'a> Setup<'a> {
             let run = Transcript::default();
             return Ok(Replay { findings: Vec::new(), divergence, gap: None, run });
         }
-        self.with_image(|image| {
-            replay::run(image, &World::new(self.job, self.settings), witness, checker)
+        self.with_images(|image, reference| {
+            let mut world = World::new(self.job, self.settings);
+            world.take_role(if reference.is_some() { Role::Program } else { Role::Alone });
+            compare::replay(image, &world, reference, witness, checker)
         })
     }
 
@@ -108,6 +135,21 @@ impl<'a> Setup<'a> {
             let world = RefCell::new(World::new(self.job, self.settings));
             (with_world(image, &world, body), world.into_inner().used.into_iter().collect())
         })
+    }
+
+    fn with_images<T>(
+        &self,
+        body: impl FnOnce(&Image<'_>, Option<&Counterpart<'_>>) -> T,
+    ) -> Result<T, JobError> {
+        let Some(Reference { program, job, checker }) = self.reference else {
+            return self.with_image(|image| body(image, None));
+        };
+        let job = &compare::reference_job(job);
+        Setup::new(program, job, self.settings).with_image(|reference| {
+            self.with_image(|image| {
+                body(image, Some(&Counterpart { image: reference, job, checker }))
+            })
+        })?
     }
 
     fn with_image<T>(&self, body: impl FnOnce(&Image<'_>) -> T) -> Result<T, JobError> {

@@ -15,7 +15,7 @@ use super::vary::graded;
 use super::with_world;
 use super::witness::Witness;
 use crate::env::Env;
-use crate::exec::{Replaying, World};
+use crate::exec::{Record, Replaying, World};
 use crate::job::Job;
 use crate::machine::Image;
 
@@ -28,6 +28,8 @@ enum Sequel {
     Open,
     /// No event can follow.
     Over,
+    /// Every rank has finished.
+    Finished,
     /// It repeats its events from this one on for ever.
     Loop(usize),
 }
@@ -59,6 +61,16 @@ pub fn run(
     witness: &Witness,
     checker: Option<&dyn Checker>,
 ) -> Replay {
+    record(image, search, witness, checker).0
+}
+
+/// As [`run`], and gives what the run has put out if every rank has finished.
+pub fn record(
+    image: &Image<'_>,
+    search: &World<'_, Env>,
+    witness: &Witness,
+    checker: Option<&dyn Checker>,
+) -> (Replay, Option<Record>) {
     let job = Job { budget: search.job.budget.uncounted(), ..search.job.clone() };
     let replayer = Replayer { image, search, job, witness };
     let world = replayer.world(false);
@@ -67,10 +79,11 @@ pub fn run(
         (replayer.exact(model, &world, &mut log), model.incompleteness().map(str::to_owned))
     });
 
+    let record = matches!(sequel, Ok(Sequel::Finished)).then(|| world.borrow().record(&log));
     let (events, mut findings) = (log.events.unwrap_or_default(), log.findings);
     let verdict = checker.and_then(|checker| match sequel {
         Ok(Sequel::Loop(start)) => checker.judge_cycle(&events, start),
-        _ => checker.judge(&events, matches!(sequel, Ok(Sequel::Over))),
+        _ => checker.judge(&events, matches!(sequel, Ok(Sequel::Over | Sequel::Finished))),
     });
     findings.extend(verdict);
     let findings = findings.into_iter().map(|finding| graded(finding, witness.cluster())).collect();
@@ -81,21 +94,16 @@ pub fn run(
         }
     });
     let output = world.into_inner().replay.map(|replaying| replaying.output).unwrap_or_default();
-    Replay {
-        findings,
-        divergence,
-        gap: incompleteness,
-        run: Transcript { events: events.into(), output },
-    }
+    let run = Transcript { events: events.into(), output };
+    (Replay { findings, divergence, gap: incompleteness, run }, record)
 }
 
 impl Replayer<'_, '_> {
     fn world(&self, abstracted: bool) -> RefCell<World<'_, Env>> {
-        let mut replaying = Replaying { abstracted, ..Replaying::default() };
-        for input in self.witness.program_inputs() {
-            replaying.inputs.entry(input.rank).or_default().push(input.clone());
-        }
+        let replaying = Replaying { abstracted, ..Replaying::of(self.witness.program_inputs()) };
         let mut world = World::new(&self.job, self.search.settings);
+        world.program_job = self.search.program_job;
+        world.take_role(self.search.role);
         (world.replay, world.output_is_read) = (Some(replaying), self.search.output_is_read);
         world.cluster = self.witness.cluster();
         if abstracted {
@@ -131,10 +139,10 @@ impl Replayer<'_, '_> {
         if let Some((replay, output)) = world.borrow_mut().replay.as_mut().zip(output) {
             replay.output = output;
         }
-        Ok(if over && state.conclude(model, log) != Conclusion::CutShort {
-            Sequel::Over
-        } else {
-            Sequel::Open
+        Ok(match over.then(|| state.conclude(model, log)) {
+            None | Some(Conclusion::CutShort) => Sequel::Open,
+            Some(Conclusion::Finished) => Sequel::Finished,
+            Some(_) => Sequel::Over,
         })
     }
 

@@ -25,6 +25,8 @@ pub struct Verification {
     pub varied: Vec<Variation>,
     /// If every run aborts, the last lines that one of them printed.
     pub last_output: Vec<String>,
+    /// With a reference, the most outputs of one run that were compared.
+    pub compared: Option<u64>,
 }
 
 #[derive(Debug)]

@@ -6,11 +6,13 @@ use std::collections::BTreeSet;
 use csp::{Checker, Coverage, Finding, Kind, Severity};
 use rustc_hash::FxHashSet;
 
-use super::confirm::Collector;
+use super::compare::{self, Counterpart, Run};
+use super::confirm::{Collector, stop_guessing};
 use super::report::{Confirmed, Transcript};
 use super::vary::graded;
-use super::{replay, with_world};
-use crate::exec::World;
+use super::with_world;
+use crate::env::Env;
+use crate::exec::{Role, World};
 use crate::job::{Cluster, Fact, Job, Settings};
 use crate::machine::Image;
 use crate::value::Place;
@@ -22,6 +24,7 @@ pub struct Searcher<'a> {
     pub job: &'a Job,
     pub settings: &'a Settings,
     pub checker: &'a dyn Checker,
+    pub reference: Option<&'a Counterpart<'a>>,
 }
 
 /// What one search, or several, came to.
@@ -39,6 +42,12 @@ pub struct Searched {
     pub inputs: BTreeSet<String>,
     pub reached: FxHashSet<Place>,
     pub used: BTreeSet<Fact>,
+    /// The most outputs that one run has had compared, if there is a reference.
+    pub compared: Option<u64>,
+    /// For a reference, each run that finished.
+    pub runs: Vec<Run>,
+    /// The indices of the symbolic files from which a float was scanned.
+    pub scanned: BTreeSet<usize>,
     output_is_read: bool,
 }
 
@@ -69,39 +78,66 @@ impl Searched {
         self.assumptions.extend(later.assumptions);
         self.inputs.extend(later.inputs);
         self.reached.extend(later.reached);
+        self.compared = self.compared.max(later.compared);
+        self.scanned.extend(later.scanned);
     }
 }
 
-impl Searcher<'_> {
+impl<'a> Searcher<'a> {
+    fn world(&self) -> World<'a, Env> {
+        let mut world = World::new(self.job, self.settings);
+        world.take_role(if self.reference.is_some() { Role::Program } else { Role::Alone });
+        world
+    }
+
     pub fn search(&self, cluster: Cluster) -> Searched {
-        let Self { image, job, settings, checker } = *self;
-        let mut world = World::new(job, settings);
+        let mut world = self.world();
         world.cluster = cluster;
         let world = RefCell::new(world);
-        let (coverage, incompleteness, mut collector) = with_world(image, &world, |model| {
-            let mut collector = Collector::new(image, &world, checker);
-            (
-                checker.check(model, &mut collector),
-                model.incompleteness().map(str::to_owned),
-                collector,
-            )
+        let mut searched = self.search_in(&world);
+        let World { terms, .. } = world.into_inner();
+        searched.assumptions.extend(terms.reliance().iter().flat_map(|it| it.assumptions()));
+        searched
+    }
+
+    /// Searches in a new world, and takes from that what the search has noted.
+    pub fn search_in(&self, world: &RefCell<World<'a, Env>>) -> Searched {
+        let Self { image, job, checker, reference, .. } = *self;
+        let (coverage, incompleteness, mut collector) = with_world(image, world, |model| {
+            let mut collector = Collector::new(image, world, checker, reference);
+            let coverage = checker.check(model, &mut collector);
+            let incompleteness = model.incompleteness().map(str::to_owned);
+            let doubts = collector.comparer.as_ref().is_some_and(|it| it.doubt.is_some());
+            let is_open = incompleteness.is_some() || doubts || collector.is_unsure();
+            let has_ended = !world.borrow().is_outdated() && job.budget.stopped().is_none();
+            if is_open && has_ended && !collector.has_error() && world.borrow().solver.has_guessed()
+            {
+                stop_guessing(&mut world.borrow_mut());
+            }
+            (coverage, incompleteness, collector)
         });
         let (sample, aborted) = (collector.sample.take(), collector.aborted.take());
+        let (comparer, runs) = (collector.comparer.take(), std::mem::take(&mut collector.runs));
         let (findings, unconfirmed) = collector.finish();
         let stopped = job.budget.stopped().filter(|_| !coverage.exhausted).map(str::to_owned);
-        let World { assumptions, inputs, reached, used, output_is_read, .. } = world.into_inner();
-        let incompleteness = stopped.or(incompleteness).or(unconfirmed);
+        let compared = comparer.as_ref().map(|comparer| comparer.compared);
+        let doubt = comparer.and_then(|comparer| comparer.doubt);
+        let world = &mut *world.borrow_mut();
+        let scanned = world.symbolic_files.iter().filter(|(_, scanned)| **scanned);
         Searched {
             findings,
             coverage,
-            incompleteness,
+            incompleteness: doubt.or(stopped).or(incompleteness).or(unconfirmed),
             sample,
             aborted,
-            assumptions,
-            inputs,
-            reached,
-            used,
-            output_is_read,
+            assumptions: std::mem::take(&mut world.assumptions),
+            inputs: std::mem::take(&mut world.inputs),
+            reached: std::mem::take(&mut world.reached),
+            used: std::mem::take(&mut world.used),
+            compared,
+            runs,
+            scanned: scanned.map(|(file, _)| *file).collect(),
+            output_is_read: world.output_is_read,
         }
     }
 
@@ -133,7 +169,7 @@ impl Searcher<'_> {
 
     /// Takes from a finding's cluster each variation without which it is still found.
     fn narrow(&self, confirmed: &mut Confirmed, output_is_read: bool) {
-        let mut world = World::new(self.job, self.settings);
+        let mut world = self.world();
         world.output_is_read = output_is_read;
         for variation in confirmed.witness.cluster().variations() {
             let narrower = confirmed.witness.cluster().without(variation.fact());
@@ -142,7 +178,8 @@ impl Searcher<'_> {
             }
             let mut witness = confirmed.witness.clone();
             witness.set_cluster(narrower);
-            let replay = replay::run(self.image, &world, &witness, Some(self.checker));
+            let replay =
+                compare::replay(self.image, &world, self.reference, &witness, Some(self.checker));
             let wanted = |finding: &Finding| is_same(finding, &confirmed.finding);
             if let Some(finding) = replay.findings.into_iter().find(wanted) {
                 let severity = confirmed.severity;

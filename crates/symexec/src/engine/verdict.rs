@@ -29,10 +29,27 @@ pub fn conclude(
     let complete = exhausted && searched.incompleteness.is_none();
     let unreached = if complete { unreached(image, &searched) } else { Vec::new() };
     let mut last_output = Vec::new();
+    let mut unscanned = None;
+    for (index, file) in settings.symbolic_files.iter().enumerate() {
+        if searched.scanned.contains(&index) {
+            searched.inputs.insert(format!("each float in {}: any finite value", file.name));
+        } else {
+            unscanned.get_or_insert(&file.name);
+        }
+    }
     let reason = searched.incompleteness.or_else(|| match searched.coverage {
         _ if violated => None,
         _ if !exhausted => Some("the search ended early".to_owned()),
-        Coverage { finished: true, .. } => None,
+        Coverage { finished: true, .. } => match (unscanned, searched.compared) {
+            (Some(name), _) => Some(format!(
+                "no run scans a float from `{name}` with `scanf`, `atof` or `strtod`, so \
+                 `--symbolic-floats` made no input of it"
+            )),
+            (_, Some(0)) => {
+                Some("neither program outputs a number, so nothing was compared".to_owned())
+            }
+            _ => None,
+        },
         Coverage { aborted: true, .. } => {
             last_output = searched.aborted.as_ref().map(last_lines).unwrap_or_default();
             let last = last_output.last().map(|line| format!("; it last printed \"{line}\""));
@@ -51,6 +68,9 @@ pub fn conclude(
     let mut assumptions = searched.assumptions;
     assumptions.extend(fixed.map(|fact| fact.assumption().to_owned()));
     assumptions.extend((!varied.is_empty()).then(|| SAMPLE.to_owned()));
+    if searched.compared.is_some() && searched.coverage.aborted {
+        assumptions.insert("a run that aborts has no results to compare".to_owned());
+    }
     let report = Report {
         verdict,
         complete,
@@ -65,7 +85,7 @@ pub fn conclude(
         unreached,
         notes: searched.coverage.notes,
     };
-    Verification { report, varied, last_output }
+    Verification { report, varied, last_output, compared: searched.compared }
 }
 
 fn on_memory(stack_size: u64) -> String {

@@ -5,11 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::job::{Cluster, Input, Variation};
 
-/// Begins the name of each reserved entry. The inputs without a rank are all named `argv[...]`.
+/// Begins the name of each reserved entry. The inputs without a rank are named `argv[...]` or
+/// `FILE:LINE:COLUMN`, and have bytes.
 const RESERVED: &str = "mpisv:";
 /// Followed by the name of a fact.
 const CLUSTER: &str = "mpisv:cluster:";
 const LOOP_START: &str = "mpisv:loop-start";
+/// Its text is the moves, in JSON.
+const REFERENCE: &str = "mpisv:reference";
 
 /// All that a run depends on besides the program and its [`Job`](crate::job::Job).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,7 +25,7 @@ pub struct Witness {
 }
 
 fn is_reserved(input: &Input) -> bool {
-    input.rank.is_none() && input.name.starts_with(RESERVED)
+    input.rank.is_none() && input.name.starts_with(RESERVED) && input.bytes.is_empty()
 }
 
 impl Witness {
@@ -55,12 +58,24 @@ impl Witness {
         self.push(LOOP_START.to_owned(), index.to_string());
     }
 
+    /// For a run whose outputs are compared, the moves of the reference's run.
+    pub fn reference_moves(&self) -> Option<Vec<Move>> {
+        serde_json::from_str(&self.reserved().find(|entry| entry.name == REFERENCE)?.shown).ok()
+    }
+
+    pub fn set_reference_moves(&mut self, moves: &[Move]) {
+        self.remove(REFERENCE);
+        self.push(REFERENCE.to_owned(), serde_json::to_string(moves).unwrap_or_default());
+    }
+
     /// Says what is wrong with the reserved entries. The accessors pass over a damaged one, and a
     /// replay refuses it.
     pub fn check(&self) -> Result<(), String> {
         for entry in self.reserved() {
             if let Some(variation) = variation(entry) {
                 variation?;
+            } else if entry.name == REFERENCE {
+                self.reference_moves().ok_or("the moves of its reference cannot be read")?;
             } else if entry.name != LOOP_START {
                 return Err(format!("the entry `{}` is not known", entry.name));
             } else if !entry.shown.parse().is_ok_and(|index: usize| index <= self.moves.len()) {

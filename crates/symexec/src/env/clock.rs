@@ -115,7 +115,7 @@ impl Call<'_, '_> {
         let (start, work) = self.pace();
         let clock = self.clock_mut();
         clock.advance(work);
-        (start + clock.elapsed, Mark::NONE)
+        (start + clock.elapsed, if self.compares() { Mark::TIMED } else { Mark::NONE })
     }
 
     /// Lets the next reading be later by the sum of some counts, each with its nanoseconds. Every

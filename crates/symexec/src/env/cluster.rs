@@ -46,7 +46,7 @@ impl Call<'_, '_> {
     /// Whether a mark is that of a fact's deferred results.
     pub fn is_doubt_about(&self, fact: Fact, mark: Mark) -> bool {
         let origin = self.shared().deferred.origins[fact as usize];
-        origin.is_some_and(|origin| mark == Mark::opaque(origin, Field::Payload))
+        origin.is_some_and(|origin| mark.get() == Mark::opaque(origin, Field::Payload).get())
     }
 
     /// For a call whose result cannot be deferred: how the fact is varied, if it is.

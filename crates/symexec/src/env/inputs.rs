@@ -4,8 +4,9 @@ use csp::automaton::{self, Ending};
 use ir::code::{Conversion, Predicate, Ty};
 use ir::program::ScalarClass::{self, Bool, Char, Float, Signed, Unsigned};
 
+use super::call::Inherited;
 use super::{Argument, Call, Flow, Shim};
-use crate::exec::{Access, Declared, Result, Use};
+use crate::exec::{Access, Declared, Result, Role, Use};
 use crate::value::{Value, mask};
 
 /// The most bytes that one call makes symbolic.
@@ -84,24 +85,63 @@ fn name_at(call: &mut Call, index: usize) -> Result<String> {
 /// A fresh input, or in a replay the next one of the witness.
 fn make(call: &mut Call, name: String, parts: &[Part], range: &str) -> Result<Vec<Value>> {
     let (rank, index) = (call.rank(), call.count_input());
-    if call.replays_inputs() {
+    if call.role() == Role::Reference {
+        return inherit(call, name, parts);
+    } else if call.replays_inputs() {
         // A rank may run on beyond the end of the witness, where any value will do.
         let given = call.replayed_input(Some(rank), index);
-        let mut bytes = given.map_or(&[][..], |input| &input.bytes).iter();
-        let value = |part: &Part| {
-            let bits = (0..part.width / 8)
-                .zip(&mut bytes)
-                .fold(0, |bits, (i, byte)| bits | u64::from(*byte) << (8 * i));
-            let allowed = bits.wrapping_sub(part.first) & mask(part.width) <= part.span;
-            Value::plain(if allowed { bits } else { part.first })
-        };
-        return Ok(parts.iter().map(value).collect());
+        return Ok(decode(given.map_or(&[], |input| &input.bytes), parts));
+    } else if call.compares() {
+        let outputs = call.outputs_mut();
+        outputs.digest = csp::digest(&(outputs.digest, &name));
     }
     let description = format!("{name}: {range} ({})", call.location());
     let parts: Vec<_> =
         parts.iter().map(|p| (call.fresh_variable(p.width, p.first, p.span), p.class)).collect();
     let values = parts.iter().map(|(term, _)| Value::symbolic(*term)).collect();
     call.record_input(Some(rank), name, description, parts);
+    Ok(values)
+}
+
+fn decode(bytes: &[u8], parts: &[Part]) -> Vec<Value> {
+    let mut bytes = bytes.iter();
+    let value = |part: &Part| {
+        let bits = (0..part.width / 8)
+            .zip(&mut bytes)
+            .fold(0, |bits, (i, byte)| bits | u64::from(*byte) << (8 * i));
+        let allowed = bits.wrapping_sub(part.first) & mask(part.width) <= part.span;
+        Value::plain(if allowed { bits } else { part.first })
+    };
+    parts.iter().map(value).collect()
+}
+
+/// A reference makes no inputs of its own. It gets those of the program that have the same name.
+fn inherit(call: &mut Call, name: String, parts: &[Part]) -> Result<Vec<Value>> {
+    let count = call.outputs_mut().inputs.entry(name.clone()).or_default();
+    let index = std::mem::replace(count, *count + 1);
+    let terms = match call.inherited_input(&name, index) {
+        Some(Inherited::Bytes(bytes)) => return Ok(decode(bytes, parts)),
+        Some(Inherited::Terms(terms)) => terms.to_vec(),
+        None => {
+            return Err(
+                call.unknown(format!("it makes an input `{name}` that the program does not"))
+            );
+        }
+    };
+    let table = call.terms();
+    let is_alike = |(term, part): (&_, &Part)| {
+        let range = table.as_variable(*term).map(|variable| (variable.first, variable.span));
+        table.width(*term) == part.width && range == Some((part.first, part.span))
+    };
+    if terms.len() != parts.len() || !terms.iter().zip(parts).all(is_alike) {
+        return Err(call
+            .unknown(format!("its input `{name}` has another type or range than the program's")));
+    }
+    call.admit_terms();
+    let value = |term: &_| call.inherited_value(*term).map_or(Value::symbolic(*term), Value::plain);
+    let values = terms.iter().map(value).collect();
+    let classes = terms.into_iter().zip(parts.iter().map(|part| part.class)).collect();
+    call.record_input(Some(call.rank()), name, String::new(), classes);
     Ok(values)
 }
 

@@ -10,6 +10,8 @@ mod inputs;
 mod intrinsics;
 mod libc;
 mod mpi;
+mod numeral;
+mod output;
 mod startup;
 mod support;
 
@@ -23,7 +25,7 @@ use rustc_hash::FxHashMap;
 use self::call::{Call, Continuation, Flow};
 pub use self::inputs::makes_assumptions;
 pub use self::mpi::{calls as mpi_calls, combine, has_user_operations, semantics, update};
-pub use self::startup::check_arguments;
+pub use self::startup::{check_arguments, check_reference_arguments, has_float_arguments};
 use crate::exec::{Aside, Dispatch, Interpreter, Result};
 use crate::machine::{Argument, Builtin, Image, Library, Suspended};
 use crate::value::fingerprint;
@@ -68,9 +70,17 @@ pub struct State {
     mpi: mpi::State,
     clock: clock::Clock,
     team: support::State,
+    outputs: output::State,
 }
 
-fingerprint! { struct State { libc, mpi, clock, team } }
+fingerprint! { struct State { libc, mpi, clock, team, outputs } }
+
+impl State {
+    /// Zero if the rank has put out nothing that is compared.
+    pub fn output_digest(&self) -> u128 {
+        self.outputs.digest
+    }
+}
 
 /// What the environment keeps across all ranks and paths. Nothing that a rank does may depend on
 /// what another path has put here, except to give up.
@@ -84,6 +94,9 @@ pub struct Shared {
     sent_uninitialized: bool,
     /// Whether an opaque number was printed before that, and so taken to be initialized.
     printed_opaque: bool,
+    numerals: numeral::Numerals,
+    /// Whether the program has values of type `float`, once that has been asked.
+    stores_singles: Option<bool>,
 }
 
 /// All tables as one. A [`Builtin`]'s index is its place here.

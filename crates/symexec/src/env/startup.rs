@@ -4,12 +4,12 @@ use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 use ir::program::ScalarClass;
 
 use super::{Argument, Call, Flow, Shim, libc};
-use crate::exec::{Access, Result};
+use crate::exec::{Access, Bits, Class, Number, Result};
 use crate::job::argument::{Piece, pieces};
 use crate::job::{Job, JobError};
 use crate::machine::START;
 use crate::memory::Region;
-use crate::term::{Scalar, Terms, Variable};
+use crate::term::{FloatInput, Scalar, Terms, Variable};
 use crate::value::{Pointer, Value};
 
 pub const SHIMS: &[Shim] = &[Shim::new(START, start)];
@@ -19,6 +19,7 @@ const LONG: Ty = Ty::Int(64);
 /// A range `sym:LOW..HIGH`. Its text is a term too, so any way of reading it is exact.
 #[derive(Clone)]
 pub struct SymbolicArgument {
+    serial: usize,
     /// A `long`.
     number: Value,
     /// In decimal, and then zeros.
@@ -29,14 +30,45 @@ pub fn check_arguments(job: &Job) -> Result<(), JobError> {
     job.arguments.iter().skip(1).try_for_each(|argument| pieces(argument).map(drop))
 }
 
+/// The ranges among a job's arguments, each with its argument.
+fn ranges(job: &Job) -> Vec<(Piece<'_>, &[u8])> {
+    let all = job.arguments.iter().skip(1).flat_map(|argument| {
+        pieces(argument).unwrap_or_default().into_iter().map(|piece| (piece, &argument[..]))
+    });
+    all.filter(|(piece, _)| !matches!(piece, Piece::Text(_))).collect()
+}
+
+pub fn has_float_arguments(job: &Job) -> bool {
+    ranges(job).iter().any(|(range, _)| matches!(range, Piece::Floats(..)))
+}
+
+/// A reference's ranges are the first of its program's. Fails with an argument that has another.
+pub fn check_reference_arguments(program: &Job, reference: &Job) -> Result<(), String> {
+    let mut own = ranges(program).into_iter().map(|(range, _)| range);
+    let foreign = ranges(reference).into_iter().find(|(range, _)| own.next() != Some(*range));
+    foreign.map_or(Ok(()), |(_, text)| Err(String::from_utf8_lossy(text).into()))
+}
+
+/// What the ranges among a job's arguments are called, in order.
+fn range_names(job: &Job) -> Vec<String> {
+    let mut names = Vec::new();
+    for (index, argument) in job.arguments.iter().enumerate().skip(1) {
+        let pieces = pieces(argument).unwrap_or_default();
+        match pieces.iter().filter(|piece| !matches!(piece, Piece::Text(_))).count() {
+            1 => names.push(format!("argv[{index}]")),
+            count => names.extend((1..=count).map(|one| format!("argv[{index}], range {one}"))),
+        }
+    }
+    names
+}
+
 fn start(call: &mut Call) -> Result<Flow> {
     let arguments = &call.job().arguments;
     let vector = call.allocate(Region::Library, 8 * (arguments.len() as u64 + 1), true)?;
-    let mut symbolic = 0;
+    let mut names = range_names(call.program_job()).into_iter().enumerate();
     for (index, argument) in arguments.iter().enumerate() {
         let pieces = pieces(argument).ok().filter(|_| index > 0);
-        let text =
-            text_of(call, index, &pieces.unwrap_or(vec![Piece::Text(argument)]), &mut symbolic);
+        let text = text_of(call, &pieces.unwrap_or(vec![Piece::Text(argument)]), &mut names);
         let string = call.allocate(Region::Library, text.len() as u64 + 1, true)?;
         for (offset, byte) in (0..).zip(text) {
             call.store(string.plus(offset), Ty::Int(8), byte)?;
@@ -51,40 +83,58 @@ fn start(call: &mut Call) -> Result<Flow> {
 /// A byte of an argument, and the bit that says whether it is there.
 type Character = (Scalar, Scalar);
 
-/// The bytes of `argv[index]`, with zeros after its end. `serial` counts the ranges of all arguments.
-fn text_of(call: &mut Call, index: usize, pieces: &[Piece<'_>], serial: &mut usize) -> Vec<Value> {
-    let ranges = pieces.iter().filter(|piece| matches!(piece, Piece::Range(..))).count();
-    let (mut characters, first) = (Vec::new(), *serial);
+/// The bytes of an argument, with zeros after its end. `names` numbers the ranges of all arguments.
+fn text_of(
+    call: &mut Call,
+    pieces: &[Piece<'_>],
+    names: &mut impl Iterator<Item = (usize, String)>,
+) -> Vec<Value> {
+    let mut characters = Vec::new();
     for piece in pieces {
         match *piece {
             Piece::Text(text) => characters
                 .extend(text.iter().map(|byte| (Scalar::plain((*byte).into()), Scalar::plain(1)))),
             Piece::Range(low, high) => {
-                let name = match ranges {
-                    1 => format!("argv[{index}]"),
-                    _ => format!("argv[{index}], range {}", *serial - first + 1),
-                };
-                let number = number_in(call, *serial, name, (low, high));
+                let (serial, name) = names.next().unwrap_or_default();
+                let number = number_in(call, serial, name, (low, high));
                 let digits = decimal(call.terms(), number, (low, high));
-                if number.term().is_some() && call.shared().arguments.len() == *serial {
+                let is_new = call.shared().arguments.iter().all(|known| known.serial != serial);
+                if number.term().is_some() && is_new {
                     let text = joined(call.terms(), &digits);
-                    call.shared_mut().arguments.push(SymbolicArgument { number, text });
+                    call.shared_mut().arguments.push(SymbolicArgument { serial, number, text });
                 }
                 characters.extend(digits);
-                *serial += 1;
+            }
+            Piece::Floats(low, high) => {
+                let (serial, name) = names.next().unwrap_or_default();
+                let text = float_in(call, serial, name, (low, high));
+                characters.extend(text.into_iter().map(|byte| (byte.into(), Scalar::plain(1))));
             }
         }
     }
     joined(call.terms(), &characters)
 }
 
+/// The text of the `double` that the `serial`th range stands for.
+fn float_in(call: &mut Call, serial: usize, name: String, (low, high): (f64, f64)) -> Vec<Value> {
+    let own = 1f64.clamp(low, high);
+    if call.replays_inputs() {
+        let given = call.replayed_float(name, |share| low * (1.0 - share) + high * share);
+        let text = format!("{:?}", given.unwrap_or(own).clamp(low, high));
+        return text.bytes().map(|byte| Value::plain(byte.into())).collect();
+    }
+    let term = call.terms().float_variable(serial, || FloatInput { place: None, low, high, own });
+    if call.rank().0 == 0 {
+        let description = format!("{name}: {low:?} to {high:?}");
+        call.record_input(None, name, description, vec![(term, ScalarClass::Float)]);
+    }
+    call.spell(Number { class: Class::Float, ty: Ty::F64, bits: Bits::Term(term) }, b"1", true)
+}
+
 /// The `long` that the `serial`th range stands for.
 fn number_in(call: &mut Call, serial: usize, name: String, (low, high): (i64, i64)) -> Value {
     if call.replays_inputs() {
-        let given = call.replayed_input(None, serial);
-        let number =
-            given.and_then(|input| input.bytes[..].try_into().ok()).map_or(low, i64::from_le_bytes);
-        return Value::plain(number.clamp(low, high) as u64);
+        return Value::plain(call.replayed_integer(name, low).clamp(low, high) as u64);
     }
     let variable = Variable {
         owner: None,
@@ -98,7 +148,7 @@ fn number_in(call: &mut Call, serial: usize, name: String, (low, high): (i64, i6
         let description = format!("{name}: {low} to {high}");
         call.record_input(None, name, description, vec![(term, ScalarClass::Signed)]);
     }
-    Value::symbolic(term)
+    call.inherited_value(term).map_or(Value::symbolic(term), Value::plain)
 }
 
 /// The sign and the digits that a `long` of a range can have in decimal.
@@ -152,7 +202,7 @@ impl Call<'_, '_> {
     /// If a string is exactly a symbolic argument, its value as a `long`. A function that reads a
     /// decimal number can then skip the digits, and with them a path for each value.
     pub fn symbolic_argument(&mut self, string: Pointer) -> Result<Option<Value>> {
-        for SymbolicArgument { number, text } in self.shared().arguments.clone() {
+        for SymbolicArgument { number, text, .. } in self.shared().arguments.clone() {
             if self.holds_text(string, &text)? {
                 return Ok(Some(number));
             }

@@ -61,7 +61,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         match value.mark().get() {
             Marked::Opaque(origin) => Err(Call::Promote(origin).into()),
             Marked::Uninitialized(origin) => self.report_uninitialized(origin, purpose),
-            Marked::Not | Marked::Foreign(_) => Ok(()),
+            _ => Ok(()),
         }
     }
 
@@ -103,9 +103,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         let variables = terms.variables(constraint.term);
         let mut fixed = FxHashMap::default();
         for &variable in variables.iter().filter(|_| variables.len() <= MOST_FIXED) {
-            if let Ok(Values { found, more: false }) = self.values(variable, 1)
-                && let [value] = *found
-            {
+            let (world, known) = (&mut *self.world, &self.machine.inputs.constraints);
+            if let Some(value) = world.solver.only_value(&mut world.terms, known, variable) {
                 let width = self.world.terms.width(variable);
                 fixed.insert(variable, self.world.terms.constant(value.into(), width));
             }

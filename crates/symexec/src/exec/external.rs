@@ -12,12 +12,14 @@ use crate::term::Inputs;
 use crate::value::Pointer;
 
 /// What an external function can change.
-struct Checkpoint<L: Dispatch> {
+pub(super) struct Checkpoint<L: Dispatch> {
     memory: Memory,
     stack: Vec<Pointer>,
     inputs: Inputs,
     library: L::State,
+    /// Without the history, which only grows and may be long.
     effects: Effects,
+    history: usize,
 }
 
 impl<L: Dispatch> Interpreter<'_, '_, L> {
@@ -65,13 +67,15 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         if self.world.detached && !local {
             return Err(Stop::Rejoin);
         }
-        let checkpoint =
+        self.world.checkpoint =
             (self.machine.inputs.may_hold_terms() && !local).then(|| self.checkpoint());
         let Interpreter { image, world, machine, effects } = self;
         let interpreter = Interpreter { image, world, machine, effects };
         let result = L::run(interpreter, callee, builtin, arguments, resumed);
+        let checkpoint = self.world.checkpoint.take();
         if let (Err(Stop::Decide(_)), false) = (&result, local) {
-            let Some(Checkpoint { memory, stack, inputs, library, effects }) = checkpoint else {
+            let Some(Checkpoint { memory, stack, inputs, library, effects, history }) = checkpoint
+            else {
                 return Err(self.unknown(format!(
                     "`{}` depends on an input that it just made",
                     self.image.name(callee)
@@ -80,12 +84,23 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             let machine = &mut *self.machine;
             (machine.memory, machine.stack, machine.inputs, machine.library) =
                 (memory, stack, inputs, library);
-            *self.effects = effects;
+            self.effects.history.truncate(history);
+            let history = std::mem::take(&mut self.effects.history);
+            *self.effects = Effects { history, ..effects };
         }
         result
     }
 
+    /// For a function that will decide on no term from here on. While its checkpoint lives, a store
+    /// copies its whole object.
+    pub fn drop_checkpoint(&mut self) {
+        self.world.checkpoint = None;
+    }
+
     fn checkpoint(&mut self) -> Checkpoint<L> {
+        let history = std::mem::take(&mut self.effects.history);
+        let effects = self.effects.clone();
+        self.effects.history = history;
         let machine = &mut *self.machine;
         machine.memory.drop_cache();
         Checkpoint {
@@ -93,7 +108,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             stack: machine.stack.clone(),
             inputs: machine.inputs.clone(),
             library: machine.library.clone(),
-            effects: self.effects.clone(),
+            effects,
+            history: self.effects.history.len(),
         }
     }
 

@@ -51,7 +51,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         }
     }
 
-    fn stack(&self) -> Vec<Caller> {
+    pub fn stack(&self) -> Vec<Caller> {
         let caller = |frame: &Frame<L>| Caller {
             function: source_name(self.image.name(frame.function)).into_owned(),
             location: self.image.location(self.position(frame)),

@@ -1,9 +1,12 @@
 //! Solves the path condition of a run for concrete inputs that lead to it.
 
+use std::sync::Arc;
+
 use csp::{Finding, History, Kind, Location, Rank};
 use ir::program::ScalarClass;
 use rustc_hash::FxHashMap;
 
+use super::output::{Made, Output, Record};
 use crate::job::Input;
 use crate::term::{Constraint, Solver, Terms, Variable};
 use crate::value::TermId;
@@ -22,32 +25,70 @@ pub enum Entry {
     Constrained(Constraint),
     /// The arithmetic here is undefined under this constraint. The run goes on either way.
     Suspected(Location, Constraint),
+    /// Recorded only where outputs are compared.
+    Output(Arc<Output>),
 }
 
 #[derive(Default)]
-pub struct Histories(Vec<Vec<Entry>>);
+pub struct Histories {
+    edges: Vec<Vec<Entry>>,
+    /// For a reference, the inputs that the program has made.
+    pub inherited: Vec<Made>,
+}
 
 impl Histories {
     pub fn record(&mut self, entries: Vec<Entry>) -> Option<History> {
         (!entries.is_empty()).then(|| {
-            self.0.push(entries);
-            History(self.0.len() as u32 - 1)
+            self.edges.push(entries);
+            History(self.edges.len() as u32 - 1)
         })
     }
 
-    /// Inputs under which the edges are taken and show the `goal`, or why there are none.
+    /// A digest of what one edge puts out and takes in, if it does either.
+    pub fn output(&self, history: History) -> Option<u128> {
+        let digests = self.edges[history.0 as usize].iter().filter_map(|entry| match entry {
+            Entry::Output(output) => Some(csp::digest(&(&output.channel, &output.content))),
+            Entry::Made { rank: Some(_), name, parts } => {
+                Some(csp::digest(&(name, parts.iter().map(|part| part.0).collect::<Vec<_>>())))
+            }
+            _ => None,
+        });
+        digests.reduce(|earlier, next| csp::digest(&(earlier, next)))
+    }
+
+    pub(super) fn read(&self, run: &[History]) -> Record {
+        let mut record = Record::default();
+        for entry in run.iter().flat_map(|history| &self.edges[history.0 as usize]) {
+            match entry {
+                Entry::Made { rank: Some(rank), name, parts } => {
+                    let parts = parts.iter().map(|(term, _)| *term).collect();
+                    record.inputs.push(Made { rank: *rank, name: name.clone(), parts });
+                }
+                Entry::Constrained(constraint) => record.constraints.push(*constraint),
+                Entry::Output(output) => record.outputs.push(output.clone()),
+                Entry::Made { .. } | Entry::Suspected(..) => {}
+            }
+        }
+        record.inputs.sort_by_key(|made| made.rank);
+        record.constraints.sort_unstable();
+        record.constraints.dedup();
+        record
+    }
+
+    /// Inputs under which the edges are taken and show the `goal`, or `None` if there are none. Of
+    /// the numbers in symbolic files, only those that differ from the file's own are among them.
     pub fn solve(
         &self,
         run: &[History],
         goal: Option<&Finding>,
         terms: &mut Terms,
         solver: &mut Solver,
-    ) -> Result<Vec<Input>, String> {
+    ) -> Result<Option<Vec<Input>>, String> {
         // Ranks reuse variables. Each input gets a fresh one here, and a constraint refers to the
         // latest input that was made with its variable.
         let mut latest = FxHashMap::default();
         let (mut variables, mut constraints) = (Vec::new(), Vec::new());
-        let entries = || run.iter().flat_map(|history| &self.0[history.0 as usize]);
+        let entries = || run.iter().flat_map(|history| &self.edges[history.0 as usize]);
         let goal =
             goal.filter(|goal| goal.kind == Kind::UndefinedArithmetic).map(Finding::identity);
         let is_goal = |entry: &&Entry| matches!((entry, &goal), (Entry::Suspected(at, _), Some((_, places))) if places.contains(at));
@@ -55,6 +96,10 @@ impl Histories {
         for entry in entries() {
             match entry {
                 Entry::Suspected(..) if !suspicion.is_some_and(|it| std::ptr::eq(it, entry)) => {}
+                Entry::Output(_) => {}
+                Entry::Made { rank, parts, .. } if rank.is_none() || terms.all_shared => {
+                    variables.extend(parts.iter().map(|(part, _)| *part));
+                }
                 Entry::Made { parts, .. } => {
                     for (part, variable) in parts
                         .iter()
@@ -82,8 +127,19 @@ impl Histories {
                 }
             }
         }
-        let solution = solver.solve(terms, &constraints, &variables)?;
-        let mut values = solution.ok_or("no input takes that run")?.into_iter();
+        let roots = constraints.iter().chain(&solver.given).map(|constraint| constraint.term);
+        let mut scanned = terms.variables_in(roots.chain(solver.pinned.keys().copied()));
+        scanned.retain(|one| terms.float_input(*one).is_some_and(|input| input.place.is_some()));
+        let made = variables.len();
+        variables.extend(&scanned);
+        let Some(mut values) = solver.solve(terms, &constraints, &variables)? else {
+            return Ok(None);
+        };
+        let changed = scanned.iter().zip(values.split_off(made)).filter_map(|(one, bits)| {
+            let input = terms.float_input(*one).filter(|input| input.own.to_bits() != bits)?;
+            Some(Input::double(input.place.clone()?, f64::from_bits(bits)))
+        });
+        let mut values = values.into_iter();
         let inputs = entries().filter_map(|entry| {
             let Entry::Made { rank, name, parts } = entry else { return None };
             let parts: Vec<Part> = parts
@@ -101,7 +157,7 @@ impl Histories {
                 shown: show(&parts),
             })
         });
-        Ok(inputs.collect())
+        Ok(Some(inputs.chain(changed).collect()))
     }
 }
 

@@ -13,10 +13,13 @@ mod external;
 mod fast;
 mod fault;
 mod history;
+mod if_conversion;
 mod lifetime;
 mod object_facts;
 mod opaque;
+mod output;
 mod stack;
+mod stale;
 mod step;
 mod undefined;
 mod window;
@@ -31,6 +34,8 @@ pub use self::dispatch::{Dispatch, Flow};
 pub use self::history::Entry;
 pub use self::object_facts::Declared;
 pub use self::opaque::Aside;
+pub use self::output::{Bits, Channel, Class, Content, Number, Output, Record, Role};
+pub use self::stale::Received;
 pub use self::world::{Replaying, World};
 use crate::machine::{Image, Machine};
 use crate::term::Constraint;
@@ -70,6 +75,7 @@ pub struct Effects {
     pub findings: Vec<Finding>,
     pub published: Vec<Constraint>,
     pub history: Vec<Entry>,
+    pub received: Vec<Received>,
     /// For a replay, what it printed.
     pub output: Vec<u8>,
     /// Whether it decided on uninitialized bits, and went on as if they were zero.

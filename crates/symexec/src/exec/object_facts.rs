@@ -138,6 +138,20 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
         self.part_of(ty, offset)
     }
 
+    /// As [`Interpreter::declared`], for an offset into the array that `start` points to.
+    pub fn declared_element(
+        &self,
+        start: Pointer,
+        offset: u64,
+        arguments: &[Argument],
+    ) -> Option<Declared<'j>> {
+        if self.machine.memory.object(start).ok()?.birth.variable.is_some() {
+            return self.declared(start.plus(offset as i64), arguments);
+        }
+        let (ty, first) = self.pointee(start, arguments)?;
+        self.part_of(ty, (first + offset) % self.image.program.types[ty.0 as usize].size())
+    }
+
     /// The type that an argument is declared to point to, if the value there covers an address, and
     /// the address's offset into it. Whatever follows that one value may be of another type.
     fn pointee(&self, pointer: Pointer, arguments: &[Argument]) -> Option<(TypeId, u64)> {

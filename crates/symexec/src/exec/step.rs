@@ -123,7 +123,10 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             }
             Instr::Jump { to } => next = to,
             Instr::Branch { condition, then, otherwise } => {
-                next = self.branch(self.get(condition), then, otherwise)?
+                next = match self.convert_branch(self.get(condition), [then, otherwise])? {
+                    Some(join) => join,
+                    None => self.branch(self.get(condition), then, otherwise)?,
+                }
             }
             Instr::Switch { ty, value, ref cases, otherwise } => {
                 next = self.switch(ty, self.get(value), cases, otherwise)?

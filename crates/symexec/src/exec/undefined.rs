@@ -30,6 +30,9 @@ type Description = (&'static str, String);
 
 impl<L: Dispatch> Interpreter<'_, '_, L> {
     pub fn check_overflow(&mut self, op: BinaryOp, ty: Ty, a: Scalar, b: Scalar) -> Result<()> {
+        if self.world.probing && self.severity_to_report(KIND)? != Some(Severity::Error) {
+            return Ok(());
+        }
         let Some(condition) = self.world.terms.overflows(op, ty, a, b) else {
             self.note_unchecked();
             return Ok(());
@@ -84,7 +87,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             return Ok(());
         }
         let Some(severity) = self.severity_to_report(KIND)? else { return Ok(()) };
-        if self.has_reported_here(KIND) {
+        if self.has_reported_here(KIND) || self.world.probing && severity == Severity::Warning {
             return Ok(());
         }
         let happens = match condition.value().term() {

@@ -1,14 +1,16 @@
 //! What outlives any one run of a rank: the tables that all ranks and all paths share.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use csp::{Cause, Rank, Site, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dispatch;
+use super::external::Checkpoint;
 use super::history::Histories;
 use super::opaque::{DeadMemory, Traffic};
+use super::output::{Record, Role};
 use super::undefined::Effort;
 use crate::job::{Cluster, Fact, Input, Job, Settings};
 use crate::machine::{Image, Keep, Machine};
@@ -18,6 +20,8 @@ use crate::value::Place;
 
 pub struct World<'j, L: Dispatch> {
     pub job: &'j Job,
+    /// The same, but for a reference, whose inputs have the names that they have in its program.
+    pub program_job: &'j Job,
     pub settings: &'j Settings,
     /// The machine that the ranks run on.
     pub cluster: Cluster,
@@ -37,6 +41,8 @@ pub struct World<'j, L: Dispatch> {
     pub inputs: BTreeSet<String>,
     /// The calls that have deferred a result, and whether a decision has needed it since.
     pub deferrals: FxHashMap<SiteId, bool>,
+    /// By the site of a receive, the origin of the opaque values that replace its stale messages.
+    pub(super) stale_origins: FxHashMap<SiteId, Option<SiteId>>,
     /// Whether some run has read back what it printed, so that printed values are relevant.
     pub output_is_read: bool,
     address_order: AddressOrder,
@@ -47,6 +53,14 @@ pub struct World<'j, L: Dispatch> {
     /// The first reason why the current model has to be built again.
     outdated: Option<Cause>,
     pub library: L::Shared,
+    /// Of the external function that is running.
+    pub(super) checkpoint: Option<Checkpoint<L>>,
+    /// Set by [`World::take_role`].
+    pub role: Role,
+    /// For each symbolic file that has been read, whether a float has been scanned from it.
+    pub symbolic_files: BTreeMap<usize, bool>,
+    /// Whether a rank runs on made-up messages, only to see what function of them it computes.
+    pub probing: bool,
     /// Present in a replay, where all inputs are concrete.
     pub replay: Option<Replaying>,
     /// Whether this is a scratch world for a rank on another thread. An instruction that would
@@ -60,18 +74,38 @@ pub struct Replaying {
     pub abstracted: bool,
     /// By the rank that makes them, in order.
     pub inputs: FxHashMap<Option<Rank>, Vec<Input>>,
+    /// The inputs without a rank, by name.
+    pub shared: FxHashMap<String, Input>,
+    /// If present, each shared input that is not given is drawn from this, and joins the others.
+    pub random: Option<fastrand::Rng>,
     pub output: Vec<(Rank, Vec<u8>)>,
+}
+
+impl Replaying {
+    pub fn of<'i>(inputs: impl IntoIterator<Item = &'i Input>) -> Self {
+        let mut replaying = Self::default();
+        inputs.into_iter().for_each(|input| replaying.add(input.clone()));
+        replaying
+    }
+
+    pub fn add(&mut self, input: Input) {
+        if input.rank.is_none() {
+            self.shared.insert(input.name.clone(), input.clone());
+        }
+        self.inputs.entry(input.rank).or_default().push(input);
+    }
 }
 
 impl<'j, L: Dispatch> World<'j, L> {
     pub fn new(job: &'j Job, settings: &'j Settings) -> Self {
         Self {
             job,
+            program_job: job,
             settings,
             cluster: Cluster::default(),
             used: BTreeSet::new(),
-            terms: Terms::default(),
-            solver: Solver::new(job.budget.clone()),
+            terms: Terms::new(settings),
+            solver: Solver::new(job.budget.clone(), settings.shortcuts),
             facts: FactTable::default(),
             histories: Histories::default(),
             sites: FxHashMap::default(),
@@ -79,6 +113,7 @@ impl<'j, L: Dispatch> World<'j, L> {
             assumptions: BTreeSet::new(),
             inputs: BTreeSet::new(),
             deferrals: FxHashMap::default(),
+            stale_origins: FxHashMap::default(),
             output_is_read: false,
             address_order: AddressOrder::default(),
             dead_memory: DeadMemory::default(),
@@ -86,9 +121,24 @@ impl<'j, L: Dispatch> World<'j, L> {
             efforts: FxHashMap::default(),
             outdated: None,
             library: L::Shared::default(),
+            checkpoint: None,
+            role: Role::Alone,
+            symbolic_files: BTreeMap::new(),
+            probing: false,
             replay: None,
             detached: false,
         }
+    }
+
+    /// Where outputs are compared, every printed value counts, and so does the whole path condition.
+    pub fn take_role(&mut self, role: Role) {
+        self.role = role;
+        self.output_is_read |= role != Role::Alone;
+        self.terms.all_shared = role != Role::Alone;
+    }
+
+    pub fn record(&self, run: &csp::Log) -> Record {
+        Record { files: self.symbolic_files.clone(), ..self.histories.read(&run.histories) }
     }
 
     /// Asks for the search to start again with an empty model.

@@ -13,3 +13,10 @@ pub struct Input {
     /// As C would write the value.
     pub shown: String,
 }
+
+impl Input {
+    /// A `double` that all ranks share.
+    pub(crate) fn double(name: String, number: f64) -> Self {
+        Self { rank: None, name, bytes: number.to_le_bytes().into(), shown: format!("{number:?}") }
+    }
+}

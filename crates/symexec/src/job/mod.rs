@@ -2,6 +2,8 @@
 
 pub(crate) mod argument;
 mod cluster;
+mod comparison;
+mod floats;
 mod input;
 mod settings;
 
@@ -11,8 +13,10 @@ use std::path::PathBuf;
 use csp::{Budget, Buffering, Finding, Kind, Severity};
 
 pub use self::cluster::{Cluster, Fact, Variation};
+pub use self::comparison::{Comparison, are_close};
+pub use self::floats::{Floats, SymbolicFile};
 pub use self::input::Input;
-pub use self::settings::Settings;
+pub use self::settings::{Settings, Shortcuts};
 
 /// The most ranks that a job can have.
 pub const MOST_RANKS: u32 = 16_384;
@@ -106,10 +110,11 @@ impl fmt::Display for JobError {
             JobError::HugeGlobal(name) => {
                 write!(f, "the global `{name}` is over the limit of 2 GiB for one object")
             }
+
             JobError::Argument(text) => {
                 write!(
                     f,
-                    "a range in the argument `{text}` is not of the form sym:LOW..HIGH, with integers \
+                    "a range in the argument `{text}` is not of the form sym:LOW..HIGH, with numbers \
                      LOW <= HIGH"
                 )
             }

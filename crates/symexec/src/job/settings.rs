@@ -1,5 +1,7 @@
 //! How a job is executed.
 
+use super::{Comparison, Fact, Floats, SymbolicFile};
+
 /// Options of execution that a [`Job`](super::Job) does not hold. Start from the default.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -7,9 +9,15 @@ pub struct Settings {
     /// Whether plain, concrete code runs in the fast loop. The report does not depend on it.
     pub fast_loop: bool,
     /// The facts that are never varied. A report lists each that was used as an assumption.
-    pub fixed: Vec<super::Fact>,
+    pub fixed: Vec<Fact>,
     /// The bytes of stack beyond which a rank gets a warning.
     pub stack_size: u64,
+    pub floats: Floats,
+    /// The files whose floating-point numbers are inputs.
+    pub symbolic_files: Vec<SymbolicFile>,
+    /// How outputs are compared. It takes effect with [`Setup::against`](crate::Setup::against).
+    pub comparison: Comparison,
+    pub shortcuts: Shortcuts,
     /// Whether memory and payloads that nothing decides on may be left out of the states.
     pub dead_memory: bool,
     /// That is tried once so many states of ranks differ only in their memory, or once the search
@@ -38,6 +46,73 @@ impl Default for Settings {
             dead_memory_threshold: 16,
             joins: true,
             opaque_indices: true,
+            floats: Floats::default(),
+            symbolic_files: Vec::new(),
+            comparison: Comparison::default(),
+            shortcuts: Shortcuts::default(),
         }
+    }
+}
+
+/// The ways to spare work on symbolic floats. All are on by default.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Shortcuts {
+    /// Try concrete values before the solver.
+    pub samples: bool,
+    /// Simplify by the identities of IEEE 754.
+    pub identities: bool,
+    /// Take both sides of a costly branch, and ask the solver only if one does harm.
+    pub guesses: bool,
+    /// Over the reals, take one order of wildcard receives whose handlers commute.
+    pub commuting_sums: bool,
+    /// Over the reals, turn a short branch that only picks a number into a term.
+    pub if_conversion: bool,
+    /// Over the reals, forget a wildcard receive's message when its rank next blocks.
+    pub stale_buffers: bool,
+    /// Compare two concrete runs before the search.
+    pub trials: bool,
+}
+
+impl Default for Shortcuts {
+    fn default() -> Self {
+        Self {
+            samples: true,
+            identities: true,
+            guesses: true,
+            commuting_sums: true,
+            if_conversion: true,
+            stale_buffers: true,
+            trials: true,
+        }
+    }
+}
+
+impl Shortcuts {
+    pub const NAMES: [&str; 7] = [
+        "float-samples",
+        "float-identities",
+        "float-guesses",
+        "commuting-sums",
+        "if-conversion",
+        "stale-buffers",
+        "trials",
+    ];
+
+    /// Returns whether the name is among [`Shortcuts::NAMES`].
+    pub fn switch_off(&mut self, name: &str) -> bool {
+        let Self {
+            samples,
+            identities,
+            guesses,
+            commuting_sums,
+            if_conversion,
+            stale_buffers,
+            trials,
+        } = self;
+        let switches =
+            [samples, identities, guesses, commuting_sums, if_conversion, stale_buffers, trials];
+        let named = switches.into_iter().zip(Self::NAMES).find(|(_, own)| *own == name);
+        named.map(|(switch, _)| *switch = false).is_some()
     }
 }

@@ -83,6 +83,14 @@ impl Block {
         (self.union_of_tags(range.clone()) & !tag::WATCHED == tag::PLAIN).then(|| &self.data[range])
     }
 
+    /// Whether each byte in a range is plain or symbolic, with no mark and no part of an address.
+    pub fn holds_only_numbers(&self, mut range: Range<usize>) -> bool {
+        range.all(|at| match self.tag(at) {
+            tag::CELL => self.cell(at).mark == Mark::NONE,
+            tag => tag == tag::PLAIN,
+        })
+    }
+
     pub(super) fn union_of_tags(&self, range: Range<usize>) -> u8 {
         self.tags
             .get(range)

@@ -3,7 +3,7 @@
 use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
 use super::Terms;
-use crate::value::concrete::{self, FloatFunction, shift_mask, wide_mask};
+use crate::value::concrete::{self, FloatFunction, HostFunction, shift_mask, wide_mask};
 use crate::value::{Mark, TermId, Value};
 
 /// A [`Value`] of up to 128 bits.
@@ -35,6 +35,19 @@ impl Scalar {
     /// The bits, if all are known.
     pub fn as_plain(self) -> Option<u128> {
         (self.term.is_none() && self.poison == 0).then_some(self.bits)
+    }
+
+    pub fn term(self) -> Option<TermId> {
+        self.term
+    }
+
+    pub fn mark(self) -> Mark {
+        self.mark
+    }
+
+    /// The bits, with those of a term as zeros.
+    pub fn bits(self) -> u128 {
+        self.bits
     }
 
     pub fn is_poisoned(self) -> bool {
@@ -136,7 +149,8 @@ impl Terms {
         };
         // A sum from no value has none, whatever the opaque number that is added to it.
         let absorbs = matches!(op, BinaryOp::Add | BinaryOp::Sub) || ty.is_float();
-        let void = [a, b].into_iter().find(|it| it.poison & all == all && !it.mark.is_opaque());
+        let void =
+            [a, b].into_iter().find(|it| it.poison & all == all && it.mark.is_uninitialized());
         let mark = void.filter(|_| absorbs).map_or(a.mark.join(b.mark), |void| void.mark);
         stain(known, poison & all, mark)
     }
@@ -195,7 +209,13 @@ impl Terms {
             }
             _ => wide_mask(to.bits()),
         };
-        stain(known, poison, value.mark)
+        match conversion {
+            // A character stays a part of its number on the way through an `int`.
+            Conversion::Bits | Conversion::SignExtend if value.mark.spells_a_number() => {
+                Scalar { mark: value.mark, ..known }
+            }
+            _ => stain(known, poison, value.mark),
+        }
     }
 
     /// For `float` and `double`.
@@ -214,6 +234,14 @@ impl Terms {
             Scalar::plain(concrete::apply(function, ty, value.bits))
         };
         stain(known, if value.poison == 0 { 0 } else { wide_mask(ty.bits()) }, value.mark)
+    }
+
+    /// For a function of libm on `float` or `double`, with an operand that is symbolic.
+    pub fn invoke(&mut self, function: HostFunction, ty: Ty, a: Scalar, b: Scalar) -> Scalar {
+        let (x, y) = (self.of(a, ty.bits()), self.of(b, ty.bits()));
+        let term = self.library(function, ty, x, y);
+        let poison = if a.poison | b.poison == 0 { 0 } else { wide_mask(ty.bits()) };
+        stain(self.scalar(term), poison, a.mark.join(b.mark))
     }
 
     /// `a` if the one bit of `condition` is set, and otherwise `b`. An address that this puts in a

@@ -94,6 +94,9 @@ impl Inputs {
         span: u64,
     ) -> TermId {
         self.next_serial += 1;
+        if terms.all_shared {
+            self.reserved = self.next_serial;
+        }
         let term = terms.variable(
             Variable { owner: Some(rank), serial: self.next_serial - 1, first, span },
             width,
@@ -116,7 +119,8 @@ impl Inputs {
     }
 
     pub fn is_private(&self, terms: &mut Terms, rank: Rank, term: TermId) -> bool {
-        !terms.variables(term).iter().any(|variable| self.is_shared(terms, rank, *variable))
+        !terms.all_shared
+            && !terms.variables(term).iter().any(|variable| self.is_shared(terms, rank, *variable))
     }
 
     /// Adds a constraint, and returns those that now have to be published.
@@ -130,6 +134,8 @@ impl Inputs {
         self.constraints.push(constraint);
         if private {
             return Vec::new();
+        } else if terms.all_shared {
+            return vec![constraint];
         }
         let variables = terms.variables(constraint.term);
         self.share(terms, rank, &variables)
@@ -157,6 +163,12 @@ impl Inputs {
     /// Forgets all that does not bear on the terms that the rank still holds. The private
     /// constraints among that are satisfiable, and the others have been published.
     pub fn retain(&mut self, terms: &mut Terms, rank: Rank, held: &[TermId]) {
+        if terms.all_shared {
+            self.constraints.sort_unstable();
+            self.constraints.dedup();
+            self.present = !held.is_empty();
+            return;
+        }
         let variables = terms.variables_in(held.iter().copied());
         self.constraints = connected(terms, &self.constraints, &variables);
         let live = terms.variables_in(self.constraints.iter().map(|c| c.term).chain(variables));

@@ -2,16 +2,30 @@
 
 mod arithmetic;
 mod constraints;
+mod equality;
+mod field;
+mod ieee;
+mod query;
 mod range;
+mod real;
+mod rounding;
+mod sample;
 mod smt;
+mod smt_real;
 mod solver;
 mod terms;
 mod undefined;
+mod valuation;
 
 pub use arithmetic::Scalar;
 pub use constraints::{Constraint, FactTable, Inputs};
+pub use equality::{Equality, Pair, Path};
+
+pub use sample::Assignment;
 pub use solver::{Solver, Values};
-pub use terms::{Terms, Variable};
+pub use terms::{FloatInput, Terms, Variable};
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_floats;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
-use super::terms::{Shape, Terms};
+use super::terms::{Shape, Terms, Variable};
 use crate::value::TermId;
 use crate::value::concrete::{FloatFunction, shift_mask, truncation_width, wide_mask};
 
@@ -28,11 +28,15 @@ pub fn define(terms: &Terms, parts: &[TermId]) -> Result<Script, &'static str> {
     for &term in parts {
         let (this, width) = (name(term), terms.width(term));
         let condition = match terms.shape(term) {
-            Shape::Variable(variable) => {
-                let (first, span) =
-                    (literal(variable.first.into(), width), literal(variable.span.into(), width));
-                format!("(bvule (bvsub {this} {first}) {span})")
-            }
+            Shape::Variable(variable) => match terms.float_input(term) {
+                Some(input) => {
+                    let [low, high] =
+                        [input.low, input.high].map(|end| literal(end.to_bits().into(), 64));
+                    let number = float(Ty::F64, term)?;
+                    format!("(fp.leq ((_ to_fp 11 53) {low}) {number} ((_ to_fp 11 53) {high}))")
+                }
+                None => range(term, variable, width),
+            },
             shape => format!("(= {this} {})", expression(terms, shape, width)?),
         };
         let _ = writeln!(text, "(declare-const {this} (_ BitVec {width}))(assert {condition})");
@@ -40,7 +44,13 @@ pub fn define(terms: &Terms, parts: &[TermId]) -> Result<Script, &'static str> {
     Ok(Script { has_floats: text.contains("to_fp"), text })
 }
 
-fn expression(terms: &Terms, shape: Shape, width: u32) -> Result<String, &'static str> {
+/// Says that a variable lies in its range.
+pub fn range(term: TermId, variable: Variable, width: u32) -> String {
+    let [first, span] = [variable.first, variable.span].map(|bits| literal(bits.into(), width));
+    format!("(bvule (bvsub {} {first}) {span})", name(term))
+}
+
+pub fn expression(terms: &Terms, shape: Shape, width: u32) -> Result<String, &'static str> {
     Ok(match shape {
         Shape::Constant(bits) => literal(bits, width),
         Shape::Variable(_) => return Err("a variable in place of an expression"),
@@ -60,6 +70,7 @@ fn expression(terms: &Terms, shape: Shape, width: u32) -> Result<String, &'stati
             };
             bits_of(ty, &format!("({operation} {})", float(ty, a)?), &[(ty, a)])?
         }
+        Shape::Library(..) => return Err("a function of libm"),
         Shape::Extract(a, low) => format!("((_ extract {} {low}) {})", low + width - 1, name(a)),
         Shape::Concat(high, low) => {
             debug_assert_eq!(terms.width(high) + terms.width(low), width);

@@ -1,13 +1,36 @@
 //! Hash-consed, simplified terms. Every term is a bit vector; a float is its IEEE 754 bits.
 
+use std::hash::Hash;
 use std::rc::Rc;
 
 use csp::Rank;
 use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::real::Reals;
+use crate::job::{Floats, Settings};
 use crate::value::TermId;
-use crate::value::concrete::{self, FloatFunction, wide_mask};
+use crate::value::concrete::{self, FloatFunction, HostFunction, wide_mask};
+
+/// The serials of the variables that [`Terms::named_variable`] makes begin here.
+const FIRST_NAMED: u32 = 1 << 30;
+
+/// A `double` that is known to be finite.
+#[derive(Clone, Debug)]
+pub struct FloatInput {
+    /// For a number in a file, its place there.
+    pub place: Option<String>,
+    pub low: f64,
+    pub high: f64,
+    /// What it is where nothing asks for another value.
+    pub own: f64,
+}
+
+impl FloatInput {
+    pub fn is_bounded(&self) -> bool {
+        (self.low, self.high) != (f64::MIN, f64::MAX)
+    }
+}
 
 /// Up to 64 bits of one input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +52,8 @@ pub enum Shape {
     Compare(Predicate, Ty, TermId, TermId),
     Convert(Conversion, Ty, Ty, TermId),
     Apply(FloatFunction, Ty, TermId),
+    /// A function of libm. One that takes one operand gets it twice.
+    Library(HostFunction, Ty, TermId, TermId),
     /// The bits from this one upwards.
     Extract(TermId, u32),
     /// The high part first.
@@ -37,15 +62,49 @@ pub enum Shape {
 }
 
 impl Shape {
-    fn operands(self) -> impl Iterator<Item = TermId> {
+    /// The type of its operands, if it reads them as floats.
+    pub(super) fn takes_floats(self) -> Option<Ty> {
+        match self {
+            Shape::Convert(Conversion::Bits, ..) => None,
+            Shape::Binary(_, ty, ..)
+            | Shape::Compare(_, ty, ..)
+            | Shape::Convert(_, ty, ..)
+            | Shape::Apply(_, ty, _)
+            | Shape::Library(_, ty, ..) => ty.is_float().then_some(ty),
+            _ => None,
+        }
+    }
+
+    pub(super) fn involves_floats(self) -> bool {
+        self.takes_floats().is_some()
+            || matches!(self, Shape::Convert(_, _, to, _) if to.is_float())
+    }
+
+    /// The same operation on other operands.
+    pub(super) fn map(self, new: impl Fn(TermId) -> TermId) -> Shape {
+        match self {
+            Shape::Constant(_) | Shape::Variable(_) => self,
+            Shape::Binary(op, ty, a, b) => Shape::Binary(op, ty, new(a), new(b)),
+            Shape::Compare(predicate, ty, a, b) => Shape::Compare(predicate, ty, new(a), new(b)),
+            Shape::Convert(conversion, from, to, a) => Shape::Convert(conversion, from, to, new(a)),
+            Shape::Apply(function, ty, a) => Shape::Apply(function, ty, new(a)),
+            Shape::Library(function, ty, a, b) => Shape::Library(function, ty, new(a), new(b)),
+            Shape::Extract(a, low) => Shape::Extract(new(a), low),
+            Shape::Concat(high, low) => Shape::Concat(new(high), new(low)),
+            Shape::IfThenElse(c, a, b) => Shape::IfThenElse(new(c), new(a), new(b)),
+        }
+    }
+
+    pub(super) fn operands(self) -> impl Iterator<Item = TermId> {
         let operands = match self {
             Shape::Constant(_) | Shape::Variable(_) => [None; 3],
             Shape::Convert(.., a) | Shape::Apply(.., a) | Shape::Extract(a, _) => {
                 [Some(a), None, None]
             }
-            Shape::Binary(.., a, b) | Shape::Compare(.., a, b) | Shape::Concat(a, b) => {
-                [Some(a), Some(b), None]
-            }
+            Shape::Binary(.., a, b)
+            | Shape::Compare(.., a, b)
+            | Shape::Library(.., a, b)
+            | Shape::Concat(a, b) => [Some(a), Some(b), None],
             Shape::IfThenElse(c, a, b) => [Some(c), Some(a), Some(b)],
         };
         operands.into_iter().flatten()
@@ -59,14 +118,97 @@ pub struct Terms {
     numbers: FxHashMap<(Shape, u32), TermId>,
     variables: FxHashMap<TermId, Rc<[TermId]>>,
     pub(super) intervals: FxHashMap<TermId, super::range::Interval>,
+    /// Present if floats are real numbers.
+    pub(super) reals: Option<Box<Reals>>,
+    /// Whether floats are simplified by the identities of IEEE 754.
+    identities: bool,
+    /// Whether every input counts as shared from the start, and none is ever forgotten.
+    pub all_shared: bool,
+    /// By the digest of a name.
+    serials: FxHashMap<u128, u32>,
+    float_inputs: FxHashMap<TermId, FloatInput>,
 }
 
 impl Terms {
+    pub fn new(settings: &Settings) -> Self {
+        let reals = (settings.floats == Floats::Real).then(Box::default);
+        Self {
+            identities: reals.is_none() && settings.shortcuts.identities,
+            reals,
+            ..Self::default()
+        }
+    }
+
     fn intern(&mut self, shape: Shape, width: u32) -> TermId {
-        *self.numbers.entry((shape, width)).or_insert_with(|| {
-            self.shapes.push((shape, width));
-            TermId::from_index(self.shapes.len() - 1)
-        })
+        if let Some(known) = self.numbers.get(&(shape, width)) {
+            return *known;
+        }
+        let simpler = match (self.is_real(), self.identities) {
+            (true, _) => self.simplify_real(shape),
+            (_, true) => self.simplify_ieee(shape),
+            _ => None,
+        };
+        let term = simpler.unwrap_or_else(|| self.represent(shape, width));
+        self.numbers.insert((shape, width), term);
+        term
+    }
+
+    pub(super) fn push(&mut self, shape: Shape, width: u32) -> TermId {
+        self.shapes.push((shape, width));
+        TermId::from_index(self.shapes.len() - 1)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    /// A variable that all ranks share, with its first value and its span. A name always gives the
+    /// same one.
+    pub fn named_variable(
+        &mut self,
+        name: impl Hash,
+        width: u32,
+        (first, span): (u64, u64),
+    ) -> TermId {
+        let next = FIRST_NAMED + self.serials.len() as u32;
+        let serial = *self.serials.entry(csp::digest(&name)).or_insert(next);
+        self.variable(Variable { owner: None, serial, first, span }, width)
+    }
+
+    /// As [`Terms::named_variable`], for a finite `double`.
+    pub fn float_variable(
+        &mut self,
+        name: impl Hash,
+        input: impl FnOnce() -> FloatInput,
+    ) -> TermId {
+        let term = self.named_variable(name, 64, (0, u64::MAX));
+        self.float_inputs.entry(term).or_insert_with(input);
+        term
+    }
+
+    pub fn float_input(&self, term: TermId) -> Option<&FloatInput> {
+        self.float_inputs.get(&term)
+    }
+
+    /// Whether a term is an input or a result of a floating-point type.
+    pub fn is_float(&self, term: TermId) -> bool {
+        let shape = self.shape(term);
+        match shape {
+            Shape::Variable(_) => self.float_input(term).is_some(),
+            Shape::Compare(..) => false,
+            Shape::Convert(_, _, to, _) => to.is_float(),
+            Shape::IfThenElse(_, a, b) => self.is_float(b) || self.is_float(a),
+            _ => match shape.sign_operation(self) {
+                Some((.., operand)) => self.is_float(operand),
+                None => shape.takes_floats().is_some(),
+            },
+        }
+    }
+
+    pub(super) fn has_floats(&self, parts: &[TermId]) -> bool {
+        parts
+            .iter()
+            .any(|part| self.shape(*part).involves_floats() || self.float_input(*part).is_some())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -123,6 +265,7 @@ impl Terms {
                 concrete::convert(conversion, from, to, of(a)?)
             }
             Shape::Apply(function, ty, a) => concrete::apply(function, ty, of(a)?),
+            Shape::Library(function, ty, a, b) => function.call(ty, of(a)?, of(b)?),
             Shape::Extract(a, low) => of(a)? >> low & wide_mask(width),
             Shape::Concat(high, low) => of(high)? << self.width(low) | of(low)?,
             Shape::IfThenElse(c, a, b) => {
@@ -194,6 +337,10 @@ impl Terms {
         self.make(Shape::Apply(function, ty, a), ty.bits())
     }
 
+    pub fn library(&mut self, function: HostFunction, ty: Ty, a: TermId, b: TermId) -> TermId {
+        self.make(Shape::Library(function, ty, a, b), ty.bits())
+    }
+
     /// Truncates, or extends with zeros.
     pub fn resize(&mut self, a: TermId, width: u32) -> TermId {
         self.extract(a, 0, width)
@@ -219,6 +366,11 @@ impl Terms {
             }
             Shape::Concat(high, part) if low >= self.width(part) => {
                 self.extract(high, low - self.width(part), width)
+            }
+            // The two registers of a `long double` come together again.
+            Shape::Concat(high, part) if low == 0 && width > 64 => {
+                let high = self.extract(high, 0, width - self.width(part));
+                self.concat(high, part)
             }
             _ => self.make(Shape::Extract(a, low), width),
         }
@@ -282,18 +434,17 @@ impl Terms {
             if replaced.contains_key(&part) {
                 continue;
             }
-            let new = |operand| replaced[&operand];
-            let result = match self.shape(part) {
+            let result = match self.shape(part).map(|operand| replaced[&operand]) {
+                same if same == self.shape(part) => part,
                 Shape::Constant(_) | Shape::Variable(_) => part,
-                Shape::Binary(op, ty, a, b) => self.binary(op, ty, new(a), new(b)),
-                Shape::Compare(predicate, ty, a, b) => self.compare(predicate, ty, new(a), new(b)),
-                Shape::Convert(conversion, from, to, a) => {
-                    self.convert(conversion, from, to, new(a))
-                }
-                Shape::Apply(function, ty, a) => self.apply(function, ty, new(a)),
-                Shape::Extract(a, low) => self.extract(new(a), low, self.width(part)),
-                Shape::Concat(high, low) => self.concat(new(high), new(low)),
-                Shape::IfThenElse(c, a, b) => self.if_then_else(new(c), new(a), new(b)),
+                Shape::Binary(op, ty, a, b) => self.binary(op, ty, a, b),
+                Shape::Compare(predicate, ty, a, b) => self.compare(predicate, ty, a, b),
+                Shape::Convert(conversion, from, to, a) => self.convert(conversion, from, to, a),
+                Shape::Apply(function, ty, a) => self.apply(function, ty, a),
+                Shape::Library(function, ty, a, b) => self.library(function, ty, a, b),
+                Shape::Extract(a, low) => self.extract(a, low, self.width(part)),
+                Shape::Concat(high, low) => self.concat(high, low),
+                Shape::IfThenElse(c, a, b) => self.if_then_else(c, a, b),
             };
             replaced.insert(part, result);
         }

@@ -91,8 +91,9 @@ fn z3_computes_what_the_processor_does() {
         let symbolic = expression(&mut terms, &mut rng, &variables.map(Value::symbolic), 2, floats);
         let term = terms.of(symbolic, 64);
         let constraints = [0, 1].map(|i| Constraint { term: variables[i], value: values[i] });
-        let found =
-            Solver::new(Budget::default()).values(&mut terms, &constraints, term, 2).unwrap();
+        let found = Solver::new(Budget::default(), Default::default())
+            .values(&mut terms, &constraints, term, 2)
+            .unwrap();
         assert_eq!(*found.found, [expected], "seed {seed}");
         asked += usize::from(terms.as_constant(term).is_none());
     }

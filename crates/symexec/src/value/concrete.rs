@@ -19,6 +19,66 @@ pub enum FloatFunction {
     Rint,
 }
 
+/// A function of the host's libm that takes one or two floats, and gives one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct HostFunction(usize);
+
+impl HostFunction {
+    /// # Safety
+    ///
+    /// The address must be that of such a function, for the type that it will be called with.
+    pub unsafe fn at(address: usize) -> Self {
+        Self(address)
+    }
+
+    /// For `float` and `double`.
+    pub fn call(self, ty: Ty, a: u128, b: u128) -> u128 {
+        use std::mem::transmute;
+        // SAFETY: see `at`. On x86-64, a function of one float ignores the second register.
+        unsafe {
+            match ty {
+                Ty::F32 => {
+                    transmute::<usize, extern "C" fn(f32, f32) -> f32>(self.0)(single(a), single(b))
+                        .to_bits()
+                        .into()
+                }
+                _ => {
+                    transmute::<usize, extern "C" fn(f64, f64) -> f64>(self.0)(double(a), double(b))
+                        .to_bits()
+                        .into()
+                }
+            }
+        }
+    }
+}
+
+/// A float of any type, rounded to a `double`.
+pub fn to_double(ty: Ty, bits: u128) -> f64 {
+    double(if ty == Ty::F64 { bits } else { convert(Conversion::FloatToFloat, ty, Ty::F64, bits) })
+}
+
+/// The bits of a number as a float of any type.
+pub fn from_double(ty: Ty, number: f64) -> u128 {
+    let bits = number.to_bits().into();
+    if ty == Ty::F64 { bits } else { convert(Conversion::FloatToFloat, Ty::F64, ty, bits) }
+}
+
+/// A finite float as an integer, and the power of two that it is multiplied by.
+pub fn dyadic(ty: Ty, bits: u128) -> Option<(i128, i32)> {
+    // The widths of the exponent and of the significand as stored, and the digits after its point.
+    let (exponent_bits, stored, fraction) = match ty {
+        Ty::F32 => (8, 23, 23),
+        Ty::F64 => (11, 52, 52),
+        _ => (15, 64, 63),
+    };
+    let (biased, top) =
+        ((bits >> stored & wide_mask(exponent_bits)) as i32, (1 << exponent_bits) - 1);
+    let digits = (bits & wide_mask(stored) | u128::from(biased != 0) << fraction) as i128;
+    let negative = bits >> (stored + exponent_bits) & 1 == 1;
+    (biased != top)
+        .then_some((if negative { -digits } else { digits }, biased.max(1) - top / 2 - fraction))
+}
+
 #[inline]
 pub fn wide_mask(bits: u32) -> u128 {
     u128::MAX >> (128 - bits)

@@ -22,10 +22,19 @@ pub enum Marked {
     Uninitialized(Place),
     /// A pointer that this rank put in a message. Its bits are known.
     Foreign(Rank),
+    /// It comes from a clock, and so is no output to compare. Its bits are known, and count as
+    /// poisoned only so that the mark spreads.
+    Timed,
+    /// A byte of a file whose numbers are inputs, with its place among the bytes of all such files.
+    Scanned(u32),
+    /// A byte of a number that has been written out in a string, with the index of that number.
+    Numeral(u32),
 }
 
 impl Mark {
     pub const NONE: Mark = Mark(0);
+    /// The greatest mark that poisons, so that any other wins over it.
+    pub const TIMED: Mark = Mark(2 << Self::PAYLOAD_BITS | ((1 << 28) - 1));
     const PAYLOAD_BITS: u32 = 30;
     /// Never set in a mark. In a [`Value`](super::Value), it says that there is a ticket.
     pub(super) const TICKET: u32 = 1 << 29;
@@ -33,6 +42,24 @@ impl Mark {
     const DOUBTFUL: u32 = 1 << 28;
     /// The greatest number that an origin's site can have.
     pub const LAST_SITE: u32 = (Self::DOUBTFUL >> 2) - 1;
+    /// The marks that do not poison have two more bits for their sort.
+    const INDEX_BITS: u32 = 26;
+
+    pub fn scanned(place: u32) -> Self {
+        Mark(3 << Self::PAYLOAD_BITS | 1 << Self::INDEX_BITS | place)
+    }
+
+    pub fn numeral(index: u32) -> Self {
+        Mark(3 << Self::PAYLOAD_BITS | 2 << Self::INDEX_BITS | index)
+    }
+
+    pub fn spells_a_number(self) -> bool {
+        self >= Self::scanned(0)
+    }
+
+    pub fn is_uninitialized(self) -> bool {
+        self.0 >> Self::PAYLOAD_BITS == 2 && self != Self::TIMED
+    }
 
     pub fn opaque(site: SiteId, field: Field) -> Self {
         Mark(1 << Self::PAYLOAD_BITS | site.0 << 2 | field as u32)
@@ -54,8 +81,13 @@ impl Mark {
                 site: SiteId(payload >> 2),
                 field: Field::ALL[payload as usize & 3],
             }),
+            2 if self == Self::TIMED => Marked::Timed,
             2 => Marked::Uninitialized(Place(payload)),
-            _ => Marked::Foreign(Rank(payload)),
+            _ => match (payload >> Self::INDEX_BITS, payload % (1 << Self::INDEX_BITS)) {
+                (0, rank) => Marked::Foreign(Rank(rank)),
+                (1, place) => Marked::Scanned(place),
+                (_, index) => Marked::Numeral(index),
+            },
         }
     }
 
@@ -69,7 +101,7 @@ impl Mark {
     }
 
     pub fn may_be_uninitialized(self) -> bool {
-        self.0 >> Self::PAYLOAD_BITS == 2 || self.0 & Self::DOUBTFUL != 0
+        self.is_uninitialized() || self.0 & Self::DOUBTFUL != 0
     }
 
     /// For opaque bits that may also be uninitialized. Any other mark stays as it is.
@@ -79,7 +111,7 @@ impl Mark {
 
     /// What a fingerprint holds of it.
     pub fn without_origin(self) -> u32 {
-        if self.poisons() { self.0 & !(Self::DOUBTFUL - 1) } else { self.0 }
+        if self.poisons() && self != Self::TIMED { self.0 & !(Self::DOUBTFUL - 1) } else { self.0 }
     }
 
     pub fn join(self, other: Mark) -> Mark {

@@ -45,6 +45,12 @@ impl Observer for Relay<'_> {
         self.observer.finished(run);
     }
 
+    fn judge_outputs(&mut self, run: &Log) -> ControlFlow<()> {
+        let flow = self.observer.judge_outputs(run);
+        self.satisfied |= flow.is_break();
+        flow
+    }
+
     fn aborted(&mut self, run: &Log) {
         self.observer.aborted(run);
     }

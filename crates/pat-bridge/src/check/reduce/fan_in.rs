@@ -8,6 +8,9 @@
 //! cannot tell. So the run ends in the same state, and it is enough to take the messages that are
 //! here, in one order.
 //!
+//! The same holds for receives that observe only the data, if the executor shows that the receiver
+//! ends in one state for every order of it, as it does for a sum over the reals.
+//!
 //! Both counts come from a trial run on a copy of the state. The receiver takes every message,
 //! while every rank that could send it another runs as far as buffering lets it. The trial gives up
 //! if one of them meets a choice.
@@ -19,7 +22,7 @@
 
 use std::sync::Arc;
 
-use csp::automaton::{Call, Step, Until};
+use csp::automaton::{Call, Completion, Outcome, Step, Until};
 use csp::operation::{Operation, Pattern};
 use csp::{
     Answer, Enabled, Interrupt, Log, Model, Move, Obstacle, Rank, Readiness, Slot, Sought, State,
@@ -44,9 +47,13 @@ pub fn one_order(
         })
         .collect();
     receivers.dedup();
-    receivers.retain(|rank| state.receives(*rank).all(|receive| model.is_blind(receive)));
+    let fits = |receive: &Arc<Operation>| {
+        model.is_blind(receive) || model.may_commute(receive) && !state.has_windows()
+    };
+    receivers.retain(|rank| state.receives(*rank).all(fits));
     for rank in receivers.into_iter().take(tuning.fan_in_receivers) {
         let Some(first) = state.receives(rank).next().cloned() else { continue };
+        let outcomes = (!model.is_blind(&first)).then(Vec::new);
         let mut trial = Trial {
             start: state,
             state: state.clone(),
@@ -54,6 +61,7 @@ pub fn one_order(
             log: Log::default(),
             rank,
             first,
+            outcomes,
             answers: false,
             unheard: Vec::new(),
         };
@@ -76,6 +84,8 @@ struct Trial<'a, 'm> {
     answers: bool,
     /// The receives that have matched, and with which the receiver has not returned.
     unheard: Vec<Slot>,
+    /// If the receives observe their data, what the receiver has returned with so far.
+    outcomes: Option<Vec<Outcome>>,
 }
 
 impl Trial<'_, '_> {
@@ -109,7 +119,7 @@ impl Trial<'_, '_> {
             match self.enabling_moves(pattern) {
                 None => break,
                 Some(buffering) if buffering.is_empty() => {
-                    return Ok(self.hands_on_the_same().then_some(moves));
+                    return Ok((self.hands_on_the_same() && self.commutes()).then_some(moves));
                 }
                 Some(buffering) => {
                     for what in buffering {
@@ -128,8 +138,31 @@ impl Trial<'_, '_> {
             || !self.answers && awaited().is_superset(&self.unheard.iter().collect())
     }
 
+    /// Adds what the receiver is about to return with to the outcomes, if it is only of receives.
+    fn note_outcome(&mut self) -> bool {
+        let Some(outcomes) = &mut self.outcomes else { return true };
+        let Some(received) = self.state.received(self.model, self.rank) else { return false };
+        let completion = |(slot, delivery)| (slot, Completion::Received(delivery));
+        outcomes.push(Outcome::Completed(received.into_iter().map(completion).collect()));
+        true
+    }
+
+    /// Whether the order of the data cannot matter, once the last message has been matched.
+    fn commutes(&mut self) -> bool {
+        if self.outcomes.is_none() {
+            return true;
+        }
+        // No message may be left for a later wait, which would see which one that is.
+        let last = self.awaited().map(<[Slot]>::len);
+        last == Some(self.state.unreported_receives(self.rank))
+            && self.note_outcome()
+            && (self.start.node(self.rank).zip(self.outcomes.as_ref()))
+                .is_some_and(|(node, outcomes)| self.model.commutes(node, &self.first, outcomes))
+    }
+
     fn is_alike(&self, operation: &Operation) -> bool {
-        self.model.is_blind(operation)
+        let fits = if self.outcomes.is_some() { Model::may_commute } else { Model::is_blind };
+        fits(self.model, operation)
             && !operation.cancellable
             && operation.as_receive() == self.first.as_receive()
     }
@@ -192,7 +225,7 @@ impl Trial<'_, '_> {
         let other =
             |slot| self.start.active(rank, slot).is_some_and(|op| op.as_receive().is_none());
         let done = |slot: &Slot| !other(*slot) && self.state.active(rank, *slot).is_none();
-        if !self.awaited().is_some_and(|slots| slots.iter().all(done)) {
+        if !self.awaited().is_some_and(|slots| slots.iter().all(done)) || !self.note_outcome() {
             return Ok(false);
         }
         let heard: FxHashSet<Slot> = self.awaited().unwrap_or_default().iter().copied().collect();

@@ -201,7 +201,11 @@ fn discharge(
             return Ok(Round::Refuted);
         }
         let image = model.follow(twin, outcome)?;
-        if !permuter.edges(swap, &edge, &image)
+        // Outputs are compared in order of rank, so those of the two ranks cannot change places.
+        let output = model.output(&edge);
+        if output != model.output(&image)
+            || output.is_some() && swap.rank(rank) != rank
+            || !permuter.edges(swap, &edge, &image)
             || !swap.calls(&model.node(edge.target).call, &model.node(image.target).call)
         {
             return Ok(Round::Refuted);

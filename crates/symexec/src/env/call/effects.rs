@@ -4,6 +4,7 @@ use csp::automaton::{Delivery, Step};
 use csp::{Cause, SiteId};
 
 use super::Call;
+use crate::exec::{Access, Received};
 use crate::memory::Block;
 use crate::value::{Pointer, Value};
 
@@ -47,6 +48,20 @@ impl Call<'_, '_> {
     /// Adds to what a replay shows of the rank's standard output and error.
     pub fn show_output(&mut self, bytes: impl IntoIterator<Item = u8>) {
         self.interpreter.effects.output.extend(bytes);
+    }
+
+    /// Adds to the outputs that are compared.
+    pub fn push_output(&mut self, output: std::sync::Arc<crate::exec::Output>) {
+        self.interpreter.effects.history.push(crate::exec::Entry::Output(output));
+    }
+
+    /// Notes the stretches of memory that the receive at `site` has filled.
+    pub fn note_received(&mut self, site: SiteId, pieces: impl Iterator<Item = (Pointer, u64)>) {
+        let Some(mark) = self.interpreter.stale_mark(site) else { return };
+        for (start, length) in pieces {
+            let Ok(range) = self.bounds(start, length, Access::Write) else { return };
+            self.interpreter.effects.received.push(Received { object: start.base(), range, mark });
+        }
     }
 
     /// Whether a decision has needed a result that the call at `site` deferred.

@@ -59,6 +59,20 @@ impl Call<'_, '_> {
         Some(self.image().name(frame.suspended.as_ref()?.callee))
     }
 
+    /// The calls that have led here, innermost first.
+    pub fn callers(&self) -> Vec<csp::Caller> {
+        self.interpreter.stack()
+    }
+
+    /// Whether the source gives an argument as a constant.
+    pub fn is_constant(&self, argument: usize) -> bool {
+        let frame = self.interpreter.machine.frame();
+        let body = self.image().code(frame.function).body;
+        let Instr::Call(call) = &body.code[frame.pc as usize] else { return false };
+        let given = call.arguments.get(argument);
+        given.is_some_and(|given| (given.value.reg.0 as usize) < body.constants.len())
+    }
+
     /// The caller's variadic arguments, laid out as on the stack.
     pub fn caller_variadics(&self) -> Pointer {
         self.interpreter.machine.frame().variadics

@@ -34,6 +34,11 @@ impl<'j> Call<'_, 'j> {
         self.interpreter.declared(pointer, self.arguments)
     }
 
+    /// See [`Interpreter::declared_element`].
+    pub fn declared_element(&self, start: Pointer, offset: u64) -> Option<Declared<'j>> {
+        self.interpreter.declared_element(start, offset, self.arguments)
+    }
+
     pub fn read_int(&mut self, from: Pointer) -> Result<i32> {
         let value = self.load(from, Ty::Int(32))?;
         Ok(self.known(value, 32)? as i32)
@@ -88,7 +93,7 @@ impl<'j> Call<'_, 'j> {
         for pointer in block.estrange(Mark::foreign(machine.rank)) {
             machine.memory.expose(pointer);
         }
-        if block.terms().next().is_some() {
+        if !world.terms.all_shared && block.terms().next().is_some() {
             let variables = world.terms.variables_in(block.terms());
             effects.published.extend(machine.inputs.share(
                 &mut world.terms,
@@ -103,6 +108,13 @@ impl<'j> Call<'_, 'j> {
 impl Call<'_, '_> {
     pub fn object(&self, pointer: Pointer) -> Result<&Object, Missing> {
         self.interpreter.machine.memory.object(pointer)
+    }
+
+    /// Up to 8 bytes at an offset into an object whose bounds have been checked.
+    pub fn peek(&mut self, object: Pointer, at: usize, length: usize) -> Value {
+        let Interpreter { machine, world, .. } = &mut self.interpreter;
+        let block = &machine.memory.object(object).expect("the access was checked").block;
+        block.get(at, length, &mut world.terms)
     }
 
     /// `None` if the object is not alive, or constant.

@@ -38,6 +38,7 @@ use csp::{Rank, Site};
 use ir::code::{Conversion, Predicate, Ty};
 use ir::program::FunctionId;
 
+pub use self::inputs::Inherited;
 use super::{Env, Function};
 use crate::exec::{self, Interpreter, Result, Use};
 use crate::machine::{Argument, Suspended};
@@ -113,6 +114,7 @@ impl<'a, 'j> Call<'a, 'j> {
         fn select(self: &mut Self, ty: Ty, condition: Value, a: Value, b: Value) -> Result<Value>;
         fn address(self: &mut Self, value: Value, purpose: Use<'_>) -> Result<Pointer>;
         fn function(self: &mut Self, value: Value) -> Result<FunctionId>;
+        fn drop_checkpoint(self: &mut Self) -> ();
     }
 
     /// Arithmetic on values that may be symbolic or poisoned. It decides nothing.

@@ -3,6 +3,7 @@
 use super::Call;
 use crate::env::clock::Clock;
 use crate::env::{Shared, libc, mpi, support};
+use crate::exec::Role;
 use crate::job::{Job, Settings};
 use crate::machine::Image;
 
@@ -11,7 +12,6 @@ impl<'j> Call<'_, 'j> {
         self.interpreter.world.job
     }
 
-    #[expect(dead_code, reason = "no setting bears on a shim yet")]
     pub fn settings(&self) -> &'j Settings {
         self.interpreter.world.settings
     }
@@ -66,6 +66,29 @@ impl<'j> Call<'_, 'j> {
 
     pub fn team_mut(&mut self) -> &mut support::State {
         &mut self.interpreter.machine.library.team
+    }
+
+    pub fn outputs_mut(&mut self) -> &mut crate::env::output::State {
+        &mut self.interpreter.machine.library.outputs
+    }
+
+    /// The job, or for a reference that of its program.
+    pub fn program_job(&self) -> &'j Job {
+        self.interpreter.world.program_job
+    }
+
+    pub fn role(&self) -> Role {
+        self.interpreter.world.role
+    }
+
+    /// Whether outputs are compared with another program's.
+    pub fn compares(&self) -> bool {
+        self.role() != Role::Alone
+    }
+
+    /// See [`crate::exec::World::probing`].
+    pub fn is_probing(&self) -> bool {
+        self.interpreter.world.probing
     }
 
     pub fn clock_mut(&mut self) -> &mut Clock {

@@ -111,8 +111,13 @@ fn given_time(call: &mut Call) -> Attempt<Date> {
 fn break_down(call: &mut Call, zone: &CStr) -> Attempt<Pointer> {
     let doubt = deferred(call, 0, Ty::Int(64), 1)?;
     let date = if doubt.is_some() { date_of(call, 0)? } else { given_time(call)? };
-    let to = destination(call, "struct tm", TM_BYTES)?;
+    let (from, to) = (call.pointer(0)?, destination(call, "struct tm", TM_BYTES)?);
+    let is_timed = call.load(from, Ty::Int(64))?.mark() == Mark::TIMED;
     write_date(call, to, date, zone)?;
+    for (index, field) in (0..).zip(date).filter(|_| is_timed) {
+        let field = super::estimate::estimated(Ty::Int(32), field as u128, Mark::TIMED);
+        call.write(to.plus(4 * index), field)?;
+    }
     if let Some(doubt) = doubt {
         // All but `tm_isdst`.
         call.write_repeated(to, 4 * (date.len() as u64 - 1), Value::poisoned(doubt, 8))?;

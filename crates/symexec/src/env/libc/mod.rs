@@ -22,6 +22,7 @@ mod signal;
 mod sort;
 mod statics;
 mod string;
+mod symbolic_floats;
 mod system;
 mod time;
 

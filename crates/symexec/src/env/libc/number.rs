@@ -2,13 +2,13 @@
 
 use ir::code::{BinaryOp, Conversion, Predicate, Ty};
 
-use super::estimate::estimated;
 use super::format::{Input, Token};
 use super::host::Numeral;
+use super::symbolic_floats;
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::{Access, Result};
 use crate::term::Scalar;
-use crate::value::{Mark, Pointer, Value};
+use crate::value::{Pointer, Value};
 
 const INT: Ty = Ty::Int(32);
 const LONG: Ty = Ty::Int(64);
@@ -92,10 +92,15 @@ fn convert(call: &mut Call, numeral: Numeral, ty: Ty, end: Pointer) -> Result<Fl
             let mut input = Input::string(start);
             input.skip_space(call)?;
             let skipped = input.consumed();
-            let parsed = Token::new(&mut input, usize::MAX).longest_number(call, numeral)?;
-            call.set_errno(parsed.errno)?;
-            let length = if parsed.length == 0 { 0 } else { skipped + parsed.length as u64 };
-            (estimated(ty, parsed.bits, Mark::NONE), length)
+            if let Some(number) = symbolic_floats::argument(call, &mut input, numeral)? {
+                (number, input.consumed())
+            } else {
+                let first = input.peek_value(call)?;
+                let parsed = Token::new(&mut input, usize::MAX).longest_number(call, numeral)?;
+                let number = symbolic_floats::scanned(call, first, &parsed, ty)?;
+                call.set_errno(parsed.errno)?;
+                (number, if parsed.length == 0 { 0 } else { skipped + parsed.length as u64 })
+            }
         }
     };
     if !end.is_null() {

@@ -102,6 +102,9 @@ fn wall(call: &mut Call) -> (u64, Mark) {
 fn write(call: &mut Call, to: Pointer, longs: &[u64], doubt: Mark) -> Result<()> {
     match doubt {
         Mark::NONE => call.write_longs(to, longs),
+        Mark::TIMED => (0..).zip(longs).try_for_each(|(index, long)| {
+            call.write(to.plus(8 * index), estimated(LONG, (*long).into(), doubt))
+        }),
         _ => call.write_repeated(to, 8 * longs.len() as u64, Value::poisoned(doubt, 8)),
     }
 }

@@ -266,7 +266,11 @@ impl Call<'_, '_> {
         delivery: &Delivery,
     ) -> Result<Status> {
         match delivery.payload.as_ref().and_then(|payload| payload.get::<Block>()) {
-            Some(block) => self.unpack(buffer, block, 0..block.len())?,
+            Some(block) => {
+                self.unpack(buffer, block, 0..block.len())?;
+                let count = (block.len() as u64).checked_div(buffer.datatype.size).unwrap_or(0);
+                self.note_received(delivery.site, buffer.part(0, count.min(buffer.count)).pieces());
+            }
             None => {
                 // Without a count, the bytes after the message become opaque too.
                 let hides = delivery.bytes.is_none() && self.may_be_uninitialized(buffer);

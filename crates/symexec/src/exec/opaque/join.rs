@@ -13,7 +13,7 @@
 use csp::automaton::Call as Blocked;
 use ir::code::{Callee, Instr, Pc};
 
-use crate::exec::{Dispatch, Interpreter, Result, Stop};
+use crate::exec::{Dispatch, Interpreter, Result, Role, Stop};
 use crate::machine::Target;
 use crate::memory::Block;
 use crate::value::{Mark, Marked, Pointer, Value, digest, mask};
@@ -77,7 +77,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     /// `None` if it is not tried. If it fails, the rank cannot go on.
     pub(in crate::exec) fn join(&mut self, condition: Mark, sides: [Pc; 2]) -> Result<Option<Pc>> {
         let Marked::Opaque(origin) = condition.get() else { return Ok(None) };
-        if !self.world.settings.joins || condition.may_be_uninitialized() {
+        // A result that is joined under a clock's mark would pass for a time, which is not compared.
+        let compares = self.world.role != Role::Alone;
+        if !self.world.settings.joins || compares || condition.may_be_uninitialized() {
             return Ok(None);
         } else if self.world.detached {
             return Err(Stop::Rejoin);

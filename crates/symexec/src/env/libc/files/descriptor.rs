@@ -115,6 +115,7 @@ fn write(call: &mut Call) -> Attempt<i64> {
     let (open, start, length) = (writable_argument(call, 0)?, call.pointer(1)?, call.long(2)?);
     let text = text_at(call, start, length as u64, open.keeps_text(call))?;
     if length != 0 {
+        open.put_out_bytes(call, start, length as u64, 1)?;
         open.write(call, &text)?;
     }
     Ok(length)
@@ -127,6 +128,7 @@ fn elsewhere(call: &mut Call, transfer: fn(&mut Call) -> Attempt<i64>) -> Attemp
     open.seek(call, offset, libc::SEEK_SET)?;
     let result = transfer(call);
     *open.get_mut(call) = before;
+    open.put_out_position(call);
     result
 }
 

@@ -94,7 +94,7 @@ fn describe(call: &mut Call, target: Target) -> Attempt<i32> {
         Target::File(key) => (libc::S_IFREG | 0o644, open::observe(call, &key, None)?.len()),
         Target::Directory => (libc::S_IFDIR | 0o755, 4096),
         Target::Null | Target::Zero => (libc::S_IFCHR | 0o666, 0),
-        Target::Input | Target::Console => (libc::S_IFIFO | 0o600, 0),
+        Target::Input | Target::Console(_) => (libc::S_IFIFO | 0o600, 0),
     };
     let (user, time) = (u64::from(USER), EPOCH as u64);
     let fields =

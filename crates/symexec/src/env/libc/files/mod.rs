@@ -9,6 +9,7 @@ mod descriptor;
 mod directory;
 mod disk;
 mod open;
+mod outputs;
 mod overlay;
 mod path;
 mod sharing;

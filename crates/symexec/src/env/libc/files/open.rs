@@ -11,10 +11,12 @@ use super::contents::{Contents, MOST_BYTES};
 use super::overlay::Entry;
 use super::path::{self, Found, unsettled};
 use super::sharing::{self, WindowAction};
+use super::stream::Standard;
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::format::Text;
-use crate::exec::Result;
+use crate::env::libc::symbolic_floats;
+use crate::exec::{Content, Result};
 use crate::memory::Block;
 use crate::value::{Mark, Value, fingerprint};
 
@@ -25,14 +27,14 @@ pub enum Target {
     /// Standard input, which only rank 0 has.
     Input,
     /// Standard output or standard error.
-    Console,
+    Console(Standard),
     Null,
     Zero,
     Directory,
     File(Key),
 }
 
-fingerprint! { enum Target { Input, Console, Null, Zero, Directory, File(key) } }
+fingerprint! { enum Target { Input, Console(which), Null, Zero, Directory, File(key) } }
 
 /// What the buffer of a real `FILE` would hold, of which others know nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +54,8 @@ pub struct Description {
     pub readable: bool,
     pub writable: bool,
     pub appends: bool,
+    /// Whether its mode has a `b`. Noted only where outputs are compared.
+    pub is_binary: bool,
     /// Poisoned after a write whose length is not known.
     position: Value,
     /// The mark under which what is written is deferred, if it is.
@@ -60,7 +64,7 @@ pub struct Description {
 }
 
 fingerprint! { struct Description {
-    target, readable, writable, appends, position, deferral, buffer
+    target, readable, writable, appends, is_binary, position, deferral, buffer
 } }
 
 #[derive(Clone, Debug, Default)]
@@ -99,6 +103,7 @@ impl Description {
             readable: flags & libc::O_ACCMODE != libc::O_WRONLY,
             writable: flags & libc::O_ACCMODE != libc::O_RDONLY,
             appends: flags & libc::O_APPEND != 0,
+            is_binary: false,
             position: Value::plain(0),
             deferral: Mark::NONE,
             buffer: Buffer::Empty,
@@ -108,9 +113,10 @@ impl Description {
 
 pub fn start(call: &mut Call) {
     let input = Description::new(Target::Input, libc::O_RDONLY);
-    let output = Description::new(Target::Console, libc::O_WRONLY);
+    let [output, error] = [Standard::Output, Standard::Error]
+        .map(|which| Description::new(Target::Console(which), libc::O_WRONLY));
     *table(call) = Table {
-        descriptions: vec![Some(input), Some(output.clone()), Some(output)],
+        descriptions: vec![Some(input), Some(output), Some(error)],
         descriptors: (0..3).map(|index| Some(Open(index))).collect(),
     };
 }
@@ -153,7 +159,10 @@ pub fn open(call: &mut Call, key: &Key, flags: i32) -> Attempt<i32> {
         }
     }
     let open = Open(first_free(&call.files().table.descriptions));
+    let opening = Content::Open { appends: description.appends, truncates: has(libc::O_TRUNC) };
+    let opening = description.writable.then_some(opening);
     put(&mut table(call).descriptions, open.0, Some(description));
+    open.put_out(call, opening);
     Ok(open.name(call)?)
 }
 
@@ -263,7 +272,7 @@ impl Open {
     /// Whether [`Open::write`] looks at its text.
     pub fn keeps_text(self, call: &Call) -> bool {
         match &self.get(call).target {
-            Target::Console => call.is_replay(),
+            Target::Console(_) => call.is_replay(),
             Target::File(key) => self.doubt(call, key) == Mark::NONE,
             _ => false,
         }
@@ -271,7 +280,7 @@ impl Open {
 
     pub fn write(self, call: &mut Call, text: &Text) -> Attempt<()> {
         match self.get(call).target.clone() {
-            Target::Console if call.is_replay() => {
+            Target::Console(_) if call.is_replay() => {
                 let bytes = text.guess(call);
                 call.show_output(bytes);
                 Ok(())
@@ -319,12 +328,25 @@ impl Open {
         }
     }
 
+    /// Whether it holds only what the host has given.
+    pub fn is_unchanged(self, call: &Call) -> bool {
+        !matches!(&self.get(call).target, Target::File(key) if call.files().overlay.get(key).is_some())
+    }
+
     /// Up to `most` of the bytes that come next.
     pub fn peek(self, call: &mut Call, most: u64) -> Attempt<Block> {
         match self.get(call).target.clone() {
             Target::File(key) => {
                 let position = self.known_position(call, &key)?;
-                Ok(observe(call, &key, Some(self))?.read(position, most))
+                let mut bytes = observe(call, &key, Some(self))?.read(position, most);
+                let unchanged = self.is_unchanged(call);
+                symbolic_floats::mark(
+                    call,
+                    |file| unchanged && *file.path == *key,
+                    position,
+                    &mut bytes,
+                );
+                Ok(bytes)
             }
             Target::Input => {
                 call.note_assumption(
@@ -333,8 +355,11 @@ impl Open {
                 if call.rank().0 != 0 {
                     return Ok(Block::default());
                 }
-                let rest = &call.job().stdin[self.get(call).position.bits as usize..];
-                Ok(rest[..rest.len().min(most as usize)].to_vec().into())
+                let (all, position) = (&call.job().stdin, self.get(call).position.bits);
+                let rest = &all[position as usize..];
+                let mut bytes = rest[..rest.len().min(most as usize)].to_vec().into();
+                symbolic_floats::mark(call, |file| file.is_stdin, position, &mut bytes);
+                Ok(bytes)
             }
             Target::Zero => Ok(Block::zeroed(most.min(MOST_BYTES) as usize)),
             Target::Directory => fail(libc::EISDIR),
@@ -362,12 +387,18 @@ impl Open {
             sharing::note(call, key, WindowAction::Read)?;
         }
         match target {
-            Target::Input | Target::Console => fail(libc::ESPIPE),
+            Target::Input | Target::Console(_) => fail(libc::ESPIPE),
             Target::File(key) if !position.mark().is_opaque() => {
                 Ok(Value::plain(self.known_position(call, &key)?))
             }
             _ => Ok(position),
         }
+    }
+
+    /// Notes among the outputs that the position has been put back.
+    pub fn put_out_position(self, call: &mut Call) {
+        let Description { position, writable, .. } = *self.get(call);
+        self.put_out(call, writable.then_some(Content::Seek(position.as_plain())));
     }
 
     /// Moves to the end of a file that is appended to, without the program's looking at it yet.
@@ -384,7 +415,7 @@ impl Open {
     pub fn seek(self, call: &mut Call, offset: i64, whence: i32) -> Attempt<u64> {
         let key = match self.get(call).target.clone() {
             Target::File(key) => key,
-            Target::Input | Target::Console => return fail(libc::ESPIPE),
+            Target::Input | Target::Console(_) => return fail(libc::ESPIPE),
             _ => return Ok(0),
         };
         self.set_buffer(call, Buffer::Empty);
@@ -399,7 +430,11 @@ impl Open {
         else {
             return fail(libc::EINVAL);
         };
+        let moves =
+            self.get(call).position.as_plain() != Some(position) || whence == libc::SEEK_SET;
         self.get_mut(call).position = Value::plain(position);
+        let is_seen = moves && self.get(call).writable && !self.get(call).appends;
+        self.put_out(call, is_seen.then_some(Content::Seek(Some(position))));
         Ok(position)
     }
 }

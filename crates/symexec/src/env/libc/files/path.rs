@@ -10,6 +10,7 @@ use super::disk::Node;
 use super::open::Target;
 use super::overlay::Entry;
 use super::sharing::{self, WindowAction};
+use super::stream::Standard;
 use crate::env::Call;
 use crate::env::libc::errno::{Attempt, Failure, fail};
 use crate::exec::{Result, Stop};
@@ -39,12 +40,13 @@ pub fn device(path: &Path) -> Option<Target> {
         b"/dev/null" => Target::Null,
         b"/dev/zero" => Target::Zero,
         b"/dev/stdin" => Target::Input,
-        b"/dev/stdout" | b"/dev/stderr" => Target::Console,
+        b"/dev/stdout" => Target::Console(Standard::Output),
+        b"/dev/stderr" => Target::Console(Standard::Error),
         _ => return None,
     })
 }
 
-fn starting_directory(call: &mut Call) -> Key {
+pub fn starting_directory(call: &mut Call) -> Key {
     let job = call.job();
     call.shared_mut().libc.files.disk.directory(job)
 }

@@ -119,6 +119,9 @@ fn open_path(call: &mut Call) -> Attempt<Buffered> {
     }
     let key = path::argument(call, 0, Links::Follow)?;
     let state = buffered(open::open(call, &key, flags)?, flags);
+    if call.compares() && call.string(1)?.contains(&b'b') {
+        Open::named(call, state.descriptor)?.get_mut(call).is_binary = true;
+    }
     if flags & libc::O_APPEND != 0 && !state.readable {
         Open::named(call, state.descriptor)?.start_at_end(call)?;
     }

@@ -13,12 +13,14 @@ use crate::memory::{Block, Missing, Region};
 use crate::value::{Pointer, fingerprint};
 
 /// In the order of their descriptors.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standard {
     Input,
     Output,
     Error,
 }
+
+fingerprint! { enum Standard { Input, Output, Error } }
 
 const STANDARD_NAMES: [&str; 3] = ["stdin", "stdout", "stderr"];
 

@@ -81,6 +81,7 @@ fn put_character(call: &mut Call, stream: Stream) -> Result<Flow> {
     let character = call.value(0);
     call.or_failing(Argument::from(libc::EOF), |call| {
         stream.write(call, &Text::character(character))?;
+        stream.open(call)?.put_out_character(call, character)?;
         Ok(unsigned(call, character))
     })
 }
@@ -91,6 +92,7 @@ fn put_string(call: &mut Call, stream: Stream, end: &[u8], counts: bool) -> Atte
     let mut text = Text::of_string(call, string, UNBOUNDED, wanted)?;
     text.append(&end.to_vec().into());
     stream.write(call, &text)?;
+    stream.open(call)?.put_out_string(call, string)?;
     Ok(text.length())
 }
 
@@ -102,6 +104,7 @@ fn fwrite(call: &mut Call) -> Attempt<u64> {
     let (start, stream) = (call.pointer(0)?, Stream::argument(call, 3)?);
     let wanted = stream.keeps_text(call)?;
     let text = text_at(call, start, size.saturating_mul(count), wanted)?;
+    stream.open(call)?.put_out_bytes(call, start, size.saturating_mul(count), size)?;
     stream.write(call, &text)?;
     Ok(count)
 }

@@ -68,7 +68,27 @@ impl Input {
 
     /// Decides the next byte.
     pub fn peek(&mut self, call: &mut Call) -> Result<Option<u8>> {
-        self.peek_value(call)?.map(|byte| Ok(call.known(byte, 8)? as u8)).transpose()
+        let Some(byte) = self.peek_value(call)? else { return Ok(None) };
+        if byte.term().is_some() && byte.mark().spells_a_number() {
+            return Err(call.unknown(format!(
+                "`{}` reads the digits of a symbolic number; only a range of floats among the \
+                 arguments can be read back, and only as a float",
+                call.name()
+            )));
+        }
+        Ok(Some(call.known(byte, 8)? as u8))
+    }
+
+    /// Whether none of its bytes is symbolic.
+    pub fn is_concrete(&self, call: &Call) -> bool {
+        match &self.source {
+            Source::String(start) => {
+                call.object(*start).is_ok_and(|object| object.block.terms().next().is_none())
+            }
+            Source::Stream { stream, .. } => {
+                stream.open(call).is_ok_and(|open| open.is_unchanged(call))
+            }
+        }
     }
 
     /// Consumes the byte that was just seen.

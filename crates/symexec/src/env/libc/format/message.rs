@@ -34,7 +34,9 @@ fn say(call: &mut Call, format: usize, variadic: Variadic, cause: Option<Value>)
     let mut parts = Vec::from_iter(call.job().arguments.first().cloned());
     if !call.pointer(format)?.is_null() {
         let shown = call.is_replay();
-        parts.push(render(call, format, variadic, shown)?.guess(call));
+        parts.push(
+            render(call, format, variadic, shown, super::Destination::Elsewhere)?.guess(call),
+        );
     }
     parts.extend(cause.map(|cause| host::error_text(cause.bits as i32)));
     files::complain(call, [parts.join(&b": "[..]), vec![b'\n']].concat())

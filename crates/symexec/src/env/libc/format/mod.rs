@@ -3,6 +3,7 @@
 mod directive;
 mod input;
 mod message;
+mod outputs;
 mod print;
 mod relevance;
 mod render;
@@ -12,6 +13,7 @@ mod uninitialized;
 mod variadic;
 
 pub use self::input::Input;
+pub use self::outputs::{Destination, character};
 pub use self::relevance::only_prints;
 pub use self::render::{Text, shown};
 pub use self::token::Token;

@@ -2,12 +2,13 @@
 
 use ir::code::Ty;
 
+use super::outputs::Destination;
 use super::render::{Text, render};
 use super::variadic::Variadic::{self, Direct, List};
 use crate::env::libc::errno::{Attempt, fail};
 use crate::env::libc::files::{self, Standard, Stream};
 use crate::env::{Argument, Call, Flow, Shim};
-use crate::exec::{Access, Result};
+use crate::exec::{Access, Content, Result};
 use crate::memory::Region;
 use crate::value::{Mark, Marked, Pointer, Value};
 
@@ -71,8 +72,11 @@ fn print(call: &mut Call, stream: Stream, format: usize, variadic: Variadic) -> 
     }
     answer(call, |call| {
         let wanted = stream.keeps_text(call)? || call.result_is_used();
-        let text = render(call, format, variadic, wanted)?;
+        let file = stream.open(call)?;
+        let to = file.destination(call);
+        let mut text = render(call, format, variadic, wanted, to)?;
         stream.write(call, &text)?;
+        file.put_out(call, text.numbers.take().map(Content::Text));
         Ok(text)
     })
 }
@@ -81,8 +85,10 @@ fn to_descriptor(call: &mut Call, format: usize, variadic: Variadic) -> Result<F
     answer(call, |call| {
         let file = files::writable_argument(call, 0)?;
         let wanted = file.keeps_text(call) || call.result_is_used();
-        let text = render(call, format, variadic, wanted)?;
+        let to = file.destination(call);
+        let mut text = render(call, format, variadic, wanted, to)?;
         file.write(call, &text)?;
+        file.put_out(call, text.numbers.take().map(Content::Text));
         Ok(text)
     })
 }
@@ -90,7 +96,7 @@ fn to_descriptor(call: &mut Call, format: usize, variadic: Variadic) -> Result<F
 fn to_buffer(call: &mut Call, bounded: bool, format: usize, variadic: Variadic) -> Result<Flow> {
     let (to, size) = (call.pointer(0)?, if bounded { call.long(1)? as usize } else { usize::MAX });
     answer(call, |call| {
-        let text = render(call, format, variadic, true)?;
+        let text = render(call, format, variadic, true, Destination::String)?;
         if let Some(room) = size.checked_sub(1) {
             store(call, to, room, &text)?;
         }
@@ -122,7 +128,7 @@ fn store(call: &mut Call, to: Pointer, room: usize, text: &Text) -> Result<()> {
 fn to_heap(call: &mut Call, format: usize, variadic: Variadic) -> Result<Flow> {
     let result = call.pointer(0)?;
     answer(call, |call| {
-        let text = render(call, format, variadic, true)?;
+        let text = render(call, format, variadic, true, Destination::String)?;
         // The size of the block depends on it.
         call.insist(text.doubt)?;
         if !text.broken {

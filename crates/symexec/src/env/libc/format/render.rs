@@ -4,13 +4,14 @@
 use ir::code::Ty;
 
 use super::directive::{Amount, Piece, Print, is_float, parse_print};
+use super::outputs::{self, Destination};
 use super::uninitialized;
 use super::variadic::Variadic;
 use crate::env::libc::estimate::estimated;
 use crate::env::libc::host;
 use crate::env::libc::search::UNBOUNDED;
 use crate::env::{Argument, Call};
-use crate::exec::{Access, Result, Stop, Use};
+use crate::exec::{Access, Number, Result, Stop, Use};
 use crate::memory::Block;
 use crate::value::concrete::{signed, wide_mask};
 use crate::value::{Mark, Pointer, Value};
@@ -29,6 +30,8 @@ pub struct Text {
     pub longest: usize,
     /// Whether the format ends within a directive, which makes the function fail.
     pub broken: bool,
+    /// The numbers in it, if it is an output that is compared.
+    pub numbers: Option<Vec<Number>>,
 }
 
 impl From<Vec<u8>> for Text {
@@ -142,7 +145,13 @@ pub fn shown(call: &mut Call, string: Pointer) -> Result<Vec<u8>> {
 }
 
 /// Renders the format at an argument. Unless the text is `wanted`, the arguments are only checked.
-pub fn render(call: &mut Call, index: usize, variadic: Variadic, wanted: bool) -> Result<Text> {
+pub fn render(
+    call: &mut Call,
+    index: usize,
+    variadic: Variadic,
+    wanted: bool,
+    to: Destination,
+) -> Result<Text> {
     let format = call.string(index)?;
     let pieces = parse_print(&format);
     let (mut types, mut wanted) = (Vec::new(), wanted);
@@ -158,6 +167,13 @@ pub fn render(call: &mut Call, index: usize, variadic: Variadic, wanted: bool) -
     }
     let arguments = variadic.fetch(call, index + 1, types)?;
     let mut text = Text::default();
+    let compared = to != Destination::Elsewhere
+        && call.compares()
+        && !outputs::is_ignored(call, &format, &pieces, &arguments)?;
+    let spells = compared && to == Destination::String;
+    if compared && !spells {
+        text.numbers = Some(outputs::printed(call, &pieces, &arguments, to)?);
+    }
     for piece in &pieces {
         match piece {
             Piece::Literal(bytes) if wanted => text.append(&bytes.to_vec().into()),
@@ -170,7 +186,10 @@ pub fn render(call: &mut Call, index: usize, variadic: Variadic, wanted: bool) -
             }
             Piece::Directive(print) => {
                 uninitialized::check(call, print, &arguments)?;
-                text.append(&field(call, print, &arguments, wanted)?);
+                text.append(&match spells {
+                    true => outputs::spelt(call, print, &arguments)?,
+                    false => field(call, print, &arguments, wanted)?,
+                });
             }
         }
         if text.bytes.len() > MOST_BYTES {
@@ -184,7 +203,7 @@ fn too_long(call: &Call) -> Stop {
     call.unknown("a formatted text is over the limit of 256 MiB")
 }
 
-fn field(call: &mut Call, print: &Print, arguments: &[Argument], wanted: bool) -> Result<Text> {
+pub fn field(call: &mut Call, print: &Print, arguments: &[Argument], wanted: bool) -> Result<Text> {
     let (is_string, mut doubt) = (matches!(print.conversion, b's' | b'S'), Mark::NONE);
     let mut amounts = [0, -1];
     for (index, amount) in [print.width, print.precision].into_iter().enumerate() {

@@ -9,8 +9,8 @@ use crate::env::libc::ctype::SPACES;
 use crate::env::libc::estimate::estimated;
 use crate::env::libc::files::{Standard, Stream};
 use crate::env::libc::host::Numeral;
-use crate::env::libc::number;
 use crate::env::libc::search::UNBOUNDED;
+use crate::env::libc::{number, symbolic_floats};
 use crate::env::{Argument, Call, Flow, Shim};
 use crate::exec::{Result, Use};
 use crate::memory::Region;
@@ -59,6 +59,9 @@ fn scan(call: &mut Call, mut input: Input, index: usize, variadic: Variadic) -> 
         Piece::Literal(_) => None,
     });
     let arguments = variadic.fetch(call, index + 1, wanted)?;
+    if input.is_concrete(call) && arguments.iter().all(|target| target.value.term().is_none()) {
+        call.drop_checkpoint();
+    }
     let (mut assigned, mut step) = (0, Step::Matched);
     for (position, piece) in pieces.iter().enumerate() {
         step = match piece {
@@ -162,11 +165,16 @@ fn directive(
             characters(call, input, scan, target)
         };
     };
+    if let Some(number) = symbolic_floats::argument(call, input, numeral)? {
+        return store(call, number);
+    }
+    let first = input.peek_value(call)?;
     let token = Token::new(input, scan.width.unwrap_or(usize::MAX));
     let parsed = if ty == Ty::Ptr { token.address(call)? } else { token.number(call, numeral)? };
     let Some(parsed) = parsed else { return Ok(Step::Mismatched) };
     call.set_errno(parsed.errno)?;
-    store(call, estimated(ty, parsed.bits, Mark::NONE))
+    let number = symbolic_floats::scanned(call, first, &parsed, ty)?;
+    store(call, number)
 }
 
 fn characters(

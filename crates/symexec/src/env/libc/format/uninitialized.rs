@@ -18,7 +18,7 @@ pub fn check(call: &mut Call, print: &Print, arguments: &[Argument]) -> Result<(
         None => return Ok(()),
     };
     let value = arguments[print.argument].value;
-    if value.poison() & mask(ty.bits()) == 0 {
+    if value.poison() & mask(ty.bits()) == 0 || value.mark().get() == Marked::Timed {
         return Ok(());
     }
     let origin = match value.mark().get() {

@@ -94,6 +94,14 @@ fn is_of_class(call: &mut Call) -> Result<Flow> {
     let flags = [[6, 5], [7, 4], [8, 3], [9, 2], [0, 0], [1, 1]];
     let (value, mut result) = (call.scalar(0), Scalar::plain(0));
     let terms = call.terms();
+    // The bits of a real number mean nothing, but it is known to be finite.
+    const FINITE: i32 = 0b01_1111_1000;
+    if matches!(classes & FINITE, 0 | FINITE)
+        && value.term().is_some_and(|term| terms.is_finite_real(term, ty))
+        && !value.is_poisoned()
+    {
+        return Flow::of(Argument::new(BIT, Value::plain((classes & FINITE != 0).into())));
+    }
     for (side, offset) in [0, sign].into_iter().enumerate() {
         for (start, flag) in starts.into_iter().zip(flags) {
             let reached = terms.test(Predicate::ULe, bits, Scalar::plain(offset + start), value);

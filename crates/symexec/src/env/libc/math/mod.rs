@@ -2,6 +2,7 @@
 
 mod exact;
 mod signature;
+mod symbolic;
 
 use ir::code::Ty;
 
@@ -107,8 +108,8 @@ pub const IRREGULAR: &[Shim] = &[
     row!(Quiet, "xxxx:z", F32, "", "__mulsc3"),
     row!(Quiet, "xxxx:z", F64, "", "__muldc3"),
     row!(Quiet, "xxxx:z", F80, "", "__mulxc3"),
-    row!(Quiet, "xxxx:z", F32, "", "__divsc3"),
-    row!(Quiet, "xxxx:z", F64, "", "__divdc3"),
+    row!(Quiet, "xxxx:z", F32, "__divdc3", "__divsc3"),
+    row!(Quiet, "xxxx:z", F64, "__divdc3", "__divdc3"),
     row!(Quiet, "xxxx:z", F80, "", "__divxc3"),
     Shim::local("llvm.powi", |call| {
         let ty = exact::precision(call);
@@ -117,7 +118,7 @@ pub const IRREGULAR: &[Shim] = &[
             Ty::F80 => function!("__powixf2"),
             _ => function!("__powidf2"),
         };
-        evaluate(call, function, "", "xi:x", ty, Effect::Quiet)
+        evaluate(call, function, "powi", "xi:x", ty, Effect::Quiet)
     }),
     Shim::local("llvm.frexp", signature::frexp),
     // Rounding is always to the nearest.

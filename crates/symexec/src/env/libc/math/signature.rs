@@ -91,6 +91,9 @@ pub fn evaluate(
         return Flow::of(result);
     }
     let address = locate(call, function)?;
+    if let Some(results) = super::symbolic::evaluate(call, address, stem, signature, ty, effect)? {
+        return Ok(Flow::Return(results));
+    }
     let (parameters, result) = signature.split_once(':').unwrap_or_default();
     let (mut operands, mut passed) = (Operands::default(), host::Arguments::default());
     let (mut outputs, mut slots) = (SmallVec::<[(Pointer, Ty); 2]>::new(), [0u128; 2]);

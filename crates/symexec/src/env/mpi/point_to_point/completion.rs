@@ -301,7 +301,7 @@ fn free(call: &mut Call) -> Result<Flow> {
         call.note_assumption("a send that is freed while active is complete by the time its sender next completes a call");
         call.transfer_watches(slot.0.into(), FREED_SENDS);
     } else {
-        call.unwatch(|owner| owner == slot.0.into());
+        call.unwatch(|owner| owner == u64::from(slot.0));
     }
     if let Progress::Posted(Purpose::Receive(buffer, _)) = &progress {
         if !cancelling {

@@ -1,0 +1,2 @@
+// A reference for bad_input.c, which does not compile.
+int main( {
