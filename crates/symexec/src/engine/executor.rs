@@ -17,6 +17,7 @@ use crate::exec::{Effects, Interpreter, MOST_VALUES, Role, Stop, World};
 use crate::machine::{Image, Machine};
 use crate::memory::Block;
 use crate::term::Constraint;
+use crate::value::Mark;
 
 /// A rank that is still running after this many instructions is worth another thread.
 const SHORT_RUN: u64 = 50_000;
@@ -345,9 +346,8 @@ impl csp::Executor for Executor<'_, '_> {
     }
 
     fn widen(&self, ours: &Payload, theirs: &Payload, origin: csp::Origin) -> Option<Payload> {
-        let (ours, theirs) =
-            (ours.get::<crate::memory::Block>()?, theirs.get::<crate::memory::Block>()?);
-        let opaque = crate::value::Mark::opaque(origin.site, origin.field);
+        let (ours, theirs) = (ours.get::<Block>()?, theirs.get::<Block>()?);
+        let opaque = Mark::opaque(origin.site, origin.field);
         (ours.len() == theirs.len()).then(|| Payload::new(ours.widened(theirs, opaque)))
     }
 

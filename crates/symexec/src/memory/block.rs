@@ -315,16 +315,13 @@ impl Block {
     pub fn widened(&self, other: &Block, opaque: Mark) -> Block {
         let byte = |block: &Block, at: usize| {
             let Cell { mark, poison, term } = block.cell(at);
-            (block.data[at], block.may_hold_pointer(at..at + 1, false), mark, poison, term)
+            let is_address = block.may_hold_pointer(at..at + 1, false);
+            (block.data[at], is_address, mark.without_origin(), poison, term)
         };
-        let mut widened = self.clone();
+        let (mut widened, any) = (self.clone(), Cell::whole(opaque.or_uninitialized()));
         for at in (0..self.len()).filter(|at| byte(self, *at) != byte(other, *at)) {
-            let own = self.cell(at);
-            let mark = if own.mark.is_opaque() && own.poison == 0xff { own.mark } else { opaque };
-            let doubtful = own.mark.join(other.cell(at).mark).may_be_uninitialized();
             widened.data[at] = 0;
-            widened
-                .set_cell(at, Cell::whole(if doubtful { mark.or_uninitialized() } else { mark }));
+            widened.set_cell(at, any);
         }
         widened
     }
