@@ -2,6 +2,8 @@
 // proof to be seen. Without a fault, the ranks' orders add and do not multiply.
 // check: -n 32 => verified states<=2000
 // check: -n 3 --no-reduction phases => verified
+// check: -n 32 -DCOUNTS => verified states<=4000
+// check: -n 4 -DCOUNTS=2 --no-reduction threshold,random-runs => violation assertion
 // check: -n 3 -DUNREAD_VALUE --no-reduction threshold => verified
 // check: -n 3 -DSENT_VALUE --no-reduction threshold,random-runs => violation assertion
 // check: -n 3 -DKEPT_VALUE --no-reduction threshold,random-runs => violation assertion
@@ -22,7 +24,7 @@
 #define WORLD MPI_COMM_WORLD
 #define ANY MPI_ANY_SOURCE
 
-static int rank, size, in[2], here;
+static int rank, size, in[2], here, statistic;
 static MPI_Request requests[4];
 static MPI_Status status;
 
@@ -127,9 +129,17 @@ int main(int argc, char **argv) {
   for (int count = 0; count < 2; count += here) {
     MPI_Iprobe(ANY, 0, WORLD, &here, &status);
     if (here) sum += receive(status.MPI_SOURCE, 0);
+#ifdef COUNTS
+    if (here && count == 0 && status.MPI_SOURCE == (rank + size - 1) % size) statistic++;
+#endif
   }
   MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);
   assert(sum == (rank + size - 1) % size + (rank + size - 2) % size);
+#ifdef COUNTS
+  // A statistic that the order changes outlasts every phase.
+  for (int i = 0; i < 40; i++) MPI_Barrier(WORLD);
+  if (COUNTS == 2) assert(rank != 3 || statistic == 0);
+#endif
 #endif
   MPI_Finalize();
   return 0;

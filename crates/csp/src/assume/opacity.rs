@@ -26,9 +26,20 @@ pub struct Opacity {
     /// Whether every origin without an entry is opaque.
     pub eager: bool,
     treatments: FxHashMap<Origin, Treatment>,
+    /// How many origins have been promoted since `eager` was set.
+    eager_promotions: u32,
 }
 
+/// Each promotion restarts the search. A code with so many results to decide on is better off with
+/// them exact from the start.
+const MOST_EAGER_PROMOTIONS: u32 = 128;
+
 impl Opacity {
+    /// What a new model of the same program starts with.
+    pub fn into_observed(mut self) -> Self {
+        self.treatments.retain(|_, treatment| *treatment == Treatment::Observed);
+        Self { treatments: self.treatments, ..Self::default() }
+    }
     fn hides(&self, site: SiteId, field: Field, by_default: bool) -> bool {
         self.enabled
             && match self.treatments.get(&Origin { site, field }) {
@@ -94,6 +105,8 @@ impl Opacity {
 
     /// Returns whether the origin was not observed before.
     pub fn promote(&mut self, origin: Origin) -> bool {
+        self.eager_promotions += u32::from(self.eager);
+        self.eager &= self.eager_promotions < MOST_EAGER_PROMOTIONS;
         self.treatments.insert(origin, Treatment::Observed) != Some(Treatment::Observed)
     }
 

@@ -75,6 +75,10 @@ pub trait Executor {
         None
     }
 
+    /// Hears of two states of one rank that only the order of some messages keeps apart, however
+    /// long it runs on. It may take what they differ in to be dead, which outdates it.
+    fn note_lasting_difference(&mut self, _a: &Snapshot, _b: &Snapshot) {}
+
     /// Whether a rank may end as [excluded](super::automaton::Ending::Excluded).
     fn makes_assumptions(&self) -> bool {
         false

@@ -193,6 +193,14 @@ impl<'a> Automata<'a> {
         self.snapshots.fingerprint_copy(node, self.executor)
     }
 
+    /// See [`Executor::note_lasting_difference`].
+    pub fn note_lasting_difference(&mut self, nodes: [NodeId; 2]) -> Result<(), Interrupt> {
+        if let [Ok(a), Ok(b)] = nodes.map(|node| self.snapshots.lend(node, self.executor)) {
+            self.executor.note_lasting_difference(&a, &b);
+        }
+        self.check_budget()
+    }
+
     /// Whether two nodes are the same rank state, also where such nodes are not merged.
     pub fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
         a == b || self.identify(a).is_some_and(|print| Some(print) == self.identify(b))

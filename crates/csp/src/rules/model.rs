@@ -44,10 +44,11 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// Makes the model as it was when new.
+    /// Makes the model as it was when new, but for what ranks are known to decide on.
     pub(crate) fn clear(&mut self) {
         self.automata.clear();
-        self.ledger = Ledger::new(self.ranks);
+        let old = std::mem::replace(&mut self.ledger, Ledger::new(self.ranks));
+        self.ledger.opacity = old.opacity.into_observed();
         (self.chains, self.usage, self.probe_of_seen, self.incompleteness) = Default::default();
     }
 

@@ -351,6 +351,10 @@ impl csp::Executor for Executor<'_, '_> {
         (ours.len() == theirs.len()).then(|| Payload::new(ours.widened(theirs, opaque)))
     }
 
+    fn note_lasting_difference(&mut self, a: &Snapshot, b: &Snapshot) {
+        self.world.borrow_mut().guess_difference_dead(machine_of(a), machine_of(b));
+    }
+
     fn makes_assumptions(&self) -> bool {
         self.assumes
     }

@@ -8,7 +8,7 @@ use super::contract::Contract;
 use super::local::{Choice, Deviation, Local, Open, Rules};
 use super::widening::Widening;
 use crate::automata::Facts;
-use crate::automata::automaton::{Call, Ending, Until};
+use crate::automata::automaton::{Call, Ending, NodeId, Until};
 use crate::rules::{LONG_POLL, Model, State};
 use crate::vocabulary::operation::Mode;
 use crate::vocabulary::{Finding, Interrupt, Rank, digest};
@@ -19,11 +19,13 @@ pub struct Breach {
     pub way: Option<Vec<Choice>>,
     /// Whether only its last states differ, which may come together in a longer phase.
     pub may_heal: bool,
+    /// Its node at the cut, if that is not the reference's.
+    pub astray: Option<NodeId>,
 }
 
 impl Breach {
     pub fn lasting_past_the_cut() -> Self {
-        Self { way: None, may_heal: true }
+        Self { way: None, may_heal: true, astray: None }
     }
 }
 
@@ -38,7 +40,7 @@ impl From<Interrupt> for Stop {
     }
 }
 
-const BEYOND_REACH: Stop = Stop::Breach(Breach { way: None, may_heal: false });
+const BEYOND_REACH: Stop = Stop::Breach(Breach { way: None, may_heal: false, astray: None });
 
 /// A state that is still to be left.
 struct Waiting {
@@ -113,7 +115,7 @@ impl<'e> Exploration<'e> {
             self.leave(model, start.facts, &state)?;
         }
         match self.on_idle_cycle() {
-            Some(number) => Err(self.breach(number, None, false)),
+            Some(number) => Err(Stop::Breach(self.breach(number, None))),
             None if self.has_ended => Ok(()),
             None => Err(BEYOND_REACH),
         }
@@ -130,12 +132,12 @@ impl<'e> Exploration<'e> {
     }
 
     /// A breach at a state, or by one more choice there.
-    fn breach(&self, number: usize, last: Option<&Choice>, may_heal: bool) -> Stop {
+    fn breach(&self, number: usize, last: Option<&Choice>) -> Breach {
         let back =
             std::iter::successors(self.ways[number].as_ref(), |(n, _)| self.ways[*n].as_ref());
         let mut way: Vec<Choice> = last.into_iter().chain(back.map(|(_, c)| c)).cloned().collect();
         way.reverse();
-        Stop::Breach(Breach { way: Some(way), may_heal })
+        Breach { way: Some(way), may_heal: false, astray: None }
     }
 
     fn leave(&mut self, model: &mut Model<'_>, facts: Facts, state: &Waiting) -> Result<(), Stop> {
@@ -159,7 +161,7 @@ impl<'e> Exploration<'e> {
         }
         self.transitions += open.len();
         if !open.iter().any(|one| one.certain) {
-            return Err(self.breach(state.number, None, false));
+            return Err(Stop::Breach(self.breach(state.number, None)));
         } else if self.transitions > self.bounds.most_transitions {
             return Err(BEYOND_REACH);
         } else if open.len() > 1 {
@@ -167,7 +169,7 @@ impl<'e> Exploration<'e> {
         }
         for Open { choice, advances, .. } in open {
             let Ok(next) = self.follow(model, facts, local.clone(), &choice)? else {
-                return Err(self.breach(state.number, Some(&choice), false));
+                return Err(Stop::Breach(self.breach(state.number, Some(&choice))));
             };
             let idle = if advances || next.seen != local.seen { 0 } else { state.idle + 1 };
             let number = self.arrive(next, Some((state.number, choice)), idle);
@@ -186,13 +188,22 @@ impl<'e> Exploration<'e> {
             _ => false,
         };
         let (rules, local) = (&self.rules, &state.local);
+        let astray =
+            Some(local.node).filter(|node| rules.contract.ends[rules.rank.index()] != Some(*node));
         let is_done = is_quiet
             && rules.first_missing_output(local).is_none()
-            && rules.contract.ends[rules.rank.index()] == Some(local.node)
+            && astray.is_none()
             && !(rules.widening.reaches(rules.rank) && local.holds_message());
         match is_cut && is_done && !std::mem::replace(&mut self.has_ended, true) {
             true => Ok(()),
-            false => Err(self.breach(state.number, None, is_cut)),
+            false => {
+                let astray = astray.filter(|_| is_cut);
+                Err(Stop::Breach(Breach {
+                    may_heal: is_cut,
+                    astray,
+                    ..self.breach(state.number, None)
+                }))
+            }
         }
     }
 

@@ -88,7 +88,7 @@ impl State {
             return Ok(Determinacy::Unproved);
         };
         let mut reference = Reference::new(self, bounds.most_rounds);
-        let (mut cuts, mut next_try, mut lead) = (0, 1, None);
+        let (mut cuts, mut next_try, mut lead, mut apart) = (0, 1, None, None);
         while next_try <= bounds.most_cuts {
             let Some(contract) = recorder.next_cut(&mut reference, model, bounds.most_events)?
             else {
@@ -102,6 +102,9 @@ impl State {
             let Some((rank, breach)) = self.check(&contract, model, bounds, is_known, work)? else {
                 return Ok(Determinacy::Proved(reference.moves()[..recorder.moves()].to_vec()));
             };
+            if cuts > 1 && !contract.is_final() {
+                apart = breach.astray.zip(contract.ends[rank.index()]).or(apart);
+            }
             lead = breach.way.map(|way| (rank, way)).or(lead);
             if !breach.may_heal || contract.is_final() {
                 break;
@@ -109,6 +112,9 @@ impl State {
             next_try = cuts + cuts.div_ceil(2);
         }
         *work += reference.moves().len();
+        if let Some(nodes) = apart {
+            model.automata.note_lasting_difference(nodes.into())?;
+        }
         Ok(match lead {
             _ if reference.is_stuck() => Determinacy::Suspect(reference.moves().to_vec()),
             Some((rank, way)) => Determinacy::Suspect(self.steer(model, rank, &way, bounds)?),

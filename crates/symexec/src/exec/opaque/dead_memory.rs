@@ -9,7 +9,7 @@
 //! The guesses come from [`super::variants`]. Wrong ones may cost as much work as the search that
 //! suggested them. Then all are dropped, until a search has grown several times as large.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use csp::automaton::{Outcome, Step};
@@ -17,7 +17,7 @@ use csp::operation::{Action, Operation, Send};
 use csp::{Cause, Field, Payload, Progress, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::variants::{Holder, Point, Variants};
+use super::variants::{Holder, Point, Variants, differing};
 use crate::exec::{Dispatch, World};
 use crate::machine::{Image, Machine};
 use crate::memory::{Block, Identity};
@@ -32,6 +32,9 @@ const GROWTH: u64 = 4;
 /// Code on opaque values is slow. An object is no longer taken to be dead once it has led to this
 /// many opaque stores between two blocking calls.
 const MOST_STORES: u64 = 1 << 16;
+
+/// How many models may be built for the sake of lasting differences.
+const MOST_LASTING: u32 = 8;
 
 #[derive(Clone, Default)]
 struct Guesses {
@@ -76,6 +79,12 @@ pub struct DeadMemory {
     /// What it had executed when it first saved a state.
     lead_in: Option<u64>,
     variants: Variants,
+    /// The guesses that lasting differences have suggested. Those are few and good, so they need no
+    /// allowance.
+    lasting: BTreeSet<Holder>,
+    lasting_models: u32,
+    /// Whether the current model ends for the sake of such a guess.
+    has_new_lasting: bool,
 }
 
 impl DeadMemory {
@@ -110,10 +119,11 @@ impl DeadMemory {
         let (.., work) = self.effort(now);
         let mut all = std::mem::take(&mut self.guesses.all);
         let suggested = std::mem::take(&mut self.variants).holders;
+        let for_lasting = std::mem::take(&mut self.has_new_lasting);
         if all.iter().any(|holder| self.refuted.contains(holder)) {
             self.allowance = self.allowance.saturating_sub(work);
             all.retain(|holder| self.allowance > 0 && !self.refuted.contains(holder));
-        } else if cause == Cause::DeadMemory {
+        } else if cause == Cause::DeadMemory && !for_lasting {
             if work < self.allowance {
                 self.allowance -= work;
             } else {
@@ -122,6 +132,8 @@ impl DeadMemory {
             }
             all.extend(suggested);
         }
+        all.retain(|holder| !self.lasting.contains(holder));
+        all.extend(self.lasting.iter().filter(|holder| !self.refuted.contains(holder)));
         (self.guesses, self.start, self.lead_in) = (Guesses::new(all), now, None);
     }
 }
@@ -135,6 +147,24 @@ impl<L: Dispatch> World<'_, L> {
     pub fn review_dead_memory(&mut self) {
         if self.dead_memory.is_due(self.job.budget.progress(), self.settings.dead_memory_threshold)
         {
+            self.outdate(Cause::DeadMemory);
+        }
+    }
+
+    /// Takes the objects in which two states of a rank differ to be dead where the first is blocked.
+    pub fn guess_difference_dead(&mut self, a: &Machine<L>, b: &Machine<L>) {
+        if !self.seeks_dead_memory() || self.dead_memory.lasting_models == MOST_LASTING {
+            return;
+        }
+        let (dead, point) = (&mut self.dead_memory, point_of(a));
+        let objects = differing(&a.memory.inventory(), b.memory.inventory());
+        let holders: Vec<Holder> = objects.map(|object| Holder::Object(point, object)).collect();
+        // One live object would keep the states apart anyway.
+        if holders.iter().all(|holder| !dead.refuted.contains(holder))
+            && holders.iter().any(|holder| !dead.lasting.contains(holder))
+        {
+            dead.lasting.extend(holders);
+            (dead.lasting_models, dead.has_new_lasting) = (dead.lasting_models + 1, true);
             self.outdate(Cause::DeadMemory);
         }
     }
@@ -180,8 +210,7 @@ impl<L: Dispatch> World<'_, L> {
 
     /// The fingerprint of a blocked rank, whose dead objects become opaque.
     pub fn save(&mut self, image: &Image<'_>, machine: &mut Machine<L>) -> u128 {
-        let calls = machine.frames.iter().map(|frame| (frame.function.0, frame.pc));
-        let point = csp::digest(&calls.collect::<Vec<_>>());
+        let point = point_of(machine);
         if let Some(dead) = self.dead_memory.guesses.objects.get(&point) {
             machine.memory.forget(|object| dead.get(&object).copied());
         }
@@ -204,6 +233,11 @@ impl<L: Dispatch> World<'_, L> {
         }
         state
     }
+}
+
+fn point_of<L: Dispatch>(machine: &Machine<L>) -> Point {
+    let calls = machine.frames.iter().map(|frame| (frame.function.0, frame.pc));
+    csp::digest(&calls.collect::<Vec<_>>())
 }
 
 fn with_opaque_payload(operation: &Operation, send: &Send, mark: Mark) -> Operation {

@@ -90,16 +90,23 @@ impl Variants {
                 return;
             }
         };
-        // Many blocks may share an identity, so their digests are summed.
-        let mut balance = FxHashMap::<Identity, u64>::default();
-        let negated = first.iter().map(|(object, contents)| (*object, contents.wrapping_neg()));
-        for (object, contents) in negated.chain(objects) {
-            let sum = balance.entry(object).or_default();
-            *sum = sum.wrapping_add(contents);
-        }
-        let differing = balance.into_iter().filter(|(_, sum)| *sum != 0);
-        let holders: Vec<Holder> = differing.filter_map(|(object, _)| next(object)).collect();
+        let holders: Vec<Holder> = differing(first, objects).filter_map(next).collect();
         self.repeated += u64::from(repeats && !holders.is_empty());
         self.holders.extend(holders);
     }
+}
+
+/// The objects in which two inventories differ.
+pub fn differing(
+    first: &[(Identity, u64)],
+    second: Vec<(Identity, u64)>,
+) -> impl Iterator<Item = Identity> + use<> {
+    // Many blocks may share an identity, so their digests are summed.
+    let mut balance = FxHashMap::<Identity, u64>::default();
+    let negated = first.iter().map(|(object, contents)| (*object, contents.wrapping_neg()));
+    for (object, contents) in negated.chain(second) {
+        let sum = balance.entry(object).or_default();
+        *sum = sum.wrapping_add(contents);
+    }
+    balance.into_iter().filter(|(_, sum)| *sum != 0).map(|(object, _)| object)
 }
