@@ -7,7 +7,9 @@ use frontend::{Error, Language, Options, driver};
 
 pub fn run(language: Language) -> ExitCode {
     let name = language.wrapper();
-    let options = Options { headers: symexec::HEADERS.to_vec(), ..Options::default() };
+    // Only MPI's Fortran modules are worth keeping between compiles.
+    let cache = Options::usual_cache().filter(|_| language == Language::Fortran);
+    let options = Options { headers: symexec::HEADERS.to_vec(), cache, ..Options::default() };
     let message = match driver::run_for(language, std::env::args_os().skip(1), &options) {
         Ok(printed) => {
             // A closed standard error does not undo the build.

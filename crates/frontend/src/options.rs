@@ -26,6 +26,13 @@ pub struct Options {
 }
 
 impl Options {
+    /// The user's directory for [`Options::cache`].
+    pub fn usual_cache() -> Option<PathBuf> {
+        let folder = |name| std::env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
+        let caches = folder("XDG_CACHE_HOME").or_else(|| Some(folder("HOME")?.join(".cache")));
+        folder("MPISV_CACHE").or_else(|| Some(caches?.join("mpisv")))
+    }
+
     pub(crate) fn check_cancelled(&self) -> Result<(), Error> {
         if self.cancel.as_ref().is_some_and(|cancel| cancel()) {
             Err(Error::Cancelled)

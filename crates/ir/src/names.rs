@@ -19,10 +19,27 @@ pub fn source_name(symbol: &str) -> Cow<'_, str> {
     }
     // A suffix marks a part of a function, such as an OpenMP region, or a second one of that name.
     let whole = symbol.split_once(".omp_outlined").map_or(symbol, |(function, _)| function);
-    if !whole.starts_with("_Z") {
+    if let Some(name) = fortran_name(whole) {
+        return name;
+    } else if !whole.starts_with("_Z") {
         return whole.into();
     }
     demangle(whole.split('.').next().unwrap_or(whole)).map_or(whole.into(), Cow::Owned)
+}
+
+/// flang ends an external name with `_`. Other names are a path, with a capital before each part.
+fn fortran_name(symbol: &str) -> Option<Cow<'_, str>> {
+    let symbol = symbol.split("..omp_par").next()?;
+    if symbol == "_QQmain" {
+        return Some("the main program".into());
+    } else if let Some(path) =
+        symbol.strip_prefix("_Q").filter(|it| it.starts_with(['M', 'F', 'P']))
+    {
+        let parts = path.split(|c: char| c.is_ascii_uppercase()).filter(|part| !part.is_empty());
+        return Some(parts.collect::<Vec<_>>().join("::").into());
+    }
+    let is_plain = |name: &&str| !name.starts_with('_') && !name.contains(char::is_uppercase);
+    symbol.strip_suffix('_').filter(is_plain).map(Cow::Borrowed)
 }
 
 /// For what `std::type_info::name` gives.
@@ -50,6 +67,9 @@ mod tests {
             ("_Z3sumIdET_S0_", "sum<double>"),
             ("_ZNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE5clearEv", "std::string::clear"),
             ("_Z!", "_Z!"),
+            ("_QMgridFstepPhalo", "grid::step::halo"),
+            ("_QQmain..omp_par.2", "the main program"),
+            ("exchange_", "exchange"),
         ] {
             assert_eq!(source_name(symbol), name);
         }

@@ -83,7 +83,7 @@ impl Task {
         let options = frontend::Options {
             clang_flags: self.clang_flags(),
             headers: symexec::HEADERS.to_vec(),
-            cache: cache_folder().filter(|_| !self.no_cache),
+            cache: frontend::Options::usual_cache().filter(|_| !self.no_cache),
             cancel: Some(Arc::new(move || budget.stopped().is_some())),
         };
         let files: Vec<PathBuf> = self.files.iter().map(|file| file.path().into()).collect();
@@ -166,10 +166,4 @@ impl Task {
         });
         joined.chain(self.openmp.then(|| "-fopenmp".into())).collect()
     }
-}
-
-fn cache_folder() -> Option<PathBuf> {
-    let folder = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let caches = folder("XDG_CACHE_HOME").or_else(|| Some(folder("HOME")?.join(".cache")));
-    folder("MPISV_CACHE").or_else(|| Some(caches?.join("mpisv")))
 }

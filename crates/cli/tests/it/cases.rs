@@ -4,7 +4,7 @@
 //! file's folder. VERDICT is `verified`, `violation`, `unknown` or `error`, or several joined by `|`.
 //! Each KIND must be reported, and where lines end in `//~ KIND`, at one of them. STAT is a count
 //! in the JSON's `stats`. Each REGEX must occur in what the run prints. With a `// snapshot` line,
-//! the text reports must match the `.snap` file beside the program.
+//! the text reports must match the `.snap` file beside the program. Fortran has `!` for `//`.
 //!
 //! Every run is also rendered in each format, and every violation is replayed from its witness.
 
@@ -63,7 +63,14 @@ pub fn programs(folder: &Path) -> Vec<PathBuf> {
 
 impl Case {
     fn checks(&self) -> impl Iterator<Item = &str> {
-        self.text.lines().filter_map(|line| line.strip_prefix("// check:"))
+        self.text
+            .lines()
+            .filter_map(|line| line.strip_prefix(self.comment())?.strip_prefix(" check:"))
+    }
+
+    fn comment(&self) -> &str {
+        let is_fortran = frontend::Language::of(&self.path) == Some(frontend::Language::Fortran);
+        if is_fortran { "!" } else { "//" }
     }
 
     fn name(&self) -> &str {
@@ -72,7 +79,7 @@ impl Case {
 
     fn run(&self) {
         let reports: Vec<String> = self.checks().map(|check| self.check(check.trim())).collect();
-        if self.text.lines().any(|line| line == "// snapshot") {
+        if self.text.lines().any(|line| line.strip_prefix(self.comment()) == Some(" snapshot")) {
             let mut settings = insta::Settings::clone_current();
             settings.set_snapshot_path(self.path.parent().unwrap());
             settings.set_prepend_module_to_snapshot(false);
@@ -130,7 +137,7 @@ impl Case {
             let bound: u64 = bound.parse().expect("a bound is a number");
             return actual == bound || stat.ends_with('<') && actual < bound;
         }
-        let mark = format!("//~ {detail}");
+        let mark = format!("{}~ {detail}", self.comment());
         let marked = self.text.lines().zip(1u32..).filter(|(line, _)| line.ends_with(&mark));
         let marked: Vec<u32> = marked.map(|(_, number)| number).collect();
         let is_marked = |place: &Value| {

@@ -19,6 +19,7 @@ mod clusters;
 mod comparing;
 mod encodings;
 mod export;
+mod fortran;
 mod glibc;
 mod limits;
 mod manual;
@@ -42,6 +43,7 @@ fn main() {
         clusters::trials(),
         comparing::trials(),
         encodings::trials(),
+        fortran::trials(),
         glibc::trials(),
         export::trials(),
         limits::trials(),

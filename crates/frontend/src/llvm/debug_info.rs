@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::handle::{Context, Node, Value};
+use super::fortran;
+use super::handle::{Context, Node, Type, Value};
 use crate::options::{BUILT_IN_DIRECTORY, BUILT_IN_ROOT};
 use ir::program::{
     CType, Position, Program, ScalarClass, SourceFile, TypeId, Variable, VariableId,
@@ -20,7 +21,7 @@ pub const DW_TAG_POINTER: u16 = 0x0f;
 pub const DW_TAG_STRUCTURE: u16 = 0x13;
 const DW_TAG_TYPEDEF: u16 = 0x16;
 const DW_TAG_INHERITANCE: u16 = 0x1c;
-const DW_TAG_BASE: u16 = 0x24;
+pub const DW_TAG_BASE: u16 = 0x24;
 const DW_TAG_CONST: u16 = 0x26;
 const DW_TAG_VOLATILE: u16 = 0x35;
 const DW_TAG_RESTRICT: u16 = 0x37;
@@ -31,7 +32,7 @@ const FILE_NAME: usize = 0;
 const FILE_DIRECTORY: usize = 1;
 const VARIABLE_NAME: usize = 1;
 pub const VARIABLE_TYPE: usize = 3;
-const TYPE_NAME: usize = 2;
+pub const TYPE_NAME: usize = 2;
 pub const TYPE_BASE: usize = 3;
 pub const TYPE_MEMBERS: usize = 4;
 
@@ -133,17 +134,24 @@ impl<'a> DebugInfo<'a> {
     pub fn variable(
         &mut self,
         node: Option<Node>,
-        size: u64,
+        stored: Type,
         name: Option<String>,
         near: Position,
     ) -> VariableId {
+        let size = self.context.size_of(stored);
         let source_name =
             node.map(|node| String::from_utf8_lossy(&node.string(VARIABLE_NAME)).into_owned());
         let variable = Variable {
             name: source_name.or(name).filter(|name| !name.is_empty()),
             declared: node.and_then(|node| self.position(node)).unwrap_or(near),
             size,
-            ty: node.and_then(|node| self.variable_type(node, size)),
+            ty: node.and_then(|node| match fortran::element_type(self.context, node, stored) {
+                Some(element) => {
+                    let element = self.add(element);
+                    Some(self.add(CType::Array { element, size }))
+                }
+                None => self.variable_type(node, size),
+            }),
         };
         self.program.variables.push(variable);
         VariableId(self.program.variables.len() as u32 - 1)

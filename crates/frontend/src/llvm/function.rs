@@ -64,13 +64,13 @@ pub(super) fn simplify(
         for (index, instruction) in instructions.into_iter().enumerate() {
             match instruction.opcode() {
                 LLVMOpcode::LLVMAlloca => {
-                    let size = context.size_of(instruction.allocated_type());
+                    let ty = instruction.allocated_type();
                     let name = subprogram
                         .is_none()
                         .then(|| instruction.name().trim_end_matches(".addr").into());
                     let near = if number == 0 { declared } else { notes.positions[number][index] };
                     let variable =
-                        debug.variable(declarations.get(&instruction).copied(), size, name, near);
+                        debug.variable(declarations.get(&instruction).copied(), ty, name, near);
                     notes.variables.insert((number, index), variable);
                 }
                 LLVMOpcode::LLVMCall => {

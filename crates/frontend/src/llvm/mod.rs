@@ -8,6 +8,7 @@
 mod constant;
 mod debug_info;
 mod exceptions;
+mod fortran;
 mod function;
 mod handle;
 mod pointee;
@@ -99,6 +100,7 @@ pub fn link(units: &[Unit], inputs: &[PathBuf], supply: runtime::Supply) -> Resu
     let context = Context::new();
     let module = link_modules(&context, units)?;
     exceptions::rewrite(&context, &module);
+    fortran::narrow_type_loads(&context, &module);
     runtime::link(&context, &module, supply)?;
     module.expose_debug_records();
 
@@ -240,8 +242,9 @@ fn read_globals(module: &Module, evaluator: &mut Evaluator, debug: &mut DebugInf
         let symbol = global.name();
         let name = (global.linkage() != LLVMLinkage::LLVMPrivateLinkage)
             .then(|| source_name(&symbol).into_owned());
-        let size = context.size_of(global.value_type());
-        let variable = debug.variable(context.global_variable(global), size, name, nowhere);
+
+        let variable =
+            debug.variable(context.global_variable(global), global.value_type(), name, nowhere);
         // A global whose initializer cannot be evaluated is as good as undefined.
         let contents = global.initializer().and_then(|value| evaluator.contents(value).ok());
         debug.program.globals.push(Global {

@@ -148,6 +148,7 @@ impl<'a> Clang<'a> {
         let applies = |flag: &&OsString| {
             let standard = flag.to_str().and_then(|flag| flag.strip_prefix("-std="));
             standard.is_none_or(|standard| Language::of_standard(standard) == language)
+                && !super::flang::is_fortran_flag(&flag.to_string_lossy())
         };
         command.args(self.options.clang_flags.iter().filter(applies));
         Ok(command)
@@ -179,7 +180,10 @@ impl<'a> Clang<'a> {
             stderr = stderr.replace(&*scratch.path().to_string_lossy(), BUILT_IN_ROOT);
         }
         if status.code().is_none() {
-            stderr += &format!("clang ended with {status}\n");
+            let name = Path::new(command.get_program()).file_name().unwrap_or_default();
+            let is_flang = name.to_string_lossy().contains("flang");
+            stderr +=
+                &format!("{} ended with {status}\n", if is_flang { "flang" } else { "clang" });
         }
         Ok(Output { success: status.success(), stdout, stderr })
     }

@@ -14,7 +14,7 @@ use crate::toolchain::clang::{Clang, Output};
 /// Asks clang for bitcode on its standard output.
 pub const EMIT_BITCODE: [&str; 4] = ["-c", "-emit-llvm", "-o", "-"];
 
-/// Runs clang on a source, with `action` after the usual flags. UTF-16 is converted on the way.
+/// Runs clang on C or C++, with `action` after the usual flags. UTF-16 is converted on the way.
 pub fn run_on_source(
     clang: &Clang,
     language: Language,
@@ -22,11 +22,7 @@ pub fn run_on_source(
     bytes: &[u8],
     action: &[OsString],
 ) -> Result<Output, Error> {
-    let as_language = match language {
-        Language::C => "-xc",
-        Language::Cxx => "-xc++",
-        Language::Fortran => return Err(Error::invalid(path, "mpisv does not read Fortran")),
-    };
+    let as_language = if language == Language::Cxx { "-xc++" } else { "-xc" };
     let mut remaps = Vec::new();
     let mut converted = vec![path.to_owned()];
     let utf16 = source::from_utf16(bytes);

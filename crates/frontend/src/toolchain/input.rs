@@ -9,7 +9,7 @@ use crate::llvm::Unit;
 use crate::source;
 use crate::toolchain::clang::Clang;
 use crate::toolchain::record::Unreadable;
-use crate::toolchain::{binary, compile};
+use crate::toolchain::{binary, compile, flang};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -44,16 +44,21 @@ enum Input {
     Units(Vec<Unit>),
     /// The units of each member.
     Archive(Vec<Vec<Unit>>),
+    /// A source that has to wait for the modules of others.
+    Fortran(Vec<u8>),
 }
 
 pub fn units(clang: &Clang, paths: &[PathBuf]) -> Result<Vec<Unit>, Error> {
     let (mut units, mut members) = (Vec::new(), Vec::new());
-    for input in in_parallel(paths, |path| read(clang, path))? {
+    let mut fortran = Vec::new();
+    for (path, input) in paths.iter().zip(in_parallel(paths, |path| read(clang, path))?) {
         match input {
             Input::Units(more) => units.extend(more),
             Input::Archive(more) => members.extend(more),
+            Input::Fortran(bytes) => fortran.push((path.as_path(), bytes)),
         }
     }
+    units.extend(flang::units(clang, &fortran)?);
     binary::select(&mut units, members)?;
     match paths.first() {
         Some(archive) if units.is_empty() => {
@@ -71,6 +76,7 @@ fn read(clang: &Clang, path: &Path) -> Result<Input, Error> {
     let foreign =
         || Error::invalid(path, "mpisvcc did not build this file; build it with `CC=mpisvcc`");
     Ok(Input::Units(match kind(path, &bytes)? {
+        Kind::Source(Language::Fortran) => return Ok(Input::Fortran(bytes)),
         Kind::Source(language) => vec![compile::source(clang, language, path, &bytes)?],
         Kind::Ir => vec![compile::ir(clang, path, bytes)?],
         Kind::Elf => Some(binary::units(path, &bytes)?)

@@ -5,6 +5,7 @@ pub mod cache;
 pub mod clang;
 mod compile;
 pub mod driver;
+mod flang;
 pub mod input;
 mod record;
 pub mod runtime;

@@ -30,12 +30,16 @@ use crate::exec::{Aside, Dispatch, Interpreter, Result};
 use crate::machine::{Argument, Builtin, Image, Library, Suspended};
 use crate::value::fingerprint;
 
-/// The headers that need no MPI library.
+/// The headers that need no MPI library. A `.f90` file holds the module of its name.
 pub const HEADERS: &[Header] = &[
     Header { name: "mpi.h", text: include_str!("../../include/mpi.h") },
     Header { name: "mpi_constants.h", text: mpi::CONSTANTS },
     Header { name: "mpisv.h", text: include_str!("../../include/mpisv.h") },
     Header { name: "omp.h", text: include_str!("../../include/omp.h") },
+    Header { name: "mpif.h", text: include_str!(concat!(env!("OUT_DIR"), "/mpif.h")) },
+    Header { name: "mpi.f90", text: include_str!(concat!(env!("OUT_DIR"), "/mpi.f90")) },
+    Header { name: "mpi_f08.f90", text: include_str!(concat!(env!("OUT_DIR"), "/mpi_f08.f90")) },
+    Header { name: "mpisv.f90", text: include_str!("../../include/fortran/mpisv.f90") },
 ];
 
 pub type Function = fn(&mut Call<'_, '_>) -> Result<Flow>;
@@ -108,6 +112,7 @@ static SHIMS: LazyLock<Vec<&Shim>> = LazyLock::new(|| {
         .copied()
         .flatten()
         .chain(mpi::shims())
+        .chain([&mpi::FORTRAN])
         .collect()
 });
 
@@ -117,6 +122,9 @@ static BY_NAME: LazyLock<FxHashMap<&str, Builtin>> = LazyLock::new(|| {
 });
 
 fn find(name: &str) -> Option<Builtin> {
+    if mpi::c_name(name).is_some() {
+        return BY_NAME.get(mpi::FORTRAN.name).copied();
+    }
     let alias = || libc::plain_name(name).unwrap_or_else(|| mpi::base_name(name));
     BY_NAME.get(name).or_else(|| BY_NAME.get(alias())).copied()
 }
@@ -135,6 +143,10 @@ impl Library for Env {
 
     fn find(name: &str) -> Option<Builtin> {
         find(name)
+    }
+
+    fn name_for(symbol: &str) -> Option<&'static str> {
+        mpi::c_name(symbol)
     }
 
     fn only_prints(image: &Image<'_>, body: &Body, call: &ir::code::Call) -> bool {
@@ -192,6 +204,20 @@ impl Dispatch for Env {
     }
 }
 
+/// As the source spells what an entry point of flang's runtime does: `execute_command_line` for
+/// `ExecuteCommandLine`, and `sum` for `CppSumComplex16`.
+fn intrinsic_name(entry: &str) -> String {
+    const NOISE: [&str; 9] =
+        ["io", "Cpp", "Begin", "Statement", "Integer", "Real", "Complex", "Logical", "Dim"];
+    let mut name = NOISE.iter().fold(entry.to_owned(), |name, word| match *word {
+        "io" => name.trim_start_matches(word).to_owned(),
+        _ => name.replace(word, ""),
+    });
+    name.retain(|c| c.is_ascii_alphabetic());
+    let spell = |c: char| [c.is_uppercase().then_some('_'), Some(c.to_ascii_lowercase())];
+    name.chars().flat_map(spell).flatten().skip(1).collect()
+}
+
 /// Why a call to a function that is not in any table cannot be followed.
 fn explain_missing(name: &str) -> String {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
@@ -205,6 +231,10 @@ fn explain_missing(name: &str) -> String {
         format!("`{name}` is a part of OpenMP that is not supported")
     } else if starts(&["_ZSt", "_ZNSt", "_ZNKSt", "_ZNS", "_ZNKS"]) {
         format!("`{}` is a part of the C++ library that is not supported", source_name(name))
+    } else if starts(&["mpi_", "pmpi_"]) && name.ends_with('_') {
+        format!("`{}` is not one of the MPI calls that are modelled", source_name(name))
+    } else if let Some(name) = name.strip_prefix("_FortranA") {
+        format!("Fortran's `{}` is not supported in this form", intrinsic_name(name))
     } else if let Some(reason) = libc::refusal(name) {
         format!("`{name}` is called, and {reason}")
     } else if starts(&["llvm."]) {

@@ -56,7 +56,12 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
             function: source_name(self.image.name(frame.function)).into_owned(),
             location: self.image.location(self.position(frame)),
         };
-        self.user_frames().take(MOST_CALLERS).map(caller).collect()
+        // flang makes up the `main` that calls a main program.
+        let mut is_past_main = false;
+        let frames = self.user_frames().take(MOST_CALLERS).take_while(|frame| {
+            !std::mem::replace(&mut is_past_main, self.image.name(frame.function) == "_QQmain")
+        });
+        frames.map(caller).collect()
     }
 
     /// The current call to `callee`.

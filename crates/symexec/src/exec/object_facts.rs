@@ -128,7 +128,12 @@ impl<'j, L: Dispatch> Interpreter<'_, 'j, L> {
     /// the `arguments` of the current call. Unions and bit-fields say nothing.
     pub fn declared(&self, pointer: Pointer, arguments: &[Argument]) -> Option<Declared<'j>> {
         let program = self.image.program;
-        let (ty, offset) = match self.machine.memory.object(pointer).ok()?.birth.variable {
+        let birth = self.machine.memory.object(pointer).ok()?.birth;
+        let (ty, offset) = match birth.variable {
+            // The variable is the descriptor of an allocatable array.
+            Some(variable) if birth.region == Region::Heap => {
+                (program.variable(variable).ty?, u64::try_from(pointer.offset()).ok()?)
+            }
             Some(variable) => {
                 let variable = program.variable(variable);
                 (variable.ty?, u64::try_from(pointer.offset()).ok()?.checked_rem(variable.size)?)

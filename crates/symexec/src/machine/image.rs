@@ -79,6 +79,8 @@ pub struct Image<'p> {
     /// The defined functions, by their first place.
     defined: Vec<(u32, FunctionId)>,
     main: FunctionId,
+    /// By function, those that are not called by their symbol.
+    aliases: Vec<Option<&'static str>>,
     pub initial_memory: Memory,
     /// [`Library::only_prints`].
     pub(super) only_prints: fn(&Image<'_>, &Body, &Call) -> bool,
@@ -104,6 +106,9 @@ impl<'p> Image<'p> {
         }
         Ok(Self {
             only_prints: L::only_prints,
+            aliases: (program.functions.iter())
+                .map(|function| L::name_for(&function.name).filter(|_| function.body.is_none()))
+                .collect(),
             program,
             targets,
             defined,
@@ -130,7 +135,12 @@ impl<'p> Image<'p> {
         }
     }
 
+    #[inline]
     pub fn name(&self, id: FunctionId) -> &'p str {
+        self.aliases.get(id.0 as usize).copied().flatten().unwrap_or_else(|| self.symbol(id))
+    }
+
+    pub fn symbol(&self, id: FunctionId) -> &'p str {
         match self.program.functions.get(id.0 as usize) {
             Some(function) => &function.name,
             None if id == self.startup() => &self.program.function(self.main).name,

@@ -18,6 +18,11 @@ pub trait Library: Clone + Debug + 'static {
 
     fn find(name: &str) -> Option<Builtin>;
 
+    /// The name of one of its functions, if another language knows that by this symbol.
+    fn name_for(_symbol: &str) -> Option<&'static str> {
+        None
+    }
+
     /// Whether a call does nothing with the numbers that it is given but print them.
     fn only_prints(image: &Image<'_>, body: &Body, call: &Call) -> bool;
 }

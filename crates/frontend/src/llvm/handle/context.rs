@@ -96,6 +96,14 @@ impl Context {
         Value(ffi!(LLVMBuildCall2(self.builder, signature, callee.0, &mut argument, 1, name)))
     }
 
+    /// Inserts the load of one byte before an instruction, and widens that to a type.
+    pub fn insert_byte_load(&self, before: Value, address: Value, ty: Type) -> Value {
+        let (byte, name) = (ffi!(LLVMInt8TypeInContext(self.raw)), c"".as_ptr());
+        ffi!(LLVMPositionBuilderBefore(self.builder, before.0));
+        let loaded = ffi!(LLVMBuildLoad2(self.builder, byte, address.0, name));
+        Value(ffi!(LLVMBuildSExt(self.builder, loaded, ty.0, name)))
+    }
+
     pub fn declare_function(&self, module: &Module, name: &str) -> Value {
         let name = CString::new(name).unwrap_or_default();
         let ty = ffi!(LLVMFunctionType(LLVMVoidTypeInContext(self.raw), null_mut(), 0, 0));

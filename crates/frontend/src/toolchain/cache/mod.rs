@@ -60,6 +60,17 @@ impl Entry {
         Entry::named(clang.options, ("runtime", compiler, &clang.options.headers, sources))
     }
 
+    /// For what flang makes of some files, all of which the key has to cover.
+    pub fn of_fortran(clang: &Clang, flang: &Path, files: impl Hash) -> Option<Entry> {
+        let flags = (&clang.options.clang_flags, &clang.options.headers);
+        Entry::new(clang.options, ("fortran", identity(flang)?, flags, files))
+    }
+
+    /// For the module file of a built-in source.
+    pub fn of_module(clang: &Clang, flang: &Path, source: &ir::Header) -> Option<Entry> {
+        Entry::named(clang.options, ("module", identity(flang)?, source))
+    }
+
     fn new(options: &Options, key: impl Hash) -> Option<Entry> {
         // Another build of this program may lower differently, whatever its version says.
         let build = identity("/proc/self/exe".as_ref())?;

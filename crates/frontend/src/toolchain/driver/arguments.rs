@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::Error;
 use crate::language::Language;
 use crate::source;
+use crate::toolchain::flang;
 
 /// Where to stop; the earliest that is asked for wins.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +58,7 @@ const COMPILE_WITH_VALUE: [&str; 13] = [
     "-Xpreprocessor",
     "-Xclang",
 ];
+const MODULE_DIRECTORY: [&str; 3] = ["-J", "-module-dir", "-module"];
 const LINK_WITH_VALUE: [&str; 7] = ["-L", "-Xlinker", "-u", "-z", "-T", "-e", "-rpath"];
 const IGNORED_WITH_VALUE: [&str; 5] = ["--param", "-target", "-arch", "-mllvm", "-Xassembler"];
 
@@ -132,6 +134,12 @@ const MPI_LIBRARIES: &[&str] = &[
     "mpicxx",
     "mpichcxx",
     "mpi_cxx",
+    "mpifort",
+    "mpichfort",
+    "mpi_mpifh",
+    "mpi_usempif08",
+    "mpi_usempi_ignore_tkr",
+    "gfortran",
     "gomp",
     "omp",
     "iomp5",
@@ -188,8 +196,19 @@ impl Arguments {
                     this.rule_has_target = true;
                     this.compile_flags.extend([flag[..3].into(), value("-MT")?]);
                 }
+                _ if begins(&MODULE_DIRECTORY) => {
+                    let name = MODULE_DIRECTORY.into_iter().find(|name| flag.starts_with(name));
+                    let directory = value(name.unwrap_or_default())?;
+                    this.compile_flags.push(["-J".into(), directory].into_iter().collect());
+                }
+                _ if flang::is_fortran_flag(&flag) => this.compile_flags.push(word),
                 _ if begins(&["-o"]) => this.output = Some(value("-o")?.into()),
-                _ if begins(&["-x"]) => language = forced_language(&value("-x")?)?,
+                _ if begins(&["-x"]) => {
+                    let name = value("-x")?;
+                    language = forced_language(&name)?;
+                    let is_preprocessed = name == "f77-cpp-input" || name == "f95-cpp-input";
+                    this.compile_flags.extend(is_preprocessed.then(|| "-cpp".into()));
+                }
                 _ if begins(&["-l"]) => {
                     let library = value("-l")?;
                     if !MPI_LIBRARIES.iter().any(|name| library == *name) {

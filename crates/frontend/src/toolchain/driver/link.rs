@@ -14,6 +14,7 @@ use crate::llvm::{self, Unit};
 use crate::source;
 use crate::toolchain::binary;
 use crate::toolchain::clang::Clang;
+use crate::toolchain::flang::Flang;
 
 /// Prefixes of the symbols that `mpisv verify` supplies, or refuses by name when they are called.
 /// Any other undefined symbol fails the link, as `configure` expects.
@@ -65,10 +66,22 @@ pub fn link(
     let libraries = library_units(&trace)?;
 
     let mut assembly = binary::embedding(clang, &libraries)? + ".text\n";
-    for name in supplied_symbols(&own, &libraries)? {
+    let undefined = undefined_symbols(&own, &libraries)?;
+    for name in undefined.iter().filter(|name| is_supplied(name)) {
         let _ = writeln!(assembly, ".weak {name}\n.hidden {name}\n{name}:");
     }
-    run(&[clang.temporary("s", (assembly + REFUSAL).as_bytes())?.as_ref()], output)
+    let mut more = vec![clang.temporary("s", (assembly + REFUSAL).as_bytes())?.into()];
+    if wrapper == Language::Fortran || undefined.iter().any(|name| name.starts_with("_FortranA")) {
+        more.extend(fortran_runtime(clang, output)?);
+    }
+    run(&more.iter().map(OsString::as_os_str).collect::<Vec<_>>(), output)
+}
+
+/// With flang's own runtime, a test program of `configure` runs natively.
+fn fortran_runtime(clang: &Clang, output: &Path) -> Result<Vec<OsString>, Error> {
+    let directory = Flang::find(clang, output)?.library_directory().unwrap_or_default();
+    let libraries = ["-lFortranRuntime", "-lFortranDecimal", "-lm"].map(OsString::from);
+    Ok(["-L".into(), directory.into()].into_iter().chain(libraries).collect())
 }
 
 /// The units of the shared libraries among the files that the linker says it opened.
@@ -85,13 +98,16 @@ fn library_units(trace: &[u8]) -> Result<Vec<Unit>, Error> {
     Ok(units)
 }
 
-fn supplied_symbols(own: &[Unit], libraries: &[Unit]) -> Result<BTreeSet<String>, Error> {
+fn is_supplied(name: &str) -> bool {
+    let plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let is_fortran = name.trim_start_matches('p').starts_with("mpi_") && name.ends_with('_')
+        || ["getenv_", "hostnm_"].contains(&name);
+    plain && (is_fortran || SUPPLIED.iter().any(|prefix| name.starts_with(prefix)))
+}
+
+fn undefined_symbols(own: &[Unit], libraries: &[Unit]) -> Result<BTreeSet<String>, Error> {
     let (own, libraries) = (llvm::symbols(own)?, llvm::symbols(libraries)?);
-    let supplied = |name: &String| {
-        let plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        plain && SUPPLIED.iter().any(|prefix| name.starts_with(prefix))
-    };
-    let undefined = own.undefined.into_iter().filter(supplied);
+    let undefined = own.undefined.into_iter();
     Ok(undefined
         .filter(|name| !own.defined.contains(name) && !libraries.defined.contains(name))
         .collect())

@@ -15,6 +15,7 @@ use crate::error::Error;
 use crate::language::Language;
 use crate::options::{BUILT_IN_ROOT, Options};
 use crate::toolchain::clang::{Clang, Output};
+use crate::toolchain::flang::{self, Flang};
 use crate::toolchain::input::in_parallel;
 
 fn help(wrapper: Language) -> String {
@@ -88,9 +89,13 @@ pub fn run_for(
     }
     let mut printed = Printed::default();
     let mut objects = Vec::new();
-    for (object, more) in in_parallel(&files, |&(path, forced)| {
-        translate::file(&clang, wrapper, &arguments, path, forced)
-    })? {
+    let translate =
+        |&(path, forced): &_| translate::file(&clang, wrapper, &arguments, path, forced);
+    let translated = match flang::has_modules_in_order(&files) {
+        true => files.iter().map(translate).collect(),
+        false => in_parallel(&files, translate),
+    };
+    for (object, more) in translated? {
         objects.push(object);
         printed.append(more);
     }
@@ -121,12 +126,19 @@ fn query(
         printed.stdout = format!("{} {}\n", wrapper.wrapper(), env!("CARGO_PKG_VERSION")).into();
     }
     let flags = clang.options.clang_flags.iter().chain(arguments.link_flags());
-    printed.append(relay(clang.run(clang.command()?.args(flags))?)?);
+    let mut command = match wrapper {
+        Language::Fortran => Flang::find(clang, wrapper.wrapper().as_ref())?.bare_command(),
+        _ => clang.command()?,
+    };
+    printed.append(relay(clang.run(command.args(flags))?)?);
     Ok(printed)
 }
 
 fn show(clang: &Clang, wrapper: Language) -> Result<Printed, Error> {
-    let command = clang.command_for(wrapper)?;
+    let command = match wrapper {
+        Language::Fortran => Flang::find(clang, wrapper.wrapper().as_ref())?.command()?,
+        _ => clang.command_for(wrapper)?,
+    };
     let scratch = clang.scratch()?;
     let words = [command.get_program()].into_iter().chain(command.get_args());
     let words = words

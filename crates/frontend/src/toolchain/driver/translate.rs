@@ -14,6 +14,7 @@ use crate::source;
 use crate::toolchain::binary;
 use crate::toolchain::clang::Clang;
 use crate::toolchain::compile::{self, EMIT_BITCODE};
+use crate::toolchain::flang::Flang;
 use crate::toolchain::input::{self, Kind};
 
 /// Returns what the linker should be given for the file. `forced` is what `-x` said of it.
@@ -39,6 +40,7 @@ pub fn file(
         kind => kind,
     };
     let mut printed = match kind {
+        Kind::Source(Language::Fortran) => from_fortran(clang, arguments, path, &bytes)?,
         Kind::Source(language) => from_source(clang, language, arguments, path, &bytes)?,
         Kind::Ir => Printed { stdout: compile::ir(clang, path, bytes)?.ir, ..Printed::default() },
         Kind::Other if assembly && arguments.stage >= Stage::Object => {
@@ -85,6 +87,35 @@ fn output_path(clang: &Clang, arguments: &Arguments, input: &Path) -> Result<Pat
     })
 }
 
+fn action(stage: Stage) -> &'static [&'static str] {
+    match stage {
+        Stage::Preprocess => &["-E"],
+        Stage::Check => &["-fsyntax-only"],
+        Stage::Text => &["-S", "-emit-llvm", "-o", "-"],
+        Stage::Object | Stage::Link => &EMIT_BITCODE,
+    }
+}
+
+/// Returns flang's product as its standard output. Module files go where the command line says.
+fn from_fortran(
+    clang: &Clang,
+    arguments: &Arguments,
+    path: &Path,
+    bytes: &[u8],
+) -> Result<Printed, Error> {
+    let flang = Flang::find(clang, path)?;
+    // A module that the file uses may need one of ours in turn.
+    flang.build_modules(|_| arguments.stage != Stage::Preprocess)?;
+    let mut command = flang.command()?;
+    let mut printed =
+        relay(flang.run(command.args(action(arguments.stage)), (path, bytes), path)?)?;
+    if arguments.stage == Stage::Preprocess {
+        let include = clang.include_directory()?;
+        printed.stdout = replace(&printed.stdout, &include.to_string_lossy(), BUILT_IN_DIRECTORY);
+    }
+    Ok(printed)
+}
+
 /// Returns clang's product as its standard output, and writes the dependency file.
 fn from_source(
     clang: &Clang,
@@ -93,13 +124,7 @@ fn from_source(
     path: &Path,
     bytes: &[u8],
 ) -> Result<Printed, Error> {
-    let action: &[&str] = match arguments.stage {
-        Stage::Preprocess => &["-E"],
-        Stage::Check => &["-fsyntax-only"],
-        Stage::Text => &["-S", "-emit-llvm", "-o", "-"],
-        Stage::Object | Stage::Link => &EMIT_BITCODE,
-    };
-    let mut action: Vec<OsString> = action.iter().map(Into::into).collect();
+    let mut action: Vec<OsString> = action(arguments.stage).iter().map(Into::into).collect();
     let target = arguments.output.clone().unwrap_or_else(|| named_after(path, "o"));
     let rule = arguments
         .rule_file

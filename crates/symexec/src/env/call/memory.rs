@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ir::code::Ty;
+use ir::code::{Conversion, Ty};
 
 use super::Call;
 use crate::exec::{Access, Declared, Interpreter, Result, Use};
@@ -31,7 +31,8 @@ impl<'j> Call<'_, 'j> {
 
     /// See [`Interpreter::declared`].
     pub fn declared(&self, pointer: Pointer) -> Option<Declared<'j>> {
-        self.interpreter.declared(pointer, self.arguments)
+        let described = self.fortran.as_ref().and_then(|caller| caller.declared(pointer));
+        described.or_else(|| self.interpreter.declared(pointer, self.arguments))
     }
 
     /// See [`Interpreter::declared_element`].
@@ -44,7 +45,19 @@ impl<'j> Call<'_, 'j> {
         Ok(self.known(value, 32)? as i32)
     }
 
+    /// Whether a variable is a default integer of Fortran's, where C has 64 bits.
+    fn is_narrow_variable(&self, at: Pointer) -> bool {
+        self.fortran.as_ref().is_some_and(|caller| caller.is_narrow(at))
+    }
+
+    pub fn read_fortran_handle(&mut self, from: Pointer) -> Result<Pointer> {
+        Ok(Pointer((self.read_int(from)? as u32).into()))
+    }
+
     pub fn read_pointer(&mut self, from: Pointer) -> Result<Pointer> {
+        if self.is_narrow_variable(from) {
+            return self.read_fortran_handle(from);
+        }
         let (value, name) = (self.load(from, Ty::Ptr)?, self.name());
         self.address(value, Use::Argument(name))
     }
@@ -52,6 +65,10 @@ impl<'j> Call<'_, 'j> {
     /// Stores an `int`, a `long`, a `double`, a pointer or any [`Argument`] that is not wide.
     pub fn write(&mut self, to: Pointer, value: impl Into<Argument>) -> Result<()> {
         let Argument { ty, value, .. } = value.into();
+        if ty != Ty::Int(32) && self.is_narrow_variable(to) {
+            let low = self.terms().cast(Conversion::Bits, Ty::Int(64), Ty::Int(32), value);
+            return self.store(to, Ty::Int(32), low.value());
+        }
         self.store(to, ty, value)
     }
 

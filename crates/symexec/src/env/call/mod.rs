@@ -87,6 +87,8 @@ pub struct Call<'a, 'j> {
     pub(super) raised: Option<i32>,
     /// The error handler of the MPI object that the call is about.
     pub(super) handler: Option<super::mpi::Handler>,
+    /// What an MPI call has to know if it comes from Fortran.
+    pub(super) fortran: Option<super::mpi::FortranCaller>,
 }
 
 impl<'a, 'j> Call<'a, 'j> {
@@ -104,7 +106,28 @@ impl<'a, 'j> Call<'a, 'j> {
             arrays: Vec::new(),
             raised: None,
             handler: None,
+            fortran: None,
         }
+    }
+
+    /// The same call, for a body that takes other arguments.
+    pub fn with_arguments<'b>(
+        &'b mut self,
+        arguments: &'b [Argument],
+        resumed: Option<&'b Suspended<Continuation>>,
+    ) -> Call<'b, 'j> {
+        let Interpreter { image, world, machine, effects } = &mut self.interpreter;
+        Call::new(Interpreter { image, world, machine, effects }, self.callee, arguments, resumed)
+    }
+
+    /// All that the previous step has left, if there was one.
+    pub fn suspension(&self) -> Option<&'a Suspended<Continuation>> {
+        self.resumed
+    }
+
+    /// The name that the linker knows the function by.
+    pub fn symbol(&self) -> &'j str {
+        self.interpreter.image.symbol(self.callee)
     }
 
     forward! {

@@ -8,6 +8,7 @@ mod errno;
 mod estimate;
 mod files;
 mod format;
+mod fortran;
 mod hash_table;
 mod host;
 mod jump;
@@ -26,6 +27,7 @@ mod symbolic_floats;
 mod system;
 mod time;
 
+pub use self::files::handover;
 pub use self::format::only_prints;
 pub use self::names::{plain_name, refusal};
 use super::{Call, Shim};
@@ -46,6 +48,7 @@ pub const TABLES: &[&[Shim]] = &[
     format::PRINT,
     format::SCAN,
     hash_table::SHIMS,
+    fortran::SHIMS,
     jump::SHIMS,
     math::EXACT,
     math::INTRINSICS,

@@ -92,6 +92,9 @@ impl Call<'_, '_> {
     }
 
     pub(super) fn longs(&mut self, index: usize, length: usize) -> Result<Vec<i64>> {
+        if self.is_narrow(index) {
+            return self.array(index, length, 4, |call, at| Ok(call.read_int(at)?.into()));
+        }
         self.array(index, length, 8, |call, at| {
             let value = call.load(at, LONG)?;
             Ok(call.known(value, 64)? as i64)
@@ -111,6 +114,9 @@ impl Call<'_, '_> {
     }
 
     pub(super) fn handles(&mut self, index: usize, length: usize) -> Result<Vec<Pointer>> {
+        if self.is_narrow(index) {
+            return self.array(index, length, 4, Self::read_fortran_handle);
+        }
         self.array(index, length, 8, Self::read_pointer)
     }
 
@@ -128,8 +134,18 @@ impl Call<'_, '_> {
 
     /// Stores a result where an argument points.
     pub(super) fn output(&mut self, index: usize, value: impl Into<Argument>) -> Result<()> {
-        let to = self.address_argument(index)?;
-        self.write(to, value)
+        self.output_nth(index, 0, value)
+    }
+
+    /// Stores one result in the array that an argument points to.
+    pub(super) fn output_nth(
+        &mut self,
+        index: usize,
+        nth: usize,
+        value: impl Into<Argument>,
+    ) -> Result<()> {
+        let (start, value) = (self.address_argument(index)?, self.for_caller(index, value.into()));
+        self.write(start.plus(nth as i64 * i64::from(value.ty.bytes())), value)
     }
 
     /// Stores results in the array that an argument points to.
@@ -138,10 +154,7 @@ impl Call<'_, '_> {
         index: usize,
         values: impl IntoIterator<Item = impl Into<Argument>>,
     ) -> Result<()> {
-        (0..).zip(values).try_for_each(|(i, value)| {
-            let (start, value) = (self.address_argument(index)?, value.into());
-            self.write(start.plus(i * i64::from(value.ty.bytes())), value)
-        })
+        (0..).zip(values).try_for_each(|(nth, value)| self.output_nth(index, nth, value))
     }
 
     /// Stores a string, with its terminator.

@@ -137,7 +137,7 @@ impl Call<'_, '_> {
         datatype: Arc<Datatype>,
     ) -> Result<Buffer> {
         let start = if count == 0 { Pointer::NULL } else { self.pointer(index)? };
-        Ok(Buffer { start, count, datatype })
+        self.in_section(index, Buffer { start, count, datatype })
     }
 
     pub(super) fn is_in_place(&mut self, index: usize) -> bool {

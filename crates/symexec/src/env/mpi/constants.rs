@@ -128,6 +128,7 @@ constants! {
     IN_PLACE: Pointer = Pointer(1);
     STATUS_IGNORE: Pointer = Pointer(2);
     UNWEIGHTED: Pointer = Pointer(3);
+    WEIGHTS_EMPTY: Pointer = Pointer(4);
     COMM_DUP_FN: Pointer = Pointer(1);
     COMM_NULL: Pointer = Pointer(0x100);
     COMM_WORLD: Pointer = Pointer(0x101);

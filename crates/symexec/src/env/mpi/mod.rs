@@ -11,6 +11,7 @@ mod constants;
 mod datatypes;
 mod environment;
 mod error;
+mod fortran;
 mod handle;
 mod info;
 mod initialization;
@@ -31,6 +32,7 @@ use self::communicators::{attribute, communicator, constructor, group};
 use self::datatypes::{datatype, predefined};
 use self::environment::{allocation, handler};
 pub use self::error::Handler;
+pub use self::fortran::{Caller as FortranCaller, SHIM as FORTRAN, c_name};
 use self::handle::Table;
 pub use self::initialization::end_process;
 pub use self::one_sided::{combine, update};
@@ -103,9 +105,9 @@ pub fn calls() -> impl Iterator<Item = &'static str> {
     shims().map(|shim| shim.name)
 }
 
-/// The row that serves a name of the profiling interface, or a large-count form.
+/// The row that serves a name of Fortran's or of the profiling interface, or a large-count form.
 pub fn base_name(name: &str) -> &str {
-    let name = name.strip_prefix('P').unwrap_or(name);
+    let name = c_name(name).unwrap_or(name.strip_prefix('P').unwrap_or(name));
     // These large-count forms differ in more than the width of their counts.
     let differs = ["MPI_Type_get_envelope", "MPI_Type_get_contents"];
     match argument::small_form(name) {

@@ -8,6 +8,7 @@ mod contents;
 mod descriptor;
 mod directory;
 mod disk;
+pub mod handover;
 mod open;
 mod outputs;
 mod overlay;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 pub use self::descriptor::writable_argument;
 pub use self::open::MOST_DESCRIPTORS;
 pub use self::stream::{Standard, Stream, complain};
+pub use self::transfer::text_at;
 use crate::env::{Call, Shim};
 use crate::exec::Result;
 use crate::value::fingerprint;
@@ -43,9 +45,10 @@ pub struct State {
     streams: Arc<Vec<stream::Buffered>>,
     /// Where relative paths start, after a `chdir`.
     directory: Option<Key>,
+    handover: handover::State,
 }
 
-fingerprint! { struct State { overlay, table, streams, directory } }
+fingerprint! { struct State { overlay, table, streams, directory, handover } }
 
 #[derive(Default)]
 pub struct Shared {
@@ -64,6 +67,7 @@ impl Call<'_, '_> {
 }
 
 pub fn start(call: &mut Call) -> Result<()> {
+    handover::start(call);
     open::start(call);
     stream::start(call)
 }

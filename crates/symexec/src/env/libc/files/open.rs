@@ -220,6 +220,15 @@ impl Open {
         open.map_or(fail(libc::EBADF), Ok)
     }
 
+    /// The files that the rank has open.
+    pub fn files(call: &Call) -> Vec<Key> {
+        let key = |open: &Description| match &open.target {
+            Target::File(key) => Some(key.clone()),
+            _ => None,
+        };
+        call.files().table.descriptions.iter().flatten().filter_map(key).collect()
+    }
+
     pub fn all_of(call: &Call, key: &Path) -> smallvec::SmallVec<[Open; 4]> {
         let is_of = |open: &Description| matches!(&open.target, Target::File(own) if own.as_os_str() == key.as_os_str());
         let descriptions = call.files().table.descriptions.iter().enumerate();
@@ -257,6 +266,11 @@ impl Open {
         if self.get(call).buffer != buffer {
             self.get_mut(call).buffer = buffer;
         }
+    }
+
+    /// Defers what is written from now on, although the file is open for reading too.
+    pub fn defer(self, call: &mut Call) {
+        self.get_mut(call).deferral = call.defer().unwrap_or_default();
     }
 
     /// The mark of what keeps a write to its file from being exact.

@@ -55,6 +55,10 @@ impl Overlay {
         self.terms.extend(terms);
     }
 
+    pub fn has_terms(&self) -> bool {
+        !self.terms.is_empty()
+    }
+
     pub fn has_entries_in(&self, directory: &Key) -> bool {
         let below = self
             .entries

@@ -2,7 +2,8 @@
 //!
 //! Each rank has an overlay of its own, which is exact as long as none looks at what another changes.
 //! So every look and every change, on any path of the search, is noted, and the second of two that
-//! conflict gives up.
+//! conflict gives up. A [hand-over](super::handover) starts a new epoch, in which all see the changes
+//! of the last.
 
 use csp::Rank;
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use crate::env::Call;
 use crate::exec::Result;
 
 /// Each look stands beside the change that would spoil it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum WindowAction {
     Read,
     Write,
@@ -22,16 +23,19 @@ pub enum WindowAction {
     Remove,
 }
 
-/// For each file and action, up to two of the ranks that have done it.
+/// For each epoch, file and action, up to two of the ranks that have done it.
 #[derive(Default)]
-pub struct Uses(FxHashMap<Key, [[Option<Rank>; 2]; 6]>);
+pub struct Uses(FxHashMap<(u32, Key), [[Option<Rank>; 2]; 6]>);
 
 pub fn note(call: &mut Call, file: &Key, action: WindowAction) -> Result<()> {
     if file.is_relative() || call.job().ranks == 1 {
         return Ok(());
     }
-    let rank = call.rank();
-    let uses = call.shared_mut().libc.files.uses.0.entry(file.clone()).or_default();
+    if action as usize & 1 == 1 {
+        super::handover::note_change(call, file);
+    }
+    let (rank, epoch) = (call.rank(), call.files().handover.epoch);
+    let uses = call.shared_mut().libc.files.uses.0.entry((epoch, file.clone())).or_default();
     if let Some(free) =
         uses[action as usize].iter_mut().find(|own| own.is_none_or(|own| own == rank))
     {

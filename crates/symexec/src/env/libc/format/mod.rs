@@ -13,10 +13,11 @@ mod uninitialized;
 mod variadic;
 
 pub use self::input::Input;
-pub use self::outputs::{Destination, character};
+pub use self::outputs::{Destination, MOST_SPELT, character};
 pub use self::relevance::only_prints;
 pub use self::render::{Text, shown};
 pub use self::token::Token;
+pub use self::uninitialized::check_printed;
 use crate::env::Shim;
 
 pub const MESSAGES: &[Shim] = message::SHIMS;

@@ -12,7 +12,7 @@ use crate::value::concrete::from_double;
 use crate::value::{Mark, Marked, Value};
 
 /// A symbolic integer with up to so many values is written out for each, since it may name a file.
-const MOST_SPELT: usize = 64;
+pub const MOST_SPELT: usize = 64;
 
 /// Where a text goes.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,12 +1,14 @@
 //! Reports a number that is printed without having been given a value.
 
+use std::fmt::Display;
+
 use csp::{Kind, Severity};
 use ir::code::Ty;
 
 use super::directive::Print;
 use crate::env::{Argument, Call};
 use crate::exec::Result;
-use crate::value::{Marked, mask};
+use crate::value::{Marked, Value, mask};
 
 const KIND: Kind = Kind::UninitializedOutput;
 
@@ -17,7 +19,11 @@ pub fn check(call: &mut Call, print: &Print, arguments: &[Argument]) -> Result<(
         Some(_) => print.length.integer(),
         None => return Ok(()),
     };
-    let value = arguments[print.argument].value;
+    let label = format_args!("`%{}` gets a number without a value", char::from(print.conversion));
+    check_printed(call, ty, arguments[print.argument].value, label)
+}
+
+pub fn check_printed(call: &mut Call, ty: Ty, value: Value, label: impl Display) -> Result<()> {
     if value.poison() & mask(ty.bits()) == 0 || value.mark().get() == Marked::Timed {
         return Ok(());
     }
@@ -35,8 +41,7 @@ pub fn check(call: &mut Call, print: &Print, arguments: &[Argument]) -> Result<(
         return call.insist(value.mark());
     }
     call.report(KIND, |this| {
-        let label = format!("`%{}` gets a number without a value", char::from(print.conversion));
-        let finding = this.finding(KIND, "prints an uninitialized number", label);
+        let finding = this.finding(KIND, "prints an uninitialized number", label.to_string());
         match origin {
             Some(origin) => this.tell_origin(finding, origin),
             None => finding,

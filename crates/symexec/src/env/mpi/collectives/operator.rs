@@ -176,7 +176,10 @@ impl Builtin {
     pub fn combine(self, terms: &mut Terms, datatype: &Datatype, into: &mut Block, next: &Block) {
         let Some(basic) = datatype.segments.first().map(|segment| segment.basic) else { return };
         let (ty, half) = (scalar_type(basic), basic.alignment() as usize);
-        let stride = basic.bytes() as usize + if matches!(self, Located(_)) { 4 } else { 0 };
+        // Where the index has the value's type, both are one segment.
+        let index = datatype.segments.get(1).map_or(basic, |segment| segment.basic);
+        let stride =
+            (basic.bytes() + index.bytes() * u64::from(matches!(self, Located(_)))) as usize;
         for at in (0..into.len().min(next.len()) / stride).map(|element| element * stride) {
             if self == Replace {
                 into.copy_from(at, next, at..at + stride);
@@ -204,9 +207,9 @@ impl Builtin {
                     };
                     let (a_wins, b_wins) = (beats(terms, a, b), beats(terms, b, a));
                     if let Located(_) = self {
-                        let (int, at) = (Ty::Int(32), at + basic.bytes() as usize);
+                        let (int, at) = (scalar_type(index), at + basic.bytes() as usize);
                         let (i, j) = (read(terms, into, at, int), read(terms, next, at, int));
-                        let lower = terms.test(Predicate::SLt, int, j, i);
+                        let lower = less(terms, index, j, i);
                         let index = [(lower, j), (a_wins, i), (b_wins, j)].into_iter();
                         let index = index
                             .fold(i, |rest, (holds, index)| terms.choose(int, holds, index, rest));

@@ -115,7 +115,7 @@ impl Call<'_, '_> {
                 Ok(Arc::new(Datatype { marked, ..Datatype::new(Vec::new()) }))
             }
             None if (UB..=COMPLEX32).contains(&handle) => {
-                Err(self.unknown("Fortran's pairs and 16-byte numbers are not modelled"))
+                Err(self.unknown("Fortran's 16-byte numbers are not modelled"))
             }
             None => lent_datatype(self, handle)
                 .map_or_else(|| self.resolve(handle, |state| &state.datatypes), Ok),

@@ -53,7 +53,7 @@ impl Basic {
 pub struct Predefined {
     pub name: &'static str,
     pub value: Basic,
-    /// Whether an `int` follows the value, as `MPI_MINLOC` and `MPI_MAXLOC` want it.
+    /// Whether an index follows the value, as `MPI_MINLOC` and `MPI_MAXLOC` want it.
     pub is_pair: bool,
 }
 
@@ -128,6 +128,14 @@ pub const DATATYPES: &[Predefined] = &[
     basic("MPI_CXX_LONG_DOUBLE_COMPLEX", Complex, 32),
 ];
 
+/// From `MPI_2INTEGER` on. Their index has the type of their value.
+pub const FORTRAN_PAIRS: &[Predefined] = &[
+    pair("MPI_2INTEGER", "MPI_INTEGER", Signed, 4),
+    pair("MPI_2REAL", "MPI_REAL", Float, 4),
+    pair("MPI_2DOUBLE_PRECISION", "MPI_DOUBLE_PRECISION", Float, 8),
+];
+const FIRST_FORTRAN_PAIR: u64 = 0x2f0;
+
 /// The handle of the first datatype of a class and a size.
 pub fn find(class: Class, bytes: u64) -> Option<Pointer> {
     let fits = |it: &Predefined| it.value.class == class && it.value.bytes() == bytes;
@@ -139,15 +147,11 @@ pub struct Datatypes(Vec<Arc<Datatype>>);
 
 impl Default for Datatypes {
     fn default() -> Self {
-        let build = |predefined: &'static Predefined| {
+        let build = |predefined: &'static Predefined, index: Basic| {
             let mut segments = vec![Segment { offset: 0, basic: predefined.value, count: 1 }];
             if predefined.is_pair {
                 let offset = predefined.value.bytes().max(4) as i64;
-                segments.push(Segment {
-                    offset,
-                    basic: Basic::new("MPI_INT", Signed, 4),
-                    count: 1,
-                });
+                segments.push(Segment { offset, basic: index, count: 1 });
             }
             Arc::new(Datatype {
                 predefined: Some(predefined),
@@ -155,7 +159,8 @@ impl Default for Datatypes {
                 ..Datatype::new(segments)
             })
         };
-        Self(DATATYPES.iter().map(build).collect())
+        let of_c = DATATYPES.iter().map(|it| build(it, Basic::new("MPI_INT", Signed, 4)));
+        Self(of_c.chain(FORTRAN_PAIRS.iter().map(|it| build(it, it.value))).collect())
     }
 }
 
@@ -165,6 +170,10 @@ impl Datatypes {
     }
 
     pub fn get(&self, handle: Pointer) -> Option<&Arc<Datatype>> {
-        self.0.get(usize::try_from(handle.0.checked_sub(DATATYPE_NULL.0 + 1)?).ok()?)
+        let (of_c, of_fortran) = self.0.split_at(DATATYPES.len());
+        match handle.0.checked_sub(FIRST_FORTRAN_PAIR) {
+            Some(index) => of_fortran.get(index as usize),
+            None => of_c.get(handle.0.checked_sub(DATATYPE_NULL.0 + 1)? as usize),
+        }
     }
 }

@@ -12,7 +12,6 @@ use crate::env::mpi::request::{FREED_SENDS, Progress, Purpose};
 use crate::env::mpi::status::Status;
 use crate::env::{Call, Continuation, Flow, Function, Shim};
 use crate::exec::Result;
-use crate::value::Pointer;
 
 pub const SHIMS: &[Shim] = &[
     function("MPI_Wait", wait),
@@ -33,8 +32,8 @@ const ONLY_WAITS_FOR_ALL: &str =
 
 /// The requests that a call was given.
 struct List {
-    /// Where their handles are.
-    handles: Pointer,
+    /// The argument that points to their handles.
+    argument: usize,
     /// `None` for one that is null or inactive.
     slots: Vec<Option<Slot>>,
 }
@@ -66,7 +65,7 @@ impl List {
                 "each active request to stand in the list once",
             ));
         }
-        Ok(List { handles: call.pointer(index)?, slots })
+        Ok(List { argument: index, slots })
     }
 
     fn counted(call: &mut Call) -> Result<List> {
@@ -123,7 +122,7 @@ impl List {
         let Some(slot) = self.slots[position] else { return Ok(Status::EMPTY) };
         let (status, gone) = call.retire(slot);
         if gone {
-            call.write(self.handles.plus(8 * position as i64), REQUEST_NULL)?;
+            call.output_nth(self.argument, position, REQUEST_NULL)?;
         }
         Ok(status)
     }
@@ -228,10 +227,7 @@ fn some(call: &mut Call, polls: bool, again: Function) -> Result<Flow> {
         Stage::Idle => return call.output(2, UNDEFINED).and_then(|()| success()),
     };
     call.output(2, positions.len() as i32)?;
-    for (nth, position) in (0..).zip(&positions) {
-        let indices = call.address_argument(3)?;
-        call.write(indices.plus(4 * nth), *position as i32)?;
-    }
+    call.output_all(3, positions.iter().map(|position| *position as i32))?;
     list.finish(call, &positions, 4, true)
 }
 
@@ -249,7 +245,7 @@ fn get_status(call: &mut Call) -> Result<Flow> {
     let slot = call
         .request(handle)?
         .filter(|slot| !matches!(call.requests().progress(*slot), Progress::Inactive));
-    let list = List { handles: Pointer::NULL, slots: vec![slot] };
+    let list = List { argument: 0, slots: vec![slot] };
     if let Stage::Blocked(flow) = list.stage(call, Until::All, true, get_status)? {
         return Ok(flow);
     }

@@ -1,0 +1,48 @@
+! The MPI interface that mpisv verifies Fortran 2008 programs against. It holds no code and no data of
+! its own, so that nothing of it has to be linked.
+module mpi_f08
+  implicit none
+!@handles
+  type, bind(c) :: MPI_Status
+    integer :: MPI_SOURCE, MPI_TAG, MPI_ERROR
+    integer, private :: cancelled, bytes(2)
+  end type
+!@constants
+  logical, parameter :: MPI_SUBARRAYS_SUPPORTED = .true.
+  logical, parameter :: MPI_ASYNC_PROTECTS_NONBLOCKING = .true.
+  type(MPI_Status) :: MPI_STATUS_IGNORE, MPI_STATUSES_IGNORE(1)
+!@shared
+  real(8), external :: PMPI_Wtime, PMPI_Wtick
+  abstract interface
+    subroutine MPI_User_function(invec, inoutvec, len, datatype)
+      use, intrinsic :: iso_c_binding, only: c_ptr
+      import
+      type(c_ptr), value :: invec, inoutvec
+      integer :: len
+      type(MPI_Datatype) :: datatype
+    end
+    subroutine MPI_Comm_errhandler_function(comm, error_code)
+      import
+      type(MPI_Comm) :: comm
+      integer :: error_code
+    end
+    subroutine MPI_Win_errhandler_function(win, error_code)
+      import
+      type(MPI_Win) :: win
+      integer :: error_code
+    end
+  end interface
+  interface MPI_Sizeof
+    subroutine mpisv_sizeof(x, size, ierror)
+      type(*) :: x(..)
+      integer :: size
+      integer, optional :: ierror
+    end
+  end interface
+  interface MPI_F_sync_reg
+    subroutine mpisv_sync_reg(buf)
+      type(*) :: buf(..)
+    end
+  end interface
+!@calls
+end module
