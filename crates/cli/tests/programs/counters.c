@@ -105,13 +105,27 @@ static void workers(void) {
   assert(cells[1] != suspect);
 }
 
+// Three ranks access one cell under a lock, mostly in the same way and mostly alone.
+static void locked(void) {
+  int usual = below(3), odd = below(3), other = below(4), shares = one_in(2), one = 1, got = 0;
+  int suspect = one_in(4) ? below(3) : -1, access = rank == odd ? other : usual;
+  int sharer = below(3);
+  if (rank > 2) return;
+  MPI_Win_lock(shares && (rank == odd || rank == sharer) ? MPI_LOCK_SHARED : MPI_LOCK_EXCLUSIVE, 0, 0, win);
+  if (access == 0) MPI_Get(&got, 1, MPI_INT, 0, 0, 1, MPI_INT, win);
+  else if (access == 3) MPI_Put(&one, 1, MPI_INT, 0, 0, 1, MPI_INT, win);
+  else MPI_Fetch_and_op(&one, &got, MPI_INT, 0, 0, access == 1 ? MPI_SUM : MPI_MAX, win);
+  MPI_Win_unlock(0, win);
+  if (rank == suspect) assert(got != 1);
+}
+
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(WORLD, &rank);
   MPI_Comm_size(WORLD, &size);
   state = atoi(argv[1]);
   MPI_Win_create(cells, sizeof cells, sizeof *cells, MPI_INFO_NULL, WORLD, &win);
-  int kind = below(4);
+  int kind = below(5);
   // Each lock is a choice without the reductions, so the ranks take theirs in turn.
   for (int turn = 0; kind < 3 && turn < size; turn++) {
     for (int target = 0; rank == turn && target < size; target++) {
@@ -124,6 +138,7 @@ int main(int argc, char **argv) {
   if (kind == 1) early_returns();
   if (kind == 2) notices();
   if (kind == 3) workers();
+  if (kind == 4) locked();
   for (int target = 0; kind < 3 && target < size; target++) MPI_Win_unlock(target, win);
   MPI_Win_free(&win);
   MPI_Finalize();

@@ -14,6 +14,10 @@
 //!
 //! None of them is reported. The search starts again, and the updates that were silent hand on
 //! their past from then on.
+//!
+//! A counter under an exclusive lock has the same n! states in the records of its accesses. There an
+//! access replaces the equal one of the holder before it. That assumes nothing: whatever is
+//! concurrent with the earlier access, and still to come, is concurrent with the later one too.
 
 use rustc_hash::FxHashSet;
 

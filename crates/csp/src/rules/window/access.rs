@@ -11,7 +11,7 @@ use super::{Issued, Stage, Target, Windows};
 use crate::assume::Resource;
 use crate::rules::{Log, Model, State};
 use crate::vocabulary::operation::Context;
-use crate::vocabulary::window::{Access, Effect, Footprint, Slice, Touch, WindowAction};
+use crate::vocabulary::window::{Access, Effect, Footprint, Right, Slice, Touch, WindowAction};
 use crate::vocabulary::{Payload, Rank, Site, digest};
 
 impl Target {
@@ -130,9 +130,13 @@ impl State {
         let mut records = std::mem::take(&mut self.windows_mut().target_mut(target).records);
         let (windows, mut polling) = (&*self.windows, false);
         let memory = &windows.targets[&target];
+        // An origin's atomic operations never clash with each other, so its later ones have to come
+        // after what this one replaces. It does not learn what came before a post.
+        let any_origin = model.ledger.atomic_order.enabled
+            && windows.claims(new.rank).iter().all(|claim| claim.right != Right::Posted);
         records.retain(|old| {
             if old.precedes(past) {
-                return !new.supersedes(old) && !windows.is_spent(memory, old);
+                return !new.supersedes(old, any_origin) && !windows.is_spent(memory, old);
             }
             match new.clash(old) {
                 None => {}

@@ -141,9 +141,11 @@ impl Record {
     }
 
     /// Whether all that clashes with a use that precedes this one also clashes with this one.
-    pub fn supersedes(&self, old: &Record) -> bool {
+    /// `any_origin` lets an access stand for the same one by another rank.
+    pub fn supersedes(&self, old: &Record, any_origin: bool) -> bool {
         let stronger = self.usage.is_plain() && old.usage.is_plain() && self.usage.writes();
-        let again = self.usage == old.usage && self.rank == old.rank;
+        let again = self.usage == old.usage
+            && (self.rank == old.rank || any_origin && self.usage.through().is_some());
         match self.usage {
             // Contention is noted by the first address, so that has to stay the same.
             Use::Atomic(..) => again && self.footprint == old.footprint,
