@@ -10,6 +10,7 @@ mod collective;
 mod enabled;
 mod fairness;
 mod future_sends;
+mod local_choice;
 mod log;
 mod mailbox;
 mod mismatch;

@@ -11,7 +11,7 @@ use csp::{
 
 use super::reduce::Symmetry;
 use super::sampling::Samplers;
-use super::search::{DepthFirst, Phases, Space, Status, Strategy};
+use super::search::{DepthFirst, Shortcuts, Space, Status, Strategy};
 use super::tuning::{Reduction, Tuning};
 
 /// The checker for everything but temporal properties.
@@ -86,7 +86,7 @@ fn first_choice(
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Size {
     Small,
-    /// Symmetry, send reachability and phases are on.
+    /// Symmetry, send reachability and shortcuts are on.
     Large,
     /// All results start opaque too.
     Huge,
@@ -95,7 +95,7 @@ enum Size {
 /// What outlasts a restart.
 struct Schedule {
     symmetry: Symmetry,
-    phases: Phases,
+    shortcuts: Shortcuts,
     samplers: Samplers,
     milestones: Milestones,
 }
@@ -111,22 +111,22 @@ struct Milestones {
 impl Schedule {
     fn new(tuning: &Tuning, end: usize) -> Self {
         let milestones = Milestones { size: Size::Small, review: tuning.first_review, end };
-        let (phases, samplers) = Default::default();
-        Self { symmetry: Symmetry::new(tuning), phases, samplers, milestones }
+        let (shortcuts, samplers) = Default::default();
+        Self { symmetry: Symmetry::new(tuning), shortcuts, samplers, milestones }
     }
 
     /// One search from the root, to its end or to a restart. Returns whether it met a cycle.
     fn pass(&mut self, space: &mut Space<'_, '_>) -> Result<bool, SearchEnd> {
-        let Self { symmetry, phases, samplers, milestones } = self;
+        let Self { symmetry, shortcuts, samplers, milestones } = self;
         let budget = space.model.budget().clone();
         budget.note_departures(None);
         samplers.reset();
         symmetry.reset();
-        phases.reset();
-        let uses = |reduction| milestones.size != Size::Small && space.tuning.uses(reduction);
-        let (symmetric, phased) = (uses(Reduction::Symmetry), uses(Reduction::Phases));
+        shortcuts.reset();
+        let large = milestones.size != Size::Small;
+        let symmetric = large && space.tuning.uses(Reduction::Symmetry);
         let mut search = DepthFirst::new(symmetric.then_some(symmetry), milestones.end, budget);
-        search.phases = phased.then_some(phases);
+        search.shortcuts = large.then_some(shortcuts);
         while search.step(space)? == Status::Running {
             milestones.escalate(space, search.states_left())?;
             milestones.attend(space, &mut search)?;

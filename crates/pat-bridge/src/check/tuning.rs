@@ -49,6 +49,9 @@ reductions! {
     SilentAtomics "silent-atomics",
     /// One run stands for a phase whose outcome no choice can change. Needs merging.
     Phases "phases",
+    /// A rank that goes on alike however it collects its complete requests does so in one way.
+    /// Needs merging.
+    LocalChoices "local-choices",
 }
 
 /// How a checker searches. Start from the default, and change fields or switch reductions off.
@@ -89,11 +92,11 @@ pub struct Tuning {
     pub symmetry_nodes: usize,
     pub send_reachability: WalkBounds,
     pub phases: PhaseBounds,
-    /// How many moves and transitions the proofs of phases may waste by failing.
-    pub phase_allowance: usize,
+    /// How many moves and transitions phases, and local choices, may each waste by failing.
+    pub shortcut_allowance: usize,
     /// How many more they may waste for each choice that the ordinary search makes.
-    pub phase_ratio: usize,
-    /// For how many states the run on which such a proof fails is followed.
+    pub shortcut_ratio: usize,
+    /// For how many states the run on which a phase's proof fails is followed.
     pub suspect_states: usize,
     /// The states that the search for a property may visit before any rank has to run to its end.
     pub first_glance: usize,
@@ -122,8 +125,8 @@ impl Default for Tuning {
             symmetry_nodes: 1000,
             send_reachability: WalkBounds::default(),
             phases: PhaseBounds::default(),
-            phase_allowance: 1 << 18,
-            phase_ratio: 4,
+            shortcut_allowance: 1 << 18,
+            shortcut_ratio: 4,
             suspect_states: 1 << 10,
             first_glance: 256,
             first_turn: 4096,

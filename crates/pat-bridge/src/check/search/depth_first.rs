@@ -7,7 +7,7 @@ use super::cycles::{Acceptance, Component};
 use super::lasso::Lasso;
 use super::profile::Profile;
 use super::space::may_end;
-use super::{Phases, Space, Status, Strategy};
+use super::{Shortcuts, Space, Status, Strategy};
 use crate::check::reduce::{self, Symmetry};
 
 /// A state on the current path.
@@ -32,8 +32,8 @@ struct Frame {
 pub struct DepthFirst<'s> {
     /// There while symmetry is assumed.
     pub symmetry: Option<&'s mut Symmetry>,
-    /// There while phases are tried.
-    pub phases: Option<&'s mut Phases>,
+    /// There in a large search.
+    pub shortcuts: Option<&'s mut Shortcuts>,
     /// The search ends when it would need more states than this.
     pub most_states: usize,
     /// A transition's label says whether its state was thinned.
@@ -60,7 +60,7 @@ impl<'s> DepthFirst<'s> {
     pub fn new(symmetry: Option<&'s mut Symmetry>, most_states: usize, budget: Budget) -> Self {
         Self {
             symmetry,
-            phases: None,
+            shortcuts: None,
             most_states,
             components: Components::default(),
             stack: Vec::new(),
@@ -120,10 +120,10 @@ impl<'s> DepthFirst<'s> {
         }
         let moves = space.moves(&state)?;
         let mut chosen = space.choose(&state, &moves)?;
-        if let Some(phases) = self.phases.as_mut().filter(|_| !may_end(&moves))
-            && let Some(phase) = phases.shortcut(space, &state, &chosen)?
+        if let Some(shortcuts) = self.shortcuts.as_mut().filter(|_| !may_end(&moves))
+            && let Some(moves) = shortcuts.find(space, &state, &chosen)?
         {
-            chosen = vec![phase];
+            chosen = vec![moves];
         }
         let count = chosen.len();
         if let Some(symmetry) = &mut self.symmetry {

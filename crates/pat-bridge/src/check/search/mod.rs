@@ -6,9 +6,9 @@ mod cycles;
 mod depth_first;
 mod lasso;
 mod limited_discrepancy;
-mod phases;
 mod profile;
 mod random_runs;
+mod shortcuts;
 mod space;
 mod streett;
 
@@ -18,8 +18,8 @@ pub use self::components::{Arrival, Components, Departure, Transition};
 pub use self::cycles::{Acceptance, Component};
 pub use self::depth_first::DepthFirst;
 pub use self::limited_discrepancy::LimitedDiscrepancy;
-pub use self::phases::Phases;
 pub use self::random_runs::RandomRuns;
+pub use self::shortcuts::Shortcuts;
 pub use self::space::{Deaf, Space, may_end};
 
 /// A walk over the states below a [`Space`]'s root. A restart drops it, and begins a new one.
