@@ -110,5 +110,5 @@ fn answers(wait: &Wait, most: usize) -> Option<Vec<(Answer, Vec<Slot>)>> {
     // The last is followed first, and so is the way that stands for all. If that were "not yet", a
     // long run would seem to poll without end.
     let miss = wait.polls.then(|| (Answer::NotYet, Vec::new()));
-    Some(miss.into_iter().chain(successes).collect())
+    Some(miss.into_iter().chain(successes.into_iter().rev()).collect())
 }
