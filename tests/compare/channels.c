@@ -19,6 +19,12 @@
 // check: -n 2 -DCASE=9 -DFAULT=1 --against self --symbolic-floats zeros.txt => violation different-output
 // check: -n 2 -DCASE=10 -DFAULT=0 --against self --symbolic-floats zeros.txt => verified
 // check: -n 2 -DCASE=10 -DFAULT=1 --against self --symbolic-floats zeros.txt => violation different-output
+// check: -n 2 -DCASE=11 -DFAULT=0 --against self --symbolic-floats zeros.txt => verified
+// check: -n 2 -DCASE=11 -DFAULT=1 --against self --symbolic-floats zeros.txt => violation different-output
+// check: -n 2 -DCASE=12 -DFAULT=0 --against self --symbolic-floats zeros.txt => verified
+// check: -n 2 -DCASE=12 -DFAULT=1 --against self --symbolic-floats zeros.txt => violation different-output
+// check: -n 2 -DCASE=13 -DFAULT=0 --against self --symbolic-floats zeros.txt => verified
+// check: -n 2 -DCASE=13 -DFAULT=1 --against self --symbolic-floats zeros.txt => violation different-output
 #include <unistd.h>
 
 #include "frame.h"
@@ -50,6 +56,9 @@ static void run(int argc, char **argv) {
   if (CASE == 5) sprintf(text, "sum = %f", MINE), puts(text);
   if (CASE == 6) snprintf(text, sizeof text, "%g\n", MINE), fwrite(text, 1, strlen(text), file);
   if (CASE == 7) fputc(size > 1 && FAULT ? 200 : 100, file);
+  if (CASE == 11) printf("P5 %d %d\n", 1, 1), putchar(size > 1 && FAULT ? 200 : 201);
+  if (CASE == 12) fputc(size > 1 ? '(' : '[', file), fprintf(file, "%f", MINE);
+  if (CASE == 13) printf("%f", MINE), putchar('a' + size);
   if (CASE == 10) {
     // The same numbers are written, but FAULT erases the first.
     fprintf(file, "%f\n", x[0]);

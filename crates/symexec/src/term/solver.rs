@@ -262,7 +262,7 @@ impl Solver {
                 }
             } else if let Some(sample) = self.sample(terms, &parts, &slice) {
                 known.extend(sample);
-            } else if self.only_samples && terms.has_floats(&parts) {
+            } else if self.only_samples && self.samples && terms.has_floats(&parts) {
                 return Err("no sample takes that run".to_owned());
             } else {
                 let query = Query::new(terms, &parts, &slice)?;

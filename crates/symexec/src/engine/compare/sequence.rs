@@ -62,7 +62,8 @@ pub fn sequences(outputs: &[Arc<Output>]) -> Result<Vec<Sequence<'_>>, String> {
         }
     }
     let mut sequences = Vec::new();
-    for (channel, outputs) in channels {
+    for (channel, mut outputs) in channels {
+        drop_punctuation(channel, &mut outputs);
         let seeks = outputs.iter().any(|output| matches!(output.content, Content::Seek(_)));
         let items: VecDeque<Item<'_>> = match seeks {
             true => lay_out(&outputs)?,
@@ -92,6 +93,20 @@ pub fn sequences(outputs: &[Arc<Output>]) -> Result<Vec<Sequence<'_>>, String> {
         }
     }
     Ok(sequences)
+}
+
+/// Single characters may be pixels, or the text around numbers. They are text if all can be read,
+/// and they stand on the standard output or before some number.
+fn drop_punctuation(channel: &Channel, outputs: &mut Vec<&Output>) {
+    let is_character = |item: Item<'_>| !item.is_binary() && item.number.class == Class::Byte;
+    let has_characters = |output: &&Output| items(output).any(is_character);
+    let reads = |item: Item<'_>| matches!(item.number.bits, Bits::Known(0x20..0x7f));
+    let all_read =
+        outputs.iter().filter(|it| has_characters(it)).flat_map(|it| items(it)).all(reads);
+    let mut later = outputs.iter().skip_while(|it| !has_characters(it)).flat_map(|it| items(it));
+    if all_read && (*channel == Channel::Standard || later.any(|item| !is_character(item))) {
+        outputs.retain(|output| !has_characters(output));
+    }
 }
 
 fn items(output: &Output) -> impl Iterator<Item = Item<'_>> {

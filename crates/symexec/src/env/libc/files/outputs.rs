@@ -48,7 +48,8 @@ impl Open {
         let to = self.destination(call);
         if to != Destination::Elsewhere {
             let number = character(call, value, call.is_constant(0), to)?;
-            let is_data = number.is_some() && !value.mark().spells_a_number();
+            let is_data =
+                to == Destination::File { is_binary: true } && !value.mark().spells_a_number();
             let content = if is_data { Content::Binary } else { Content::Text };
             self.put_out(call, Some(content(Vec::from_iter(number))));
         }

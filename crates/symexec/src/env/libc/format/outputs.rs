@@ -28,11 +28,15 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Whether a character is data, as a pixel is, and not text.
+    /// Whether a character may be data, as a pixel is, and not text.
     fn takes_as_data(self, character: Value, is_constant: bool) -> bool {
         let separates =
             character.as_plain().is_some_and(|byte| b" \t\r\n,;".contains(&(byte as u8)));
-        matches!(self, Destination::File { is_binary } if is_binary || !separates && !is_constant)
+        match self {
+            Destination::File { is_binary: true } => true,
+            Destination::File { .. } | Destination::Standard => !separates && !is_constant,
+            Destination::Elsewhere | Destination::String => false,
+        }
     }
 }
 
@@ -111,7 +115,7 @@ pub fn printed(
             let start = call.address(operand().value, Use::Address)?;
             numbers.extend(call.numbers_in(start, most, true)?);
         } else if print.conversion == b'c' {
-            let to = if only_characters { to } else { Destination::Standard };
+            let to = if only_characters { to } else { Destination::Elsewhere };
             numbers.extend(character(call, operand().value, false, to)?);
         }
     }
