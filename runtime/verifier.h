@@ -22,7 +22,7 @@ void __mpisv_leave(void);
 void __mpisv_set_threads(int count);
 void __mpisv_count_locks(int change);
 
-// The clauses of the next landing pad outside the frame at `*depth`, which becomes that pad's depth.
+// The clauses of the next landing pad outside the frame at `*depth`, which becomes its depth.
 const void *__mpisv_next_pad(int *depth);
 __attribute__((noreturn)) void __mpisv_land(int depth);
 __attribute__((noreturn)) void __mpisv_uncaught(const char *mangled_type, const char *what);

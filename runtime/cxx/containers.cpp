@@ -151,11 +151,11 @@ struct _List_node_base {
   static void swap(Link &a, Link &b);
   void _M_transfer(Link *first, Link *last);
   void _M_reverse();
-  void _M_hook(Link *position);
+  void _M_hook(Link *later);
   void _M_unhook();
 };
 
-void _List_node_base::_M_hook(Link *position) { join(position->previous, this), join(this, position); }
+void _List_node_base::_M_hook(Link *later) { join(later->previous, this), join(this, later); }
 void _List_node_base::_M_unhook() { join(previous, next); }
 
 // Moves the nodes from `first` up to `last` to before this one.

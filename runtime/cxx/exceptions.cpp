@@ -65,9 +65,12 @@ const Clause &find(const Clause *clause, Flight &flight) {
   for (;; clause++) {
     if (clause->kind == Clause::FILTER) {
       bool passes = false;
-      for (auto *row = clause + 1; row->kind == Clause::ALLOWED; row++) passes |= takes(*row, flight);
+      for (auto *row = clause + 1; row->kind == Clause::ALLOWED; row++)
+        passes |= takes(*row, flight);
       if (!passes) return *clause;
-    } else if (clause->kind == Clause::CATCH ? takes(*clause, flight) : clause->kind != Clause::ALLOWED) {
+    } else if (clause->kind == Clause::CATCH) {
+      if (takes(*clause, flight)) return *clause;
+    } else if (clause->kind != Clause::ALLOWED) {
       return *clause;
     }
   }

@@ -13,7 +13,7 @@
 
 namespace std {
 
-__basic_file<char>::__basic_file(__c_lock *) noexcept : _M_cfile(nullptr), _M_cfile_created(false) {}
+__basic_file<char>::__basic_file(__c_lock *) noexcept : _M_cfile(), _M_cfile_created() {}
 __basic_file<char>::~__basic_file() {}
 bool __basic_file<char>::is_open() const noexcept { return _M_cfile; }
 
@@ -31,7 +31,8 @@ const int READ_AHEAD = 256;
 
 // Makes the C stream stand where the reader does.
 void give_back(filebuf &buffer) {
-  if (long unread = buffer.egptr() - buffer.gptr()) fseek(buffer._M_file._M_cfile, -unread, SEEK_CUR);
+  if (long unread = buffer.egptr() - buffer.gptr())
+    fseek(buffer._M_file._M_cfile, -unread, SEEK_CUR);
   buffer.setg(nullptr, nullptr, nullptr);
 }
 
@@ -51,15 +52,15 @@ FILE *behind(streambuf *buffer, bool for_writing);
 
 template <> filebuf::basic_filebuf()
     : _M_lock(), _M_file(), _M_mode(), _M_state_beg(), _M_state_cur(), _M_state_last(), _M_buf(),
-      _M_buf_size(), _M_buf_allocated(), _M_reading(), _M_writing(), _M_pback(), _M_pback_cur_save(),
-      _M_pback_end_save(), _M_pback_init(), _M_codecvt(), _M_ext_buf(), _M_ext_buf_size(),
-      _M_ext_next(), _M_ext_end() {
+      _M_buf_size(), _M_buf_allocated(), _M_reading(), _M_writing(), _M_pback(),
+      _M_pback_cur_save(), _M_pback_end_save(), _M_pback_init(), _M_codecvt(), _M_ext_buf(),
+      _M_ext_buf_size(), _M_ext_next(), _M_ext_end() {
   mpisv::file_behind_filebuf = behind;
 }
 
 template <> filebuf *filebuf::open(const char *name, ios::openmode mode) {
   if (is_open() || !mode_of(mode)) return nullptr;
-  _M_file._M_cfile = fopen(name, mode_of(mode));
+  _M_file._M_cfile = fopen(name, (string(mode_of(mode)) + (mode & ios::binary ? "b" : "")).c_str());
   if (!is_open()) return nullptr;
   _M_mode = mode, _M_reading = _M_writing = false;
   if (mode & ios::ate) fseek(_M_file._M_cfile, 0, SEEK_END);

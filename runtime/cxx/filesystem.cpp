@@ -65,8 +65,10 @@ static bool refuse(errc reason, error_code &error) {
 static file_status status_by(int (*ask)(const char *, struct stat *), const path &name,
                              error_code &error) {
   struct stat facts;
-  if (!check(ask(name.c_str(), &facts) == 0, error))
-    return file_status(errno == ENOENT || errno == ENOTDIR ? file_type::not_found : file_type::none);
+  if (!check(ask(name.c_str(), &facts) == 0, error)) {
+    bool is_missing = errno == ENOENT || errno == ENOTDIR;
+    return file_status(is_missing ? file_type::not_found : file_type::none);
+  }
   auto type = S_ISREG(facts.st_mode)   ? file_type::regular
               : S_ISDIR(facts.st_mode) ? file_type::directory
               : S_ISLNK(facts.st_mode) ? file_type::symlink

@@ -28,7 +28,8 @@ const void *use_time_put(const std::locale &only) __asm__(
     "_ZSt9use_facetISt8time_putIcSt19ostreambuf_iteratorIcSt11char_traitsIcEEEERKT_RKSt6locale");
 Output put_time(const void *facet, Output out, std::ios_base &, char fill, const tm *date,
                 const char *format, const char *end) __asm__(
-    "_ZNKSt8time_putIcSt19ostreambuf_iteratorIcSt11char_traitsIcEEE3putES3_RSt8ios_basecPK2tmPKcSB_");
+    "_ZNKSt8time_putIcSt19ostreambuf_iteratorIcSt11char_traitsIcEEE"
+    "3putES3_RSt8ios_basecPK2tmPKcSB_");
 
 // `put` reads nothing of its facet.
 const void *use_time_put(const std::locale &only) { return &only; }

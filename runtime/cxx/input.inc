@@ -38,7 +38,8 @@ ios_base::iostate scan_integer(Reader &reader, ios_base::fmtflags flags, Integer
   unsigned long size = 0;
   for (;; reader.take(), has_digit = true) {
     int letter = reader.next | 0x20;
-    unsigned digit = reader.is_digit() ? reader.next - '0' : letter >= 'a' ? letter - 'a' + 10 : base;
+    unsigned digit = letter >= 'a' ? letter - 'a' + 10 : base;
+    if (reader.is_digit()) digit = reader.next - '0';
     if (digit >= base) break;
     overflows |= __builtin_mul_overflow(size, base, &size);
     overflows |= __builtin_add_overflow(size, digit, &size);
@@ -71,13 +72,17 @@ bool take_float(Reader &reader, std::string &text) {
   return take_digits();
 }
 
-template <class Float> std::istream &read_float(std::istream &in, Float &result, const char *format) {
+template <class Float>
+std::istream &read_float(std::istream &in, Float &result, const char *format) {
   return input(in, true, [&](Reader reader) {
     std::string text;
     result = 0;
     if (!take_float(reader, text)) return reader.state(false);
+    // Asking `errno` first keeps a number that is an input from being compared.
+    int old_error = std::__exchange(errno, 0);
     sscanf(text.c_str(), format, &result);
-    if (!__builtin_isinf(result)) return reader.state(true);
+    bool is_out_of_range = std::__exchange(errno, old_error) == ERANGE;
+    if (!is_out_of_range || !__builtin_isinf(result)) return reader.state(true);
     result = result < 0 ? std::numeric_limits<Float>::lowest() : std::numeric_limits<Float>::max();
     return reader.state(false);
   });

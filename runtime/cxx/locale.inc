@@ -5,7 +5,14 @@ namespace std {
 const locale::category locale::none, locale::ctype, locale::numeric, locale::collate, locale::time,
     locale::monetary, locale::messages, locale::all;
 
-locale::locale() noexcept : _M_impl(nullptr) {}
+// How `locale::_Impl` begins. Inline code looks there for a facet, by the number of its `id`.
+static struct {
+  int references;
+  const locale::facet **facets;
+  size_t count;
+} classic_facets;
+
+locale::locale() noexcept : _M_impl((_Impl *)&classic_facets) {}
 locale::locale(const locale &) noexcept : locale() {}
 locale::~locale() noexcept {}
 
@@ -56,6 +63,15 @@ template <> bool has_facet<ctype<char>>(const locale &) noexcept { return true; 
 template <> const ctype<char> &use_facet<ctype<char>>(const locale &) {
   [[clang::no_destroy]] static const ctype<char> only;
   return only;
+}
+
+locale::id ctype<char>::id;
+
+size_t locale::id::_M_id() const noexcept {
+  if (this != &std::ctype<char>::id) __mpisv_unknown("this facet of a locale is not supported");
+  static const facet *only = &use_facet<std::ctype<char>>(classic());
+  classic_facets = {1, &only, 1};
+  return 0;
 }
 
 } // namespace std

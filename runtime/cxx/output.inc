@@ -40,7 +40,7 @@ struct Conversion {
   }
 };
 
-// The C stream to print to, if `printf` can pad as the stream would. `padding` is the flag for that.
+// The C stream to print to, if `printf` can pad as the stream would. `padding` is its flag.
 FILE *printable(std::ostream &out, bool is_integer, char &padding) {
   auto side = out.flags() & ios_base::adjustfield;
   padding = side == ios_base::left ? '-' : 0;

@@ -79,7 +79,9 @@ pair<const path::string_type *, size_t> path::_M_find_extension() const noexcept
 }
 
 path &path::remove_filename() { return *this = _M_pathname.substr(0, _M_pathname.rfind('/') + 1); }
-path &path::replace_filename(const path &name) { return *this = path(*this).remove_filename() / name; }
+path &path::replace_filename(const path &name) {
+  return *this = path(*this).remove_filename() / name;
+}
 
 path &path::replace_extension(const path &ending) {
   string_type kept = _M_pathname.substr(0, _M_pathname.size() - extension().native().size());

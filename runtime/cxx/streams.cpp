@@ -11,6 +11,7 @@
 #include "instantiate.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <istream>
 #include <limits>
 #include <string.h>

@@ -1,4 +1,4 @@
-// What the files of streams share. They have one locale, "C", and so need no table of facets.
+// What the files of streams share. They have one locale, "C".
 #pragma once
 
 #include <stdio.h>

@@ -100,7 +100,8 @@ struct Part {
     for (int index = 0; index < type->base_count(); index++) {
       Described::Base base = type->base(index);
       long offset = address ? base.placement >> 8 : 0;
-      if (address && base.placement & base.IS_VIRTUAL) offset = *(long *)(*(char **)address + offset);
+      if (address && base.placement & base.IS_VIRTUAL)
+        offset = *(long *)(*(char **)address + offset);
       Part{base.type, address + offset, is_public && base.placement & base.IS_PUBLIC}.walk(visit);
     }
   }

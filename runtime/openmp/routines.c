@@ -89,7 +89,8 @@ static int take(int *state) {
 
 static void set(int *state) {
   if (holds(state))
-    __mpisv_fail("deadlock", "sets an OpenMP lock that it holds", "the thread waits for itself here");
+    __mpisv_fail("deadlock", "sets an OpenMP lock that it holds",
+                 "the thread waits for itself here");
   take(state);
 }
 

@@ -8,7 +8,10 @@
 using namespace std;
 namespace fs = filesystem;
 
-static minstd_rand generator(1);
+#ifndef SEED
+#define SEED 1
+#endif
+static minstd_rand generator(SEED);
 
 static fs::path any_path() {
   const char *pieces[] = {"/", "/", "/", "a", "b.c", ".", "..", ".d"};
@@ -19,7 +22,7 @@ static fs::path any_path() {
 }
 
 int main() {
-  for (int round = 0; round < 150; round++) {
+  for (int round = 0; round < 80; round++) {
     fs::path a = any_path(), b = any_path();
     cout << a << b << a / b << a.parent_path() << a.filename() << a.stem() << a.extension();
     cout << a.relative_path() << a.lexically_normal() << a.lexically_relative(b) << (a < b) << (a == b);

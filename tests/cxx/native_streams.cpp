@@ -8,6 +8,7 @@
 #include <iterator>
 #include <limits>
 #include <random>
+#include <regex>
 #include <sstream>
 
 using namespace std;
@@ -130,6 +131,13 @@ int main() {
   }
   remove("words.txt");
   files();
+
+  cout << regex_replace("nx = 16", regex("([a-z]+) *= *(\\d+)"), "$2 $1");
+  try {
+    regex("[");
+  } catch (const regex_error &error) {
+    cout << error.code() << error.what() << '\n';
+  }
 
   stringstream captured;
   auto *old = cout.rdbuf(captured.rdbuf());

@@ -8,6 +8,9 @@
 // check: -n 1 -DCASE=7 => unknown says=starts.a.thread
 // check: -n 1 -DCASE=8 => violation type-mismatch
 // check: -n 1 -DCASE=9 => violation assertion says=pure.virtual
+// check: -n 1 -DCASE=10 => violation type-mismatch
+// check: -n 1 -DCASE=11 => violation type-mismatch
+// check: -n 1 -DCASE=12 -D_GLIBCXX_ASSERTIONS => violation assertion
 // snapshot
 #include <algorithm>
 #include <mpi.h>
@@ -56,6 +59,10 @@ int main(int argc, char **argv) {
   if (CASE == 7) std::thread([] {}).join();
   MPI_Bcast(&cube.id, 1, MPI_INT, 0, MPI_COMM_WORLD);
   MPI_Bcast(&cube.mass, 1, CASE == 8 ? MPI_LONG : MPI_DOUBLE, 0, MPI_COMM_WORLD); //~ type-mismatch
+  auto &cells = halo.cells;
+  MPI_Bcast(cells.data(), 2, CASE == 10 ? MPI_FLOAT : MPI_INT, 0, MPI_COMM_WORLD); //~ type-mismatch
+  MPI_Bcast(&cells[1], 1, CASE == 11 ? MPI_FLOAT : MPI_INT, 0, MPI_COMM_WORLD); //~ type-mismatch
+  if (CASE == 12) cells.pop_back(), cells[1] = 0; //~ assertion
   delete[] unset;
   MPI_Finalize();
 }

@@ -16,6 +16,8 @@ const SPELLINGS: [(&str, &str); 4] = [
 pub fn source_name(symbol: &str) -> Cow<'_, str> {
     if symbol.starts_with("__cxx_global_var_init") {
         return "the initializer of a global".into();
+    } else if symbol.starts_with(".omp_outlined") {
+        return "an OpenMP task".into();
     }
     // A suffix marks a part of a function, such as an OpenMP region, or a second one of that name.
     let whole = symbol.split_once(".omp_outlined").map_or(symbol, |(function, _)| function);
@@ -40,6 +42,12 @@ fn fortran_name(symbol: &str) -> Option<Cow<'_, str>> {
     }
     let is_plain = |name: &&str| !name.starts_with('_') && !name.contains(char::is_uppercase);
     symbol.strip_suffix('_').filter(is_plain).map(Cow::Borrowed)
+}
+
+/// Whether a function only passes an OpenMP region's variables on to the one with its body.
+pub fn is_region_wrapper(symbol: &str) -> bool {
+    symbol.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.').ends_with(".omp_outlined")
+        && !symbol.starts_with('.')
 }
 
 /// For what `std::type_info::name` gives.

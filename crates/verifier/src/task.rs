@@ -22,7 +22,7 @@ use crate::reference::Reference;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Task {
-    /// C sources, LLVM IR, or what `mpisvcc` wrote.
+    /// Sources, LLVM IR, or what `mpisvcc` wrote.
     pub files: Vec<ByteString>,
     /// Without the program's name. `sym:LOW..HIGH` stands for every integer in that range.
     pub arguments: Vec<ByteString>,
@@ -38,7 +38,7 @@ pub struct Task {
     pub header_folders: Vec<ByteString>,
     /// Headers to include before each source.
     pub includes: Vec<ByteString>,
-    /// The C standard, such as `c99`.
+    /// The language standard, such as `c99` or `c++20`.
     pub standard: Option<ByteString>,
     /// Whether sources are compiled with their OpenMP directives.
     #[serde(skip_serializing_if = "std::ops::Not::not")]

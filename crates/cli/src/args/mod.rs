@@ -32,13 +32,14 @@ Examples:
   Draw the failing run, save it, and step through it
     mpisv verify ring.c -n 4 -o report.html --witness run.json
     mpisv replay run.json
-  A whole project, built with mpisvcc in place of mpicc
+  A whole project, built with mpisvcc, mpisvcxx or mpisvfort in place of MPI's compilers
     make CC=mpisvcc && mpisv verify solver -n 4
 
 Exit status:
   0 verified, 1 violation, 2 error, 3 unknown";
 
-/// Prove that an MPI program in C cannot hang, crash or misuse MPI, or find a run that does
+/// Prove that an MPI program in C, C++ or Fortran cannot hang, crash or misuse MPI, or find a run
+/// that does
 #[derive(Parser)]
 #[command(name = "mpisv", version, after_help = EXAMPLES, args_override_self = true)]
 pub struct Cli {

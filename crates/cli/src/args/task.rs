@@ -10,7 +10,7 @@ use super::values::{self, Switches};
 
 #[derive(Args, Clone)]
 pub struct Task {
-    /// The program: C sources, LLVM IR (.ll, .bc), or what mpisvcc wrote
+    /// The program: C, C++ or Fortran sources, LLVM IR (.ll, .bc), or what mpisvcc and its kin wrote
     #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
     files: Vec<ByteString>,
 

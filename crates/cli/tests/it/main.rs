@@ -21,6 +21,7 @@ mod encodings;
 mod export;
 mod fortran;
 mod glibc;
+mod languages;
 mod limits;
 mod manual;
 mod mpi;
@@ -46,6 +47,7 @@ fn main() {
         fortran::trials(),
         glibc::trials(),
         export::trials(),
+        languages::trials(),
         limits::trials(),
         manual::trials(),
         mpi::trials(),

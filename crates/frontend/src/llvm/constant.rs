@@ -101,6 +101,10 @@ impl Evaluator<'_> {
             LLVMFunctionValueKind | LLVMGlobalVariableValueKind => {
                 // Whether it is null depends on libraries that we cannot see.
                 let weak = value.linkage() == LLVMLinkage::LLVMExternalWeakLinkage;
+                // C++ asks this way whether a thread-local variable has an initializer to run.
+                if weak && value.name().starts_with("_ZTH") {
+                    return Ok(0);
+                }
                 let address = self.addresses.get(&value).filter(|_| !weak);
                 let missing =
                     || format!("the address of the undefined weak symbol `{}`", value.name());

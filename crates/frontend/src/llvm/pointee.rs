@@ -5,8 +5,8 @@ use llvm_sys::{LLVMOpcode, LLVMTypeKind, LLVMValueKind};
 use rustc_hash::FxHashMap;
 
 use super::debug_info::{
-    DW_TAG_ARRAY, DW_TAG_CLASS, DW_TAG_POINTER, DW_TAG_STRUCTURE, DebugInfo, TYPE_BASE,
-    VARIABLE_TYPE, is_alias, members,
+    DW_TAG_ARRAY, DW_TAG_CLASS, DW_TAG_POINTER, DW_TAG_REFERENCE, DW_TAG_STRUCTURE, DebugInfo,
+    FUNCTION_TYPE, TYPE_BASE, VARIABLE_TYPE, is_alias, members,
 };
 use super::handle::{Context, Node, Value};
 use ir::program::{CType, ScalarClass, TypeId};
@@ -75,6 +75,14 @@ impl Pointees<'_> {
                 let pointer = starts(holder).find(|part| tag(*part) == Some(DW_TAG_POINTER))?;
                 bare(pointer.operand(TYPE_BASE)?)
             }
+            // As in `values.data()` and `&values[0]`.
+            LLVMOpcode::LLVMCall => {
+                let callee = address.operands().pop();
+                let callee = callee.filter(|callee| callee.kind() == LLVMFunctionValueKind)?;
+                let signature = self.context.subprogram(callee)?.operand(FUNCTION_TYPE)?;
+                let result = bare(signature.operand(TYPE_BASE)?.operand(0)?)?;
+                bare(result.operand(TYPE_BASE).filter(|_| tag(result) == Some(DW_TAG_POINTER))?)
+            }
             LLVMOpcode::LLVMGetElementPtr => self.element(address, steps),
             _ => None,
         }
@@ -127,10 +135,13 @@ fn leads_to_void(ty: Node) -> bool {
     chain.all(|ty| tag(ty) == Some(DW_TAG_POINTER))
 }
 
-/// A class counts as a struct.
+/// A class counts as a struct, and a reference as a pointer.
 fn tag(ty: Node) -> Option<u16> {
-    let tag = ty.type_facts()?.tag;
-    Some(if tag == DW_TAG_CLASS { DW_TAG_STRUCTURE } else { tag })
+    Some(match ty.type_facts()?.tag {
+        DW_TAG_CLASS => DW_TAG_STRUCTURE,
+        DW_TAG_REFERENCE => DW_TAG_POINTER,
+        tag => tag,
+    })
 }
 
 /// A type without its typedefs and qualifiers. `None` for `void`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use csp::automaton::{Call, Ending};
 use csp::{Caller, Finding, Kind, Location, Severity, Site, SiteId};
-use ir::names::source_name;
+use ir::names::{is_region_wrapper, source_name};
 use ir::program::{FunctionId, Position};
 use smallvec::SmallVec;
 
@@ -27,6 +27,12 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
 
         // The startup code is shown, as the end of `main`, only once `main` has returned.
         frames[usize::from(frames.len() > 1)..].iter().rev().filter(|frame| self.is_visible(frame))
+    }
+
+    fn shown_frames(&self) -> impl Iterator<Item = &Frame<L>> {
+        let mut frames = self.user_frames();
+        let is_shown = |frame: &&Frame<L>| !is_region_wrapper(self.image.name(frame.function));
+        frames.next().into_iter().chain(frames.filter(is_shown))
     }
 
     fn is_visible(&self, frame: &Frame<L>) -> bool {
@@ -58,7 +64,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         };
         // flang makes up the `main` that calls a main program.
         let mut is_past_main = false;
-        let frames = self.user_frames().take(MOST_CALLERS).take_while(|frame| {
+        let frames = self.shown_frames().take(MOST_CALLERS).take_while(|frame| {
             !std::mem::replace(&mut is_past_main, self.image.name(frame.function) == "_QQmain")
         });
         frames.map(caller).collect()

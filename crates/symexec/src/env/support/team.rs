@@ -5,7 +5,7 @@
 use ir::code::{Callee, Instr, Ty};
 use rustc_hash::FxHashSet;
 
-use crate::env::{Argument, Call, Continuation, Flow, Shim};
+use crate::env::{Call, Continuation, Flow, Shim};
 use crate::exec::{Result, Stop};
 use crate::machine::Target;
 use crate::memory::Region;
@@ -15,13 +15,11 @@ const TEAM_OF_ONE: &str =
     "OpenMP regions run with a team of one thread, so races between threads are not checked";
 
 pub const SHIMS: &[Shim] = &[
-    Shim::local("__kmpc_fork_call", |call| fork(call, true, &call.arguments[3.min(count(call))..])),
-    Shim::local("__kmpc_fork_teams", |call| {
-        fork(call, false, &call.arguments[3.min(count(call))..])
-    }),
+    Shim::local("__kmpc_fork_call", |call| fork(call, true, 3)),
+    Shim::local("__kmpc_fork_teams", |call| fork(call, false, 3)),
     Shim::local("__kmpc_fork_call_if", |call| {
         let is_parallel = call.int(3)? != 0;
-        fork(call, is_parallel, &call.arguments[4.min(count(call))..])
+        fork(call, is_parallel, 4)
     }),
     Shim::local("__kmpc_serialized_parallel", |call| {
         begin_region(call, false)?;
@@ -130,10 +128,6 @@ impl State {
     }
 }
 
-fn count(call: &Call) -> usize {
-    call.arguments.len()
-}
-
 /// A number of threads decides nothing, since the team has one anyway.
 fn is_one(call: &Call, index: usize) -> bool {
     call.value(index).as_plain().is_some_and(|threads| threads as i32 == 1)
@@ -169,8 +163,8 @@ fn end_region(call: &mut Call) -> Result<Flow> {
     Flow::void()
 }
 
-/// The outlined body takes the addresses of two thread numbers, and then what it shares.
-fn fork(call: &mut Call, is_parallel: bool, shared: &[Argument]) -> Result<Flow> {
+/// The outlined body takes the addresses of two thread numbers, and then the arguments from `first`.
+fn fork(call: &mut Call, is_parallel: bool, first: usize) -> Result<Flow> {
     let body = call.function(call.value(2))?;
     begin_region(call, is_parallel)?;
     let number = call.allocate(Region::Library, Ty::Int(32).bytes().into(), true)?;
@@ -178,6 +172,7 @@ fn fork(call: &mut Call, is_parallel: bool, shared: &[Argument]) -> Result<Flow>
         call.release(Pointer(call.saved()[0].value.bits))?;
         end_region(call)
     };
+    let shared = call.arguments.get(first..).unwrap_or_default();
     let arguments = [&[number.into(); 2], shared].concat();
     Ok(Flow::Invoke(body, arguments, Continuation { step, saved: vec![number.into()] }))
 }
