@@ -144,8 +144,10 @@ fn spell(call: &mut Call) -> Result<Flow> {
     {
         number.bits = Bits::Known(only.into());
     }
+    // The `sprintf` that made its digits has marked some of them as numbers of their own.
+    let text = call.read_string(start, length as usize)?;
+    call.write_bytes(start, &text)?;
     if number.bits != Bits::Omitted {
-        let text = call.read_string(start, length as usize)?;
         for (offset, byte) in (0..).zip(call.spell(number, &text, false)) {
             call.store(start.plus(offset), Ty::Int(8), byte)?;
         }

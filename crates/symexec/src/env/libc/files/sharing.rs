@@ -31,9 +31,7 @@ pub fn note(call: &mut Call, file: &Key, action: WindowAction) -> Result<()> {
     if file.is_relative() || call.job().ranks == 1 {
         return Ok(());
     }
-    if action as usize & 1 == 1 {
-        super::handover::note_change(call, file);
-    }
+    super::handover::note_use(call, file, action as usize & 1 == 1);
     let (rank, epoch) = (call.rank(), call.files().handover.epoch);
     let uses = call.shared_mut().libc.files.uses.0.entry((epoch, file.clone())).or_default();
     if let Some(free) =
