@@ -124,7 +124,8 @@ int _FortranAMoveAlloc(Descriptor *to, Descriptor *from, const DerivedType *decl
   return 0;
 }
 
-void _FortranAPointerNullifyIntrinsic(Descriptor *d, Category category, int kind, int rank, CORANK) {
+void _FortranAPointerNullifyIntrinsic(Descriptor *d, Category category, int kind, int rank,
+                                      CORANK) {
   start(d, POINTER, category, kind, 1, rank);
 }
 
@@ -192,7 +193,8 @@ void _FortranAPointerAssociateRemapping(Descriptor *d, const Descriptor *target,
     d->dimensions[i].stride = stride;
     stride *= d->dimensions[i].extent;
   }
-  if (elements(d) > room) CRASH("a pointer of %ld elements gets a target of %ld", elements(d), room);
+  if (elements(d) > room)
+    CRASH("a pointer of %ld elements gets a target of %ld", elements(d), room);
 }
 
 bool _FortranAPointerIsAssociated(const Descriptor *d) { return d->base != NULL; }
@@ -203,7 +205,8 @@ bool _FortranAPointerIsAssociatedWith(const Descriptor *d, const Descriptor *tar
   if (target->element_bytes == 0 && descriptor_category(target->type) != DERIVED) return false;
   for (int i = 0; i < d->rank; i++) {
     Dimension a = d->dimensions[i], b = target->dimensions[i];
-    if (a.extent == 0 || a.extent != b.extent || (a.extent > 1 && a.stride != b.stride)) return false;
+    if (a.extent == 0 || a.extent != b.extent || (a.extent > 1 && a.stride != b.stride))
+      return false;
   }
   return true;
 }

@@ -14,7 +14,8 @@ static void assign_padded(const Descriptor *to, const Descriptor *from) {
 // Doubles the part that is filled, so that a large array takes few steps.
 static void fill(char *to, size_t total, const char *value, size_t bytes) {
   memmove(to, value, bytes);
-  for (size_t done = bytes; done < total; done *= 2) memcpy(to + done, to, lesser(done, total - done));
+  for (size_t done = bytes; done < total; done *= 2)
+    memcpy(to + done, to, lesser(done, total - done));
 }
 
 void assign_bytes(const Descriptor *to, const Descriptor *from) {
@@ -36,7 +37,8 @@ void assign_bytes(const Descriptor *to, const Descriptor *from) {
     } else if (to_stride == bytes && from_stride == 0) {
       fill(target, length * bytes, source, bytes);
     } else {
-      for (long i = 0; i < length; i++) memmove(target + i * to_stride, source + i * from_stride, bytes);
+      for (long i = 0; i < length; i++)
+        memmove(target + i * to_stride, source + i * from_stride, bytes);
     }
   }
 }
@@ -236,8 +238,9 @@ void _FortranACopyOutAssign(const Descriptor *variable, Descriptor *copy, SOURCE
   copy->base = NULL;
 }
 
-void _FortranACopyAndUpdateDescriptor(Descriptor *to, const Descriptor *from, const DerivedType *type,
-                                      unsigned char attribute, int new_bounds) {
+void _FortranACopyAndUpdateDescriptor(Descriptor *to, const Descriptor *from,
+                                      const DerivedType *type, unsigned char attribute,
+                                      int new_bounds) {
   enum { KEEP, ONES };
   descriptor_copy(to, from);
   to->attribute = attribute;
@@ -245,5 +248,6 @@ void _FortranACopyAndUpdateDescriptor(Descriptor *to, const Descriptor *from, co
     set_derived_type(to, type);
     to->element_bytes = type->bytes;
   }
-  for (int i = 0; new_bounds != KEEP && i < to->rank; i++) to->dimensions[i].lower = new_bounds == ONES;
+  for (int i = 0; new_bounds != KEEP && i < to->rank; i++)
+    to->dimensions[i].lower = new_bounds == ONES;
 }

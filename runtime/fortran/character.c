@@ -12,8 +12,8 @@ static int compare_with_blanks(const unsigned char *text, size_t length) {
   return 0;
 }
 
-int _FortranACharacterCompareScalar1(const unsigned char *a, const unsigned char *b, size_t a_length,
-                                     size_t b_length) {
+int _FortranACharacterCompareScalar1(const unsigned char *a, const unsigned char *b,
+                                     size_t a_length, size_t b_length) {
   size_t common = lesser(a_length, b_length);
   for (size_t i = 0; i < common; i++) {
     if (a[i] != b[i]) return a[i] < b[i] ? -1 : 1;
@@ -91,7 +91,9 @@ static size_t find_member(SEARCH, bool wanted) {
 }
 
 size_t _FortranAScan1(SEARCH) { return find_member(text, length, other, other_length, back, true); }
-size_t _FortranAVerify1(SEARCH) { return find_member(text, length, other, other_length, back, false); }
+size_t _FortranAVerify1(SEARCH) {
+  return find_member(text, length, other, other_length, back, false);
+}
 
 // The compiler calls these with scalars, where `back` may be absent.
 #define WITH_DESCRIPTORS(name) \

@@ -18,14 +18,19 @@ void _FortranAEtime(const Descriptor *values, const Descriptor *total, SOURCE) {
   if (total && total->base) *(float *)total->base = time;
 }
 
-long _FortranASystemClockCountRate(int kind) { return kind >= 8 ? 1000000000 : kind >= 2 ? 1000 : 10; }
-long _FortranASystemClockCountMax(int kind) { return kind >= 8 ? LONG_MAX : (1L << (8 * kind - 1)) - 1; }
+long _FortranASystemClockCountRate(int kind) {
+  return kind >= 8 ? 1000000000 : kind >= 2 ? 1000 : 10;
+}
+long _FortranASystemClockCountMax(int kind) {
+  return kind >= 8 ? LONG_MAX : (1L << (8 * kind - 1)) - 1;
+}
 
 long _FortranASystemClockCount(int kind) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
   unsigned long rate = _FortranASystemClockCountRate(kind);
-  return (now.tv_sec * rate + now.tv_nsec / (1000000000 / rate)) & _FortranASystemClockCountMax(kind);
+  return (now.tv_sec * rate + now.tv_nsec / (1000000000 / rate)) &
+         _FortranASystemClockCountMax(kind);
 }
 
 void _FortranASleep(long seconds) { sleep(greater(seconds, 0)); }

@@ -180,8 +180,10 @@ static const char *describe_modes(const Modes *modes, unsigned long key) {
   if (is(key, "decimal")) return modes->decimal_comma ? "COMMA" : "POINT";
   if (is(key, "pad")) return yes_or_no(!modes->no_padding);
   if (is(key, "sign")) return modes->plus_sign ? "PLUS" : "SUPPRESS";
-  if (is(key, "delim")) return !modes->delimiter ? "NONE" : modes->delimiter == '"' ? "QUOTE" : "APOSTROPHE";
-  if (is(key, "round")) return roundings[modes->rounding ? strcspn("UDZNC", (char[]){modes->rounding, 0}) : 3];
+  if (is(key, "delim"))
+    return !modes->delimiter ? "NONE" : modes->delimiter == '"' ? "QUOTE" : "APOSTROPHE";
+  if (is(key, "round"))
+    return roundings[modes->rounding ? strcspn("UDZNC", (char[]){modes->rounding, 0}) : 3];
   return is(key, "encoding") ? "ASCII" : "LIST";
 }
 
@@ -215,7 +217,8 @@ static const char *describe_unconnected(const char *name, unsigned long key) {
 }
 
 bool _FortranAioInquireCharacter(Statement *s, unsigned long key, char *to, size_t room) {
-  const char *text = s->unit ? describe_unit(s->unit, key) : describe_unconnected(s->connection->name, key);
+  const char *text =
+      s->unit ? describe_unit(s->unit, key) : describe_unconnected(s->connection->name, key);
   if (text) assign_string(to, room, text, strlen(text));
   return true;
 }

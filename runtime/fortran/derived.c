@@ -9,7 +9,8 @@
 void derived_describe(Descriptor *d, const Component *component, char *object) {
   const DerivedType *type = component->derived.first;
   Category category = component->category;
-  size_t bytes = category == DERIVED ? type ? type->bytes : 0 : kind_bytes(category, component->kind);
+  size_t bytes =
+      category == DERIVED ? type ? type->bytes : 0 : kind_bytes(category, component->kind);
   if (category == CHARACTER) {
     bytes *= component->length.genre == EXPLICIT_PARAMETER ? component->length.value : 0;
   }
@@ -84,7 +85,8 @@ static void call_final(const Special *final, const Descriptor *d) {
     assign_bytes(&argument, d);
   }
   argument.attribute = POINTER;
-  ((void (*)(void *))final->procedure)(final->takes_descriptor & 1 ? (char *)&argument : argument.base);
+  ((void (*)(void *)) final->procedure)(final->takes_descriptor & 1 ? (char *)&argument
+                                                                    : argument.base);
   if (copies) {
     assign_bytes(d, &argument);
     free(argument.base);
@@ -139,7 +141,8 @@ static void separate_allocated(Descriptor *d) {
 
 void derived_separate(const Descriptor *d) {
   const DerivedType *type = derived_type(d);
-  if (type && !type->needs_no_destruction) visit_parts(d, true, separate_allocated, derived_separate);
+  if (type && !type->needs_no_destruction)
+    visit_parts(d, true, separate_allocated, derived_separate);
 }
 
 void _FortranAInitialize(const Descriptor *d, SOURCE) { derived_initialize(d); }

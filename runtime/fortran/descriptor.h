@@ -69,8 +69,12 @@ static inline char *element(const Descriptor *d, long place) {
 }
 
 // Hot loops go column by column: they find the first element of each, and then step by the stride.
-static inline long column_length(const Descriptor *d) { return d->rank ? d->dimensions->extent : 1; }
-static inline long column_stride(const Descriptor *d) { return d->rank ? d->dimensions->stride : 0; }
+static inline long column_length(const Descriptor *d) {
+  return d->rank ? d->dimensions->extent : 1;
+}
+static inline long column_stride(const Descriptor *d) {
+  return d->rank ? d->dimensions->stride : 0;
+}
 
 // The lowest bit is enough, and asking for it decides nothing.
 static inline bool is_true(const char *logical) { return *logical & 1; }
@@ -89,7 +93,8 @@ SHARED(size_t, descriptor_pack, Descriptor *d);
 SHARED(void, descriptor_allocate, Descriptor *d, const long *extents);
 SHARED(bool, descriptor_is_contiguous, const Descriptor *d);
 // Ends the run unless `other` is absent, a scalar, or of the array's shape.
-SHARED(void, descriptor_conform, const Descriptor *array, const Descriptor *other, const char *what);
+SHARED(void, descriptor_conform, const Descriptor *array, const Descriptor *other,
+       const char *what);
 // Checks the argument `dim`, and returns it counted from zero.
 SHARED(int, descriptor_dimension, const Descriptor *array, int dim);
 // The array without one dimension, whose elements begin the lines along that dimension.

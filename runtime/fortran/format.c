@@ -27,13 +27,14 @@ static int number(Format *f) {
 static bool malformed(Statement *s, const char *reason) {
   const Format *f = &s->format;
   int length = trimmed_length(f->text, f->length);
-  return statement_fail(s, BAD_FORMAT, "%s; at offset %ld in format '%.*s'", reason, f->offset, length,
-                        f->text);
+  return statement_fail(s, BAD_FORMAT, "%s; at offset %ld in format '%.*s'", reason, f->offset,
+                        length, f->text);
 }
 
 bool format_mismatch(Statement *s, const Edit *edit, const char *type) {
-  return statement_fail(s, BAD_FORMAT, "Data edit descriptor '%c' may not be used with %s data item",
-                        edit->letter, type);
+  return statement_fail(s, BAD_FORMAT,
+                        "Data edit descriptor '%c' may not be used with %s data item", edit->letter,
+                        type);
 }
 
 static bool literal(Statement *s, const char *text, long length) {
@@ -87,7 +88,8 @@ static bool data_descriptor(Statement *s, int letter, int count) {
   Format *f = &s->format;
   Edit *edit = &f->edit;
   int next = peek(f);
-  if (letter <= 0 || !strchr("IBOZFEDGLA", letter)) return malformed(s, "Invalid character in FORMAT");
+  if (letter <= 0 || !strchr("IBOZFEDGLA", letter))
+    return malformed(s, "Invalid character in FORMAT");
   if ((letter == 'D' && next == 'T') || (letter == 'E' && next == 'X')) {
     __mpisv_unknown("the edit descriptors `DT` and `EX` are not supported");
   }

@@ -37,7 +37,8 @@ static bool convert_integer(Statement *s, const char *text, int base, char *valu
   if (is_sign(*text) && !text[1]) return bad_character(s, *text, "INTEGER");
   int saved = errno, unused_bits = 64 - 8 * lesser(bytes, 8);
   errno = 0;
-  unsigned long bits = base == 10 ? (unsigned long)strtol(text, NULL, 10) : strtoul(text, NULL, base);
+  unsigned long bits =
+      base == 10 ? (unsigned long)strtol(text, NULL, 10) : strtoul(text, NULL, base);
   unsigned long kept = base == 10 ? (unsigned long)((long)(bits << unused_bits) >> unused_bits)
                                   : bits << unused_bits >> unused_bits;
   bool overflows = errno == ERANGE || kept != bits;
@@ -99,7 +100,8 @@ static bool convert_real(Statement *s, const Edit *edit, const char *text, long 
 
 static bool convert_logical(Statement *s, const char *text, char *value, size_t bytes) {
   int letter = upper(text[*text == '.']);
-  if (letter != 'T' && letter != 'F') return bad_character(s, letter ? text[*text == '.'] : ' ', "LOGICAL");
+  if (letter != 'T' && letter != 'F')
+    return bad_character(s, letter ? text[*text == '.'] : ' ', "LOGICAL");
   descriptor_store(value, bytes, letter == 'T');
   return true;
 }
@@ -107,7 +109,8 @@ static bool convert_logical(Statement *s, const char *text, char *value, size_t 
 bool input_convert(Statement *s, const Edit *edit, const char *field, long length, int type,
                    char *value, size_t bytes) {
   Category category = descriptor_category(type);
-  char letter = edit->letter, *text = compact(field, length, s->modes.blank_is_zero && letter != LIST);
+  char letter = edit->letter,
+       *text = compact(field, length, s->modes.blank_is_zero && letter != LIST);
   int base = letter == 'B' ? 2 : letter == 'O' ? 8 : letter == 'Z' ? 16 : 10;
   bool is_fine;
   if (base != 10) {
@@ -128,7 +131,8 @@ bool input_convert(Statement *s, const Edit *edit, const char *field, long lengt
 
 // A field that goes past the record is padded, or is the end of the record.
 static bool check_short_field(Statement *s) {
-  if (!s->advances) return statement_fail(s, END_OF_RECORD, "End of record during non-advancing input");
+  if (!s->advances)
+    return statement_fail(s, END_OF_RECORD, "End of record during non-advancing input");
   if (!s->modes.no_padding) return true;
   return statement_fail(s, RECORD_TOO_SHORT, "Attempt to read past end of fixed-size record");
 }
@@ -138,10 +142,14 @@ static bool read_field(Statement *s, int type, char *value, size_t bytes) {
   if (!format_next(s, &edit) || !record_load(s)) return false;
   Record *record = &s->record;
   bool is_text = edit.letter == 'A' || type == TYPE_CHARACTER1;
-  if (is_text && edit.letter != 'A' && edit.letter != 'G') return format_mismatch(s, &edit, "a CHARACTER");
+  if (is_text && edit.letter != 'A' && edit.letter != 'G')
+    return format_mismatch(s, &edit, "a CHARACTER");
   const char *field = record->text + record->position;
   long left = greater(record->length - record->position, 0);
-  long width = edit.width > 0 ? edit.width : is_text ? (long)bytes : left, length = lesser(width, left);
+  long width = edit.width > 0 ? edit.width
+               : is_text      ? (long)bytes
+                              : left,
+       length = lesser(width, left);
   // A separator ends a number early. Without a width, so does a blank that follows it.
   for (long i = 0; !is_text && i < length; i++) {
     bool ends = edit.width <= 0 && i > 0 && is_blank(field[i]) && !is_blank(field[i - 1]);
@@ -177,9 +185,15 @@ bool _FortranAioInputInteger(Statement *s, void *value, int kind) {
 
 bool _FortranAioInputReal32(Statement *s, void *value) { return input(s, TYPE_REAL4, value, 4); }
 bool _FortranAioInputReal64(Statement *s, void *value) { return input(s, TYPE_REAL8, value, 8); }
-bool _FortranAioInputComplex32(Statement *s, void *value) { return input(s, TYPE_COMPLEX4, value, 8); }
-bool _FortranAioInputComplex64(Statement *s, void *value) { return input(s, TYPE_COMPLEX8, value, 16); }
-bool _FortranAioInputLogical(Statement *s, void *value) { return input(s, TYPE_LOGICAL1, value, 1); }
+bool _FortranAioInputComplex32(Statement *s, void *value) {
+  return input(s, TYPE_COMPLEX4, value, 8);
+}
+bool _FortranAioInputComplex64(Statement *s, void *value) {
+  return input(s, TYPE_COMPLEX8, value, 16);
+}
+bool _FortranAioInputLogical(Statement *s, void *value) {
+  return input(s, TYPE_LOGICAL1, value, 1);
+}
 
 bool _FortranAioInputAscii(Statement *s, char *text, size_t length) {
   return input(s, TYPE_CHARACTER1, text, length);
@@ -192,6 +206,7 @@ bool _FortranAioInputDescriptor(Statement *s, const Descriptor *d) {
 
 // The table, which begins with its length, lists the defined I/O that is not bound to a type.
 bool _FortranAioInputDerivedType(Statement *s, const Descriptor *d, const size_t *table) {
-  if (table && *table) __mpisv_unknown("I/O that a derived type defines for itself is not supported");
+  if (table && *table)
+    __mpisv_unknown("I/O that a derived type defines for itself is not supported");
   return _FortranAioInputDescriptor(s, d);
 }

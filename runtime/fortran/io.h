@@ -1,20 +1,39 @@
 // Units and I/O statements. flang turns a statement into a call that begins it, one call for each
 // specifier and each item, and a call that ends it.
 //
-// Output decides nothing. Where no one can read it, numbers are not even turned into text. Elsewhere
-// an unknown number is edited from a guess, and its text is marked as just as unknown.
+// Output decides nothing. Where no one can read it, numbers are not even turned into text.
+// Elsewhere an unknown number is edited from a guess, and its text is marked as just as unknown.
 #pragma once
 
 #include "descriptor.h"
 
 // The values of `iostat=`, which are flang's. Those below 1000 are `errno`'s.
 enum {
-  END_OF_RECORD = -2, END_OF_FILE = -1,
-  GENERAL_ERROR = 1001, RECORD_TOO_LONG, RECORD_TOO_SHORT, INTERNAL_FILE_FULL, BAD_FORMAT, BAD_KEYWORD,
-  NOT_WRITABLE = 1012, NOT_READABLE, BAD_BACKSPACE, BAD_REWIND = 1016, WRITE_AFTER_END,
-  NOT_FORMATTED, NOT_UNFORMATTED, BAD_UNFORMATTED_RECORD = 1027, UNIT_OVERFLOW = 1029, BAD_REAL,
-  BAD_SCALE, INTEGER_OVERFLOW = 1035, REAL_OVERFLOW, ALREADY_CONNECTED, BAD_BACKSPACE_UNIT = 1041,
-  BAD_UNIT, BAD_FLUSH_UNIT,
+  END_OF_RECORD = -2,
+  END_OF_FILE = -1,
+  GENERAL_ERROR = 1001,
+  RECORD_TOO_LONG,
+  RECORD_TOO_SHORT,
+  INTERNAL_FILE_FULL,
+  BAD_FORMAT,
+  BAD_KEYWORD,
+  NOT_WRITABLE = 1012,
+  NOT_READABLE,
+  BAD_BACKSPACE,
+  BAD_REWIND = 1016,
+  WRITE_AFTER_END,
+  NOT_FORMATTED,
+  NOT_UNFORMATTED,
+  BAD_UNFORMATTED_RECORD = 1027,
+  UNIT_OVERFLOW = 1029,
+  BAD_REAL,
+  BAD_SCALE,
+  INTEGER_OVERFLOW = 1035,
+  REAL_OVERFLOW,
+  ALREADY_CONNECTED,
+  BAD_BACKSPACE_UNIT = 1041,
+  BAD_UNIT,
+  BAD_FLUSH_UNIT,
 };
 
 // What `open` sets for a unit, and a statement or a format changes for itself.

@@ -18,7 +18,8 @@ static void swap_bytes(char *values, long total, long each) {
 static bool unformatted(Statement *s, const Descriptor *d, char *values, long total) {
   s->transferred += total;
   if (!s->unit || total == 0) return true;
-  if (!(s->is_output ? record_put(s, values, total) : record_take_bytes(s, values, total))) return false;
+  if (!(s->is_output ? record_put(s, values, total) : record_take_bytes(s, values, total)))
+    return false;
   Category category = descriptor_category(d->type);
   long each = category == CHARACTER ? 1 : d->element_bytes / (category == COMPLEX ? 2 : 1);
   if (s->is_output) __mpisv_fortran_put_out(s->unit->stream, values, total, each);
@@ -45,16 +46,19 @@ static bool by_components(Statement *s, const Descriptor *d, Transfer *formatted
 
 bool items_transfer(Statement *s, const Descriptor *d, Transfer *formatted) {
   if (!record_start(s)) return false;
-  if (!d->base && d->attribute != PLAIN) CRASH("an item of the list is not allocated or associated");
+  if (!d->base && d->attribute != PLAIN)
+    CRASH("an item of the list is not allocated or associated");
   if (d->type > TYPE_DERIVED) __mpisv_unknown("wide characters are not supported");
   long count = elements(d), bytes = d->element_bytes;
   if (descriptor_category(d->type) == DERIVED && (s->unit || s->internal)) {
     return by_components(s, d, formatted);
   }
-  if (s->is_unformatted && descriptor_is_contiguous(d)) return unformatted(s, d, d->base, count * bytes);
+  if (s->is_unformatted && descriptor_is_contiguous(d))
+    return unformatted(s, d, d->base, count * bytes);
   for (long i = 0; i < count; i++) {
     char *value = element(d, i);
-    if (!(s->is_unformatted ? unformatted(s, d, value, bytes) : formatted(s, d->type, value, bytes))) {
+    if (!(s->is_unformatted ? unformatted(s, d, value, bytes)
+                            : formatted(s, d->type, value, bytes))) {
       return false;
     }
   }

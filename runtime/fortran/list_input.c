@@ -107,7 +107,8 @@ static bool convert_complex(Statement *s, int type, char *value, size_t bytes) {
   if (*text != '(' || !middle) return statement_fail(s, BAD_REAL, "Bad complex input data");
   long first = middle - text;
   return input_convert(s, &listed, text + 1, first - 1, type, value, bytes) &&
-         input_convert(s, &listed, middle + 1, s->list.length - first - 1, type, value + bytes, bytes);
+         input_convert(s, &listed, middle + 1, s->list.length - first - 1, type, value + bytes,
+                       bytes);
 }
 
 bool list_read(Statement *s, int type, char *value, size_t bytes) {
@@ -117,8 +118,10 @@ bool list_read(Statement *s, int type, char *value, size_t bytes) {
   if (list->has_ended) return true;
   list->repeats--;
   if (!list->text) return true;
-  if (category == COMPLEX) return convert_complex(s, type + TYPE_REAL4 - TYPE_COMPLEX4, value, bytes / 2);
-  if (category != CHARACTER) return input_convert(s, &listed, list->text, list->length, type, value, bytes);
+  if (category == COMPLEX)
+    return convert_complex(s, type + TYPE_REAL4 - TYPE_COMPLEX4, value, bytes / 2);
+  if (category != CHARACTER)
+    return input_convert(s, &listed, list->text, list->length, type, value, bytes);
   assign_string(value, bytes, list->text, list->length);
   return true;
 }

@@ -4,7 +4,8 @@
 
 #include "number.h"
 
-int _FortranACharacterCompareScalar1(const char *a, const char *b, size_t a_length, size_t b_length);
+int _FortranACharacterCompareScalar1(const char *a, const char *b, size_t a_length,
+                                     size_t b_length);
 
 // It looks for `target`, or without one for an extreme: the greatest if `sign` is 1.
 typedef struct {

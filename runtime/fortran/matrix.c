@@ -18,13 +18,15 @@ static long load_integer(const Descriptor *d, const char *at) {
 #define SUM_PRODUCTS(Total, load, product) \
   Total total = 0; \
   for (long i = 0; i < length; i++) { \
-    Total x = load(a->array, a->first + i * a->stride), y = load(b->array, b->first + i * b->stride); \
+    Total x = load(a->array, a->first + i * a->stride), \
+          y = load(b->array, b->first + i * b->stride); \
     total += product; \
   }
 
-// Stores the sum of the products as a value of a type. As in flang, it is summed in double precision.
-static void multiply(void *result, int type, size_t bytes, const Line *a, const Line *b, long length,
-                     bool conjugates) {
+// Stores the sum of the products as a value of a type. As in flang, it is summed in double
+// precision.
+static void multiply(void *result, int type, size_t bytes, const Line *a, const Line *b,
+                     long length, bool conjugates) {
   Category category = descriptor_category(type);
   if (category == INTEGER) {
     SUM_PRODUCTS(unsigned long, load_integer, x * y)
@@ -37,7 +39,10 @@ static void multiply(void *result, int type, size_t bytes, const Line *a, const 
     if (type == TYPE_REAL4) *(float *)result = total; else *(double *)result = total;
   } else {
     SUM_PRODUCTS(_Complex double, load_complex, (conjugates ? ~x : x) * y)
-    if (type == TYPE_COMPLEX4) *(_Complex float *)result = total; else *(_Complex double *)result = total;
+    if (type == TYPE_COMPLEX4)
+      *(_Complex float *)result = total;
+    else
+      *(_Complex double *)result = total;
   }
 }
 
@@ -95,7 +100,8 @@ static void matmul(Descriptor *result, OPERANDS, bool transposes) {
     CRASH("`matmul` is given %ld columns and %ld rows", inner.extent, column_length(b));
   }
   start_result(result, a, b);
-  descriptor_allocate(result, (long[]){a->rank == 2 ? rows.extent : columns.extent, columns.extent});
+  descriptor_allocate(result,
+                      (long[]){a->rank == 2 ? rows.extent : columns.extent, columns.extent});
   char *at = result->base;
   for (long j = 0; j < columns.extent; j++) {
     for (long i = 0; i < rows.extent; i++, at += result->element_bytes) {

@@ -21,7 +21,8 @@ typedef struct {
 enum { LONGEST_NAME = 63 };
 
 static bool put_name(Statement *s, const char *before, const char *name, const char *after) {
-  bool is_fine = output_make_room(s, strlen(before), true) && record_put(s, before, strlen(before)) &&
+  bool is_fine = output_make_room(s, strlen(before), true) &&
+                 record_put(s, before, strlen(before)) &&
                  output_make_room(s, strlen(name) + strlen(after), true);
   while (is_fine && *name) is_fine = record_repeat(s, upper(*name++), 1);
   s->follows_string = false;
@@ -47,7 +48,8 @@ static bool accept(Statement *s, char c) {
 static void read_name(Statement *s, char name[LONGEST_NAME + 1]) {
   Record *record = &s->record;
   int length = 0;
-  for (list_peek(s); record->position < record->length && length < LONGEST_NAME; record->position++) {
+  for (list_peek(s); record->position < record->length && length < LONGEST_NAME;
+       record->position++) {
     char c = record->text[record->position];
     if (!is_letter(c) && !is_digit(c) && c != '_') break;
     name[length++] = c;
@@ -60,15 +62,18 @@ static void read_number(Statement *s, long *value) {
   long sign = accept(s, '-') ? -1 : (accept(s, '+'), 1), size = 0;
   Record *record = &s->record;
   if (!is_digit(list_peek(s))) return;
-  for (; record->position < record->length && is_digit(record->text[record->position]); record->position++) {
+  for (; record->position < record->length && is_digit(record->text[record->position]);
+       record->position++) {
     size = lesser(10 * size + record->text[record->position] - '0', 1L << 40);
   }
   *value = sign * size;
 }
 
-// Narrows a dimension to a subscript or a triplet, and moves the base. Returns whether it is a triplet.
+// Narrows a dimension to a subscript or a triplet, and moves the base. Returns whether it is a
+// triplet.
 static bool read_subscript(Statement *s, Dimension *dimension, char **base) {
-  long lower = dimension->lower, upper = lower + dimension->extent - 1, first = lower, last = upper, step = 1;
+  long lower = dimension->lower, upper = lower + dimension->extent - 1, first = lower, last = upper,
+       step = 1;
   read_number(s, &first);
   bool is_triplet = accept(s, ':');
   if (is_triplet) read_number(s, &last); else last = first;
@@ -89,13 +94,15 @@ static void read_subscripts(Statement *s, Descriptor *d) {
   descriptor_copy(&whole, d);
   bool is_section = false;
   for (int i = 0; i < d->rank && s->status == 0; i++) {
-    if (i > 0 && !accept(s, separator(&s->modes))) statement_fail(s, GENERAL_ERROR, "Too few subscripts");
+    if (i > 0 && !accept(s, separator(&s->modes)))
+      statement_fail(s, GENERAL_ERROR, "Too few subscripts");
     is_section |= read_subscript(s, &d->dimensions[i], &d->base);
   }
   if (!accept(s, ')')) statement_fail(s, GENERAL_ERROR, "Bad subscripts in NAMELIST input");
   if (!is_section && s->status == 0 && list_peek(s) == '=' && descriptor_is_contiguous(&whole)) {
     long bytes = d->element_bytes;
-    d->dimensions[0] = (Dimension){1, elements(&whole) - (d->base - whole.base) / greater(bytes, 1), bytes};
+    d->dimensions[0] =
+        (Dimension){1, elements(&whole) - (d->base - whole.base) / greater(bytes, 1), bytes};
   }
 }
 
@@ -109,7 +116,8 @@ static void read_substring(Statement *s, Descriptor *d) {
 static const Component *find_component(const DerivedType *type, const char *name) {
   EACH(component, type->components) {
     Name own = component->name;
-    if (own.length == (long)strlen(name) && !strncasecmp(own.text, name, own.length)) return component;
+    if (own.length == (long)strlen(name) && !strncasecmp(own.text, name, own.length))
+      return component;
   }
   // A parent lies at the start of the object.
   return type->has_parent ? find_component(type->components.first->derived.first, name) : NULL;
@@ -140,7 +148,8 @@ static void read_item(Statement *s, const Group *group) {
   size_t i = 0;
   while (i < group->count && strcasecmp(group->items[i].name, name) != 0) i++;
   if (i == group->count) {
-    statement_fail(s, GENERAL_ERROR, "'%s' is not an item in NAMELIST group '%s'", name, group->name);
+    statement_fail(s, GENERAL_ERROR, "'%s' is not an item in NAMELIST group '%s'", name,
+                   group->name);
     return;
   }
   Descriptor d;
@@ -155,7 +164,8 @@ static void read_item(Statement *s, const Group *group) {
     } else if (d.type == TYPE_CHARACTER1 && accept(s, '(')) {
       read_substring(s, &d);
     } else {
-      statement_fail(s, GENERAL_ERROR, "No '=' found after item '%s' in NAMELIST group '%s'", name, group->name);
+      statement_fail(s, GENERAL_ERROR, "No '=' found after item '%s' in NAMELIST group '%s'", name,
+                     group->name);
     }
   }
   free(s->list.text);

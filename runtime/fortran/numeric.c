@@ -13,7 +13,8 @@
 #define POWER(name, Type, Exponent) \
   Type _FortranA##name(Type base, Exponent exponent) { \
     Type result = 1; \
-    for (unsigned long rest = exponent < 0 ? -(unsigned long)exponent : (unsigned long)exponent; rest;) { \
+    for (unsigned long rest = exponent < 0 ? -(unsigned long)exponent : (unsigned long)exponent; \
+         rest;) { \
       if (rest & 1) result *= base; \
       if (rest >>= 1) base *= base; \
     } \

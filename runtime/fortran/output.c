@@ -25,7 +25,8 @@ static bool put_field(Statement *s, const Edit *edit, const char *text, int blan
   long length = text ? (long)strlen(text) : 1, width = edit->width > 0 ? edit->width : length;
   s->last_length = length;
   if (edit->letter == LIST) {
-    return output_make_room(s, length + 1, false) && record_put(s, " ", 1) && record_put(s, text, length);
+    return output_make_room(s, length + 1, false) && record_put(s, " ", 1) &&
+           record_put(s, text, length);
   }
   if (!text || length + blanks > width) return record_repeat(s, '*', width);
   return record_repeat(s, ' ', width - length - blanks) && record_put(s, text, length) &&
@@ -40,7 +41,8 @@ static bool put_integer(Statement *s, const Edit *edit, long value, size_t bytes
   char buffer[LONGEST_INTEGER + least], *end = buffer + sizeof buffer - 1, *start = end;
   *end = 0;
   for (; rest != 0 || end - start < least; rest /= base) *--start = "0123456789ABCDEF"[rest % base];
-  if (is_negative || (base == 10 && s->modes.plus_sign && *start)) *--start = is_negative ? '-' : '+';
+  if (is_negative || (base == 10 && s->modes.plus_sign && *start))
+    *--start = is_negative ? '-' : '+';
   return put_field(s, edit, *start ? start : " ", 0);
 }
 
@@ -67,22 +69,27 @@ static bool put_real(Statement *s, const Edit *edit, int type, const Real *x, Pa
   } else {
     long length = s->last_length = strlen(text), opening = part == FIRST_PART ? 2 : 0;
     is_fine = output_make_room(s, opening + length + 1, false) && record_put(s, " (", opening) &&
-              record_put(s, text, length) && record_repeat(s, opening ? separator(&s->modes) : ')', 1);
+              record_put(s, text, length) &&
+              record_repeat(s, opening ? separator(&s->modes) : ')', 1);
   }
   free(text);
   return is_fine;
 }
 
-static bool is_among(const Edit *edit, const char *letters) { return strchr(letters, edit->letter); }
+static bool is_among(const Edit *edit, const char *letters) {
+  return strchr(letters, edit->letter);
+}
 
 static bool suits(Statement *s, const Edit *edit, Category category) {
-  if (category == INTEGER) return is_among(edit, "*GIBOZL") || format_mismatch(s, edit, "an INTEGER");
+  if (category == INTEGER)
+    return is_among(edit, "*GIBOZL") || format_mismatch(s, edit, "an INTEGER");
   if (category == LOGICAL) return is_among(edit, "*GLBOZ") || format_mismatch(s, edit, "a LOGICAL");
   if (!is_among(edit, "*GFEDBOZ")) return format_mismatch(s, edit, "a REAL");
   int scale = s->modes.scale;
   if (is_among(edit, "ED") && !edit->variant && edit->digits >= 0 &&
       (scale <= -edit->digits || scale >= edit->digits + 2)) {
-    return statement_fail(s, BAD_SCALE, "The scale factor %dP does not suit %d digits", scale, edit->digits);
+    return statement_fail(s, BAD_SCALE, "The scale factor %dP does not suit %d digits", scale,
+                          edit->digits);
   }
   return true;
 }
@@ -95,9 +102,11 @@ static long longest(const Edit *edit, Category category) {
 }
 
 // Finds the text of the number that has just been put.
-static void spell(Statement *s, const char *value, size_t bytes, bool is_real, Part part, int width) {
+static void spell(Statement *s, const char *value, size_t bytes, bool is_real, Part part,
+                  int width) {
   char *text = s->record.text;
-  long end = s->record.position - (part != ALONE), least = end - (width > 0 ? width : s->last_length);
+  long end = s->record.position - (part != ALONE),
+       least = end - (width > 0 ? width : s->last_length);
   long start = least;
   while (end - 1 > least && text[end - 1] == ' ') end--;
   while (start < end - 1 && text[start] == ' ') start++;
@@ -117,7 +126,8 @@ static bool put_number(Statement *s, const Edit *edit, int type, const char *val
   if (!s->keeps_text) return true;
 
   Real known;
-  bool is_guess = __mpisv_fortran_guess(value, bytes, category == REAL, &known, &s->doubt, !s->unit);
+  bool is_guess =
+      __mpisv_fortran_guess(value, bytes, category == REAL, &known, &s->doubt, !s->unit);
   long start = s->record.position;
   if (is_guess && edit->width <= 0) {
     if (!s->slack) s->certain = lesser(start, s->record.length);
@@ -132,7 +142,8 @@ static bool put_number(Statement *s, const Edit *edit, int type, const char *val
     is_fine = put_integer(s, edit, descriptor_load(&known, bytes), bytes);
   }
   if (is_fine && category != LOGICAL) spell(s, value, bytes, category == REAL, part, edit->width);
-  if (is_fine && is_guess && edit->width > 0 && !s->unit) memset(s->record.text + start, s->doubt, edit->width);
+  if (is_fine && is_guess && edit->width > 0 && !s->unit)
+    memset(s->record.text + start, s->doubt, edit->width);
   return is_fine;
 }
 
@@ -159,7 +170,8 @@ static bool put_listed_string(Statement *s, const char *text, long length, bool 
   if (!quote) return put_running(s, text, length, true);
   bool is_fine = put_running(s, &quote, 1, false);
   for (long i = 0; is_fine && i < length; i++) {
-    is_fine = put_running(s, text + i, 1, false) && (text[i] != quote || put_running(s, &quote, 1, false));
+    is_fine = put_running(s, text + i, 1, false) &&
+              (text[i] != quote || put_running(s, &quote, 1, false));
   }
   return is_fine && put_running(s, &quote, 1, false);
 }
@@ -167,8 +179,10 @@ static bool put_listed_string(Statement *s, const char *text, long length, bool 
 static bool put_item(Statement *s, int type, const char *value, size_t bytes) {
   Edit edit;
   if (!format_next(s, &edit)) return false;
-  if (type != TYPE_CHARACTER1 && edit.letter != 'A') return put_number(s, &edit, type, value, bytes, ALONE);
-  if (is_among(&edit, "BOZ") && bytes == 1) return put_number(s, &edit, TYPE_INTEGER1, value, 1, ALONE);
+  if (type != TYPE_CHARACTER1 && edit.letter != 'A')
+    return put_number(s, &edit, type, value, bytes, ALONE);
+  if (is_among(&edit, "BOZ") && bytes == 1)
+    return put_number(s, &edit, TYPE_INTEGER1, value, 1, ALONE);
   if (!is_among(&edit, "AG")) return format_mismatch(s, &edit, "a CHARACTER");
   long width = edit.width > 0 ? edit.width : (long)bytes;
   return record_repeat(s, ' ', width - bytes) && record_put(s, value, lesser(width, bytes));
@@ -182,7 +196,8 @@ bool output_value(Statement *s, int type, char *value, size_t bytes) {
     bytes /= 2;
   }
   if (s->format.text) {
-    return put_item(s, type, value, bytes) && (!is_complex || put_item(s, type, value + bytes, bytes));
+    return put_item(s, type, value, bytes) &&
+           (!is_complex || put_item(s, type, value + bytes, bytes));
   }
   s->follows_string = false;
   if (type == TYPE_CHARACTER1) return put_listed_string(s, value, bytes, follows_string);
@@ -197,7 +212,9 @@ static bool output(Statement *s, int type, void *value, size_t bytes) {
 }
 
 #define SCALAR(name, Type, type) \
-  bool _FortranAioOutput##name(Statement *s, Type value) { return output(s, type, &value, sizeof value); }
+  bool _FortranAioOutput##name(Statement *s, Type value) { \
+    return output(s, type, &value, sizeof value); \
+  }
 
 SCALAR(Integer8, signed char, TYPE_INTEGER1)
 SCALAR(Integer16, short, TYPE_INTEGER2)
@@ -226,6 +243,7 @@ bool _FortranAioOutputDescriptor(Statement *s, const Descriptor *d) {
 
 // The table, which begins with its length, lists the defined I/O that is not bound to a type.
 bool _FortranAioOutputDerivedType(Statement *s, const Descriptor *d, const size_t *table) {
-  if (table && *table) __mpisv_unknown("I/O that a derived type defines for itself is not supported");
+  if (table && *table)
+    __mpisv_unknown("I/O that a derived type defines for itself is not supported");
   return _FortranAioOutputDescriptor(s, d);
 }

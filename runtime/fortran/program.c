@@ -28,7 +28,8 @@ static bool swaps_bytes;
 
 bool program_swaps_bytes(void) { return swaps_bytes; }
 
-void _FortranAProgramStart(int argc, char **argv, UNUSED char **environment, const Defaults *defaults) {
+void _FortranAProgramStart(int argc, char **argv, UNUSED char **environment,
+                           const Defaults *defaults) {
   for (int i = 0; defaults && i < defaults->count; i++) {
     const char *value = defaults->settings[i].value;
     swaps_bytes = !strcmp(value, "BIG_ENDIAN") || !strcmp(value, "SWAP");
@@ -48,7 +49,8 @@ void _FortranAStopStatement(int code, bool is_error, bool is_quiet) {
 }
 
 void _FortranAStopStatementText(const char *text, size_t length, bool is_error, bool is_quiet) {
-  if (is_error) __mpisv_fail("assertion", "executes `error stop`", length ? c_string(text, length) : "here");
+  if (is_error)
+    __mpisv_fail("assertion", "executes `error stop`", length ? c_string(text, length) : "here");
   if (!is_quiet) fprintf(stderr, "Fortran STOP: %.*s\n", (int)length, text);
   exit(0);
 }

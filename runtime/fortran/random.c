@@ -27,7 +27,8 @@ void _FortranARandomNumber(const Descriptor *harvest, SOURCE) {
   for (long i = 0, count = elements(harvest); i < count; i++) {
     unsigned long bits = draw();
     if (harvest->type == TYPE_REAL4) {
-      *(float *)element(harvest, i) = (__builtin_elementwise_min(bits >> 6, 0x1fffffeUL)) * 0x1p-25f;
+      *(float *)element(harvest, i) =
+          (__builtin_elementwise_min(bits >> 6, 0x1fffffeUL)) * 0x1p-25f;
     } else if (harvest->type == TYPE_REAL8) {
       bits = bits << WORD_BITS | ((draw() - 1) & ((1 << WORD_BITS) - 1));
       *(double *)element(harvest, i) = (bits >> 7) * 0x1p-54;

@@ -71,7 +71,8 @@ static bool carries(const Decimal *d, int kept, char mode) {
 static void round_to(Decimal *d, int kept, char mode) {
   if (kept >= d->count || d->count == 0) return;
   bool away = rounds_away(d, kept, mode);
-  for (d->count = greater(kept, 0); d->count > 0 && d->digits[d->count - 1] == (away ? '9' : '0');) {
+  for (d->count = greater(kept, 0);
+       d->count > 0 && d->digits[d->count - 1] == (away ? '9' : '0');) {
     d->count--;
   }
   if (away && d->count > 0) {
@@ -130,8 +131,8 @@ static char *scientific(Decimal *d, Edit edit, int scale, const Modes *modes) {
   int shown = edit.exponent_digits, needed = snprintf(NULL, 0, "%d", abs(power));
   if (shown > 0 && needed > shown) return NULL;
   char exponent[greater(shown, 0) + 16];
-  sprintf(exponent, "%c%c%0*d", edit.letter == 'D' ? 'D' : 'E', power < 0 ? '-' : '+', shown < 0 ? 2 : shown,
-          abs(power));
+  sprintf(exponent, "%c%c%0*d", edit.letter == 'D' ? 'D' : 'E', power < 0 ? '-' : '+',
+          shown < 0 ? 2 : shown, abs(power));
   bool drops_letter = shown < 0 && needed > 2 && edit.digits >= 0;
   // Zero has as many digits before the mark as any other number.
   if (d->count == 0 && scale > 0) d->digits[d->count++] = '0';
@@ -141,7 +142,8 @@ static char *scientific(Decimal *d, Edit edit, int scale, const Modes *modes) {
 static char *general(Decimal *d, Edit edit, const Modes *modes, int *blanks) {
   int digits = edit.digits;
   int exponent = d->count ? d->exponent + carries(d, digits, modes->rounding) : 1;
-  if (digits == 0 || exponent < 0 || exponent > digits) return scientific(d, edit, modes->scale, modes);
+  if (digits == 0 || exponent < 0 || exponent > digits)
+    return scientific(d, edit, modes->scale, modes);
   if (edit.width > 0) *blanks = edit.exponent_digits > 0 ? edit.exponent_digits + 2 : 4;
   return fixed(d, edit.width - *blanks, digits - exponent, 0, modes);
 }

@@ -5,7 +5,8 @@
 #include "io.h"
 
 static bool fail_at_end(Statement *s) {
-  if (s->unit && s->unit->access == SEQUENTIAL && !s->unit->is_standard) s->unit->is_past_end = true;
+  if (s->unit && s->unit->access == SEQUENTIAL && !s->unit->is_standard)
+    s->unit->is_past_end = true;
   return statement_fail(s, END_OF_FILE, "End of file during input");
 }
 
@@ -29,7 +30,8 @@ bool record_start(Statement *s) {
     s->limit = s->internal->element_bytes;
     s->keeps_text = true;
   } else if (unit->access == DIRECT && unit->next_record == 0) {
-    statement_fail(s, GENERAL_ERROR, "No REC= was specified for a data transfer with ACCESS='DIRECT'");
+    statement_fail(s, GENERAL_ERROR,
+                   "No REC= was specified for a data transfer with ACCESS='DIRECT'");
   } else if (s->is_output) {
     start_output(s);
   } else {
@@ -61,7 +63,8 @@ static bool load_unformatted(Statement *s) {
   FILE *stream = s->unit->stream;
   if (fread(&header, sizeof header, 1, stream) != 1) return fail_at_end(s);
   int length = s->unit->swaps_bytes ? __builtin_bswap32(header) : header;
-  bool is_whole = length >= 0 && load_bytes(s, length) && fread(&footer, sizeof footer, 1, stream) == 1;
+  bool is_whole =
+      length >= 0 && load_bytes(s, length) && fread(&footer, sizeof footer, 1, stream) == 1;
   if (is_whole && footer == header) return true;
   return statement_fail(s, BAD_UNFORMATTED_RECORD, "Erroneous unformatted sequential file record");
 }

@@ -1,8 +1,8 @@
 // The intrinsics that reduce an array to a value. None of them decides on an element.
 //
 // provides: _FortranA*Sum* _FortranAProduct* _FortranACppProduct* _FortranAM*val* _FortranAIAll*
-// provides: _FortranAIAny* _FortranAIParity* _FortranAAll _FortranAAllDim _FortranAAny* _FortranACount*
-// provides: _FortranAParity* _FortranANorm2*
+// provides: _FortranAIAny* _FortranAIParity* _FortranAAll _FortranAAllDim _FortranAAny*
+// provides: _FortranACount* _FortranAParity* _FortranANorm2*
 
 #include <limits.h>
 
@@ -55,14 +55,16 @@ typedef void Reducer(void *result, const Descriptor *array, const Descriptor *ma
 #define MAXIMUM __builtin_elementwise_max
 #define MINIMUM __builtin_elementwise_min
 
+#define FOLDED(name, Type, ...) FOLD(name, Type, __VA_ARGS__) ENTRY(name, Type)
+
 #define INTEGERS(kind, Type, least, most) \
-  FOLD(SumInteger##kind, Type, unsigned long, 0, total + x) ENTRY(SumInteger##kind, Type) \
-  FOLD(ProductInteger##kind, Type, unsigned long, 1, total * x) ENTRY(ProductInteger##kind, Type) \
-  FOLD(IAll##kind, Type, Type, -1, total & x) ENTRY(IAll##kind, Type) \
-  FOLD(IAny##kind, Type, Type, 0, total | x) ENTRY(IAny##kind, Type) \
-  FOLD(IParity##kind, Type, Type, 0, total ^ x) ENTRY(IParity##kind, Type) \
-  FOLD(MaxvalInteger##kind, Type, long, least, MAXIMUM(total, (long)x)) ENTRY(MaxvalInteger##kind, Type) \
-  FOLD(MinvalInteger##kind, Type, long, most, MINIMUM(total, (long)x)) ENTRY(MinvalInteger##kind, Type)
+  FOLDED(SumInteger##kind, Type, unsigned long, 0, total + x) \
+  FOLDED(ProductInteger##kind, Type, unsigned long, 1, total * x) \
+  FOLDED(IAll##kind, Type, Type, -1, total & x) \
+  FOLDED(IAny##kind, Type, Type, 0, total | x) \
+  FOLDED(IParity##kind, Type, Type, 0, total ^ x) \
+  FOLDED(MaxvalInteger##kind, Type, long, least, MAXIMUM(total, (long)x)) \
+  FOLDED(MinvalInteger##kind, Type, long, most, MINIMUM(total, (long)x))
 
 INTEGERS(1, signed char, SCHAR_MIN, SCHAR_MAX)
 INTEGERS(2, short, SHRT_MIN, SHRT_MAX)
@@ -159,7 +161,8 @@ static void reduce_lines(Descriptor *result, int type, size_t bytes, Reducer *re
 #define BY_TYPE(name, ...) \
   void _FortranA##name##Dim(LINES, SOURCE, const Descriptor *mask) { \
     static Reducer *const reducers[TYPE_CHARACTER4 + 1] = {__VA_ARGS__}; \
-    reduce_lines(result, array->type, array->element_bytes, reducers[array->type], array, dim, mask); \
+    reduce_lines(result, array->type, array->element_bytes, reducers[array->type], array, dim, \
+                 mask); \
   }
 
 BY_TYPE(Sum, OF_INTEGERS(SumInteger), OF_REALS(SumReal), OF_COMPLEX(SumComplex))

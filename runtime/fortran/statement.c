@@ -47,8 +47,8 @@ int statement_choose(Statement *s, const char *choices, const char *value, size_
   return -1;
 }
 
-void _FortranAioEnableHandlers(Statement *s, bool has_iostat, bool has_err, bool has_end, bool has_eor,
-                               UNUSED bool has_iomsg) {
+void _FortranAioEnableHandlers(Statement *s, bool has_iostat, bool has_err, bool has_end,
+                               bool has_eor, UNUSED bool has_iomsg) {
   s->handles_error = has_iostat || has_err;
   s->handles_end = has_iostat || has_end;
   s->handles_record_end = has_iostat || has_eor;
@@ -155,7 +155,8 @@ static Statement *internal(bool is_output, char *text, size_t length) {
   Statement *_FortranAioBeginInternalList##Direction(char *text, size_t length, SCRATCH) { \
     return internal(is_output, text, length); \
   } \
-  Statement *_FortranAioBeginInternalFormatted##Direction(char *text, size_t length, FORMAT, SCRATCH) { \
+  Statement *_FortranAioBeginInternalFormatted##Direction(char *text, size_t length, FORMAT, \
+                                                          SCRATCH) { \
     return with_format(internal(is_output, text, length), format, format_length, format_array); \
   } \
   Statement *_FortranAioBeginInternalArrayList##Direction(const Descriptor *records, SCRATCH) { \
@@ -182,7 +183,8 @@ SPECIFIER(Blank, "null zero", s->modes.blank_is_zero = choice)
 SPECIFIER(Decimal, "point comma", s->modes.decimal_comma = choice)
 SPECIFIER(Delim, "apostrophe quote none", s->modes.delimiter = "'\""[choice])
 SPECIFIER(Pad, "yes no", s->modes.no_padding = choice)
-SPECIFIER(Round, "up down zero nearest compatible processor_defined", s->modes.rounding = "UDZNC"[choice])
+SPECIFIER(Round, "up down zero nearest compatible processor_defined",
+          s->modes.rounding = "UDZNC"[choice])
 SPECIFIER(Sign, "plus suppress processor_defined", s->modes.plus_sign = choice == 0)
 
 bool _FortranAioSetAsynchronous(Statement *s, const char *value, size_t length) {
@@ -195,8 +197,8 @@ bool _FortranAioSetAsynchronous(Statement *s, const char *value, size_t length) 
 static bool seek(Statement *s, Access access, long place, long bytes) {
   if (s->status != 0) return statement_is_fine(s);
   if (s->unit->access != access || place < 1) {
-    statement_fail(s, GENERAL_ERROR, "%s=%ld does not suit the unit", access == DIRECT ? "REC" : "POS",
-                   place);
+    statement_fail(s, GENERAL_ERROR, "%s=%ld does not suit the unit",
+                   access == DIRECT ? "REC" : "POS", place);
   } else {
     unit_settle(s->unit);
     fseek(s->unit->stream, (place - 1) * bytes, SEEK_SET);

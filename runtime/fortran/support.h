@@ -29,8 +29,8 @@ bool __mpisv_fortran_keeps_text(FILE *stream);
 void __mpisv_fortran_defer(FILE *stream);
 // Warns if a number that is being printed has no value.
 void __mpisv_fortran_print(const void *number, size_t bytes);
-// Copies a number to 16 bytes at `guess`, without deciding on it. Returns true if the copy is only a
-// guess, and then makes `doubt` a byte that is as unknown as the number.
+// Copies a number to 16 bytes at `guess`, without deciding on it. Returns true if the copy is only
+// a guess, and then makes `doubt` a byte that is as unknown as the number.
 bool __mpisv_fortran_guess(const void *number, size_t bytes, int is_real, void *guess, char *doubt,
                            int is_internal);
 // Makes a decision on such a byte, so that the search starts again with the number known.
@@ -42,7 +42,8 @@ void __mpisv_fortran_write(FILE *stream, const char *text, size_t length, char d
 
 // These do something only when outputs are compared with a reference. They say that a text stands
 // for a number, that values go to an unformatted file, and that a file is cut to a length.
-void __mpisv_fortran_spell(const void *number, size_t bytes, int is_real, char *text, size_t length);
+void __mpisv_fortran_spell(const void *number, size_t bytes, int is_real, char *text,
+                           size_t length);
 void __mpisv_fortran_put_out(FILE *stream, const void *values, size_t total, size_t each);
 void __mpisv_fortran_cut(FILE *stream, long length);
 // The length of the symbolic real that begins here, if one of the program's arguments does.

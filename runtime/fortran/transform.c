@@ -5,7 +5,8 @@
 
 #include "derived.h"
 
-static void allocate_like(Descriptor *result, const Descriptor *mold, int rank, const long *extents) {
+static void allocate_like(Descriptor *result, const Descriptor *mold, int rank,
+                          const long *extents) {
   descriptor_start_like(result, mold, rank);
   descriptor_allocate(result, extents);
 }
@@ -29,12 +30,14 @@ void _FortranAReshape(Descriptor *result, const Descriptor *source, const Descri
   }
   allocate_like(result, source, rank, extents);
   long count = elements(result);
-  if (count > given && padding == 0) CRASH("`reshape` needs %ld elements and has %ld", count, given);
+  if (count > given && padding == 0)
+    CRASH("`reshape` needs %ld elements and has %ld", count, given);
   Descriptor permuted;
   descriptor_copy(&permuted, result);
   for (int i = 0; order && i < rank; i++) {
     long next = integer_at(order, i);
-    if (next < 1 || next > rank || seen >> next & 1) CRASH("`order` of `reshape` is no permutation");
+    if (next < 1 || next > rank || seen >> next & 1)
+      CRASH("`order` of `reshape` is no permutation");
     seen |= 1 << next;
     permuted.dimensions[i] = result->dimensions[next - 1];
   }
@@ -74,8 +77,8 @@ static void shift(Descriptor *result, const Descriptor *source, const Descriptor
   derived_separate(result);
 }
 
-void _FortranACshift(Descriptor *result, const Descriptor *source, const Descriptor *shifts, int dim,
-                     SOURCE) {
+void _FortranACshift(Descriptor *result, const Descriptor *source, const Descriptor *shifts,
+                     int dim, SOURCE) {
   shift(result, source, shifts, dim, true, NULL);
 }
 
@@ -158,7 +161,8 @@ static void transfer(Descriptor *result, const Descriptor *source, const Descrip
   }
 }
 
-void _FortranATransfer(Descriptor *result, const Descriptor *source, const Descriptor *mold, SOURCE) {
+void _FortranATransfer(Descriptor *result, const Descriptor *source, const Descriptor *mold,
+                       SOURCE) {
   long bytes = elements(source) * source->element_bytes, each = greater(mold->element_bytes, 1);
   transfer(result, source, mold, mold->rank > 0, (bytes + each - 1) / each);
 }

@@ -62,7 +62,10 @@ Unit *unit_connect(Statement *s, int number, char *name, int flags, Access acces
     free(name);
     return NULL;
   }
-  Unit *unit = add(number, name ? fdopen(descriptor, !writable ? "r" : readable ? "r+" : "w") : tmpfile());
+  Unit *unit = add(number, name ? fdopen(descriptor, !writable  ? "r"
+                                                     : readable ? "r+"
+                                                                : "w")
+                                : tmpfile());
   unit->name = name;
   unit->access = access;
   unit->readable = readable;
