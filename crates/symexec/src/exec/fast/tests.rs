@@ -50,6 +50,10 @@ impl Dispatch for NoLibrary {
         unreachable!("it has no functions")
     }
 
+    fn aside(_: &str) -> Option<crate::exec::Aside> {
+        None
+    }
+
     fn explain_missing(name: &str) -> String {
         format!("`{name}` is called")
     }
