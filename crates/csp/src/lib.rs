@@ -20,14 +20,15 @@ mod vocabulary;
 
 pub use assume::{Sought, WalkBounds};
 pub use automata::{
-    Alternatives, Executor, Facts, History, Resumption, Retention, Run, Snapshot, automaton,
+    Alternatives, Drain, Executor, Facts, Handling, History, InnerWait, Order, Resumption,
+    Retention, Run, Snapshot, automaton,
 };
 pub use explain::Conclusion;
 #[doc(hidden)]
 pub use rules::Permuter as Mirror;
 pub use rules::{
-    Basis, Candidate, Determinacy, Duties, Duty, Event, Log, Model, Obstacle, POLL_BOUND, Permuter,
-    PhaseBounds, State, Swap, Usage, transfer_fault,
+    Basis, Candidate, Determinacy, DrainTrial, Duties, Duty, Event, Log, Model, Obstacle,
+    POLL_BOUND, Permuter, PhaseBounds, State, Swap, Usage, transfer_fault,
 };
 pub use search::{Checker, Coverage, Observer, SearchEnd, drive};
 pub use vocabulary::{

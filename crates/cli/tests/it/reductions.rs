@@ -32,6 +32,7 @@ struct Family {
 
 const FAMILIES: &[Family] = &[
     Family { name: "values", file: "values.c", flags: &[], ranks: [(3, 4), (4, 5)] },
+    Family { name: "drains", file: "drains.c", flags: &[], ranks: [(3, 4), (4, 5)] },
     Family { name: "messages", file: "conversation.c", flags: &[], ranks: [(3, 4), (5, 7)] },
     Family {
         name: "ready_sends",

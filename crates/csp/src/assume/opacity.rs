@@ -103,6 +103,10 @@ impl Opacity {
         self.hides(origin.site, origin.field, true)
     }
 
+    pub fn is_observed(&self, origin: Origin) -> bool {
+        self.treatments.get(&origin) == Some(&Treatment::Observed)
+    }
+
     /// Returns whether the origin was not observed before.
     pub fn promote(&mut self, origin: Origin) -> bool {
         self.eager_promotions += u32::from(self.eager);

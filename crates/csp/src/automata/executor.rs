@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use super::automaton::{Call, Outcome, Step};
+use super::{Drain, Order};
 use crate::vocabulary::operation::Operation;
 use crate::vocabulary::window::Slice;
 use crate::vocabulary::{Cause, Finding, Location, Origin, Payload, Rank, SiteId};
@@ -107,6 +108,19 @@ pub trait Executor {
     /// See [`Model::commutes`](crate::Model::commutes).
     fn commutes(&mut self, _start: &Snapshot, _receive: &Operation, _outcomes: &[Outcome]) -> bool {
         false
+    }
+
+    /// Proves that every order of a drain posts the same operations, meets no fault, and leaves the
+    /// loop with its last entry, in one state. Where they differ that state has opaque values, of
+    /// origins that are not `_observed`. Gives the run from the default order's last outcome on, or
+    /// else some orders that may end differently.
+    fn summarize(
+        &mut self,
+        _snapshot: Snapshot,
+        _drain: &Drain,
+        _observed: &dyn Fn(Origin) -> bool,
+    ) -> Result<Run, Vec<Order>> {
+        Err(Vec::new())
     }
 
     /// What an atomic operation leaves in a window that held `_old`. Unless the executor knows other

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::automaton::{Call, Edge, Ending, Node, NodeId, Outcome};
 use super::graph::Graph;
 use super::snapshots::Snapshots;
-use super::{Executor, Facts, Resumption, Run};
-use crate::vocabulary::{Budget, Interrupt, Rank};
+use super::{Drain, Executor, Facts, Order, Resumption, Run};
+use crate::vocabulary::{Budget, Interrupt, Origin, Rank};
 
 /// A node, and the outcome on which a rank leaves it.
 pub type Departure = (NodeId, Outcome);
@@ -137,6 +137,19 @@ impl<'a> Automata<'a> {
             })
         };
         Ok(departures.into_iter().zip(known).map(edge).collect())
+    }
+
+    /// [`Executor::summarize`] as an edge, which no departure leads to.
+    pub fn summarize(
+        &mut self,
+        node: NodeId,
+        drain: &Drain,
+        observed: &dyn Fn(Origin) -> bool,
+    ) -> Result<Result<Rc<Edge>, Vec<Order>>, Interrupt> {
+        let snapshot = self.snapshots.lend(node, self.executor).map_err(|_| Vec::new());
+        let run = snapshot.and_then(|snapshot| self.executor.summarize(snapshot, drain, observed));
+        self.check_budget()?;
+        Ok(run.map(|run| self.record(run, None)))
     }
 
     fn grow(&mut self, departure: Departure, run: Run) -> Rc<Edge> {

@@ -20,6 +20,8 @@ impl State {
         what: Move,
         log: &mut Log,
     ) -> Result<(), Interrupt> {
+        // A plan is found by the digest of the state as it was before the move.
+        let summary = self.follow_plan(model, what);
         self.has_chosen |= match what {
             Move::Step { .. } | Move::Return { answer: Answer::Value(_), .. } => false,
             Move::Match { rank, receive, .. } => {
@@ -27,6 +29,9 @@ impl State {
             }
             _ => true,
         };
+        if let Some(summary) = summary {
+            return self.take_summary(model, what, summary, log);
+        }
         match what {
             Move::Return { rank, answer } => return self.return_all(model, &[(rank, answer)], log),
             Move::Step { rank } => {
@@ -257,32 +262,52 @@ impl State {
         returns: &[(Rank, Answer)],
         log: &mut Log,
     ) -> Result<(), Interrupt> {
-        let mut departures = Vec::with_capacity(returns.len());
-
-        for &(rank, answer) in returns {
-            let node = self.node(rank).expect("only a rank at a node returns");
-            self.record(model, Move::Return { rank, answer });
-            departures.push((node, self.outcome(model, rank, node, answer, log)));
-            match answer {
-                Answer::NotYet => self.count_miss(model, rank),
-                Answer::Value(_) => {}
-                _ => self.note_activity(rank, Some(&model.node(node).call)),
-            }
-        }
+        let departures =
+            returns.iter().map(|&(rank, answer)| self.depart(model, rank, answer, log)).collect();
         let mut taken: Vec<_> = returns.iter().zip(model.follow_all(departures)?).collect();
         // No move can follow one that breaks an assumption, so a replay must meet that one last.
         taken.sort_by_key(|(_, edge)| {
             matches!(model.node(edge.target).call, Call::End(Ending::Excluded))
         });
         for (&(rank, answer), edge) in taken {
-            if !model.ledger.atomic_order.is_exact() && self.may_be_misled(model, rank, &edge) {
-                model.require_atomic_order()?;
-            }
-            log.moves.push(Move::Return { rank, answer });
-            self.enter_edge(model, rank, edge, log);
+            self.arrive(model, Move::Return { rank, answer }, edge, log)?;
         }
-
         Ok(())
+    }
+
+    /// The second half of a return.
+    pub(super) fn arrive(
+        &mut self,
+        model: &mut Model<'_>,
+        what: Move,
+        edge: Rc<Edge>,
+        log: &mut Log,
+    ) -> Result<(), Interrupt> {
+        if !model.ledger.atomic_order.is_exact() && self.may_be_misled(model, what.rank(), &edge) {
+            model.require_atomic_order()?;
+        }
+        log.moves.push(what);
+        self.enter_edge(model, what.rank(), edge, log);
+        Ok(())
+    }
+
+    /// The first half of a return, which the rank's code has no part in.
+    pub(super) fn depart(
+        &mut self,
+        model: &mut Model<'_>,
+        rank: Rank,
+        answer: Answer,
+        log: &mut Log,
+    ) -> (NodeId, Outcome) {
+        let node = self.node(rank).expect("only a rank at a node returns");
+        self.record(model, Move::Return { rank, answer });
+        let outcome = self.outcome(model, rank, node, answer, log);
+        match answer {
+            Answer::NotYet => self.count_miss(model, rank),
+            Answer::Value(_) => {}
+            _ => self.note_activity(rank, Some(&model.node(node).call)),
+        }
+        (node, outcome)
     }
 
     /// What the rank learns from an answer. The operations that it reports complete are gone.

@@ -7,6 +7,7 @@
 mod apply;
 mod choice_point;
 mod collective;
+mod drain;
 mod enabled;
 mod fairness;
 mod future_sends;
@@ -26,6 +27,7 @@ mod state;
 mod usage;
 mod window;
 
+pub use drain::DrainTrial;
 pub use enabled::Obstacle;
 pub use fairness::{Basis, Duties, Duty};
 pub use log::{Event, Log};

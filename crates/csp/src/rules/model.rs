@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Usage;
+use super::drain::Drains;
 use super::polling::Chains;
 use crate::assume::{Ledger, Sought, WalkBounds};
 use crate::automata::automaton::{Call, Completion, Edge, Node, NodeId, Outcome, Step};
@@ -19,6 +20,7 @@ pub struct Model<'a> {
     pub(crate) automata: Automata<'a>,
     pub(crate) ledger: Ledger,
     pub(super) chains: Chains,
+    pub(super) drains: Drains,
     pub(super) usage: Option<Usage>,
     pub(super) probe_of_seen: Option<Arc<Site>>,
     incompleteness: Option<String>,
@@ -38,6 +40,7 @@ impl<'a> Model<'a> {
             automata: Automata::new(executor, budget),
             ledger: Ledger::new(ranks),
             chains: Chains::default(),
+            drains: Drains::default(),
             usage: None,
             probe_of_seen: None,
             incompleteness: None,
@@ -49,6 +52,7 @@ impl<'a> Model<'a> {
         self.automata.clear();
         let old = std::mem::replace(&mut self.ledger, Ledger::new(self.ranks));
         self.ledger.opacity = old.opacity.into_observed();
+        self.drains = Drains::default();
         (self.chains, self.usage, self.probe_of_seen, self.incompleteness) = Default::default();
     }
 
@@ -164,8 +168,14 @@ impl Model<'_> {
             result => result?,
         };
 
+        self.promote_needed(&edges)?;
+        Ok(edges)
+    }
+
+    /// Orders a restart if one of the edges ends where its rank needs an opaque value.
+    pub(super) fn promote_needed(&mut self, edges: &[Rc<Edge>]) -> Result<(), Interrupt> {
         let mut promoted = false;
-        for edge in &edges {
+        for edge in edges {
             if let Call::Promote(origin) = self.node(edge.target).call {
                 if !self.ledger.opacity.promote(origin) && !promoted {
                     // States merge whatever their opaque values' origins, so this node stands for
@@ -175,7 +185,7 @@ impl Model<'_> {
                 promoted = true;
             }
         }
-        if promoted { Err(self.observe_anew(Cause::OpaqueValueNeeded)) } else { Ok(edges) }
+        if promoted { Err(self.observe_anew(Cause::OpaqueValueNeeded)) } else { Ok(()) }
     }
 
     /// The values open to a rank that is blocked in [`Call::Decide`].
@@ -201,6 +211,7 @@ impl Model<'_> {
     /// Orders a restart after a change to what ranks observe.
     fn observe_anew(&mut self, cause: Cause) -> Interrupt {
         self.automata.graph.begin_epoch();
+        self.drains.forget_proofs();
         self.chains.clear();
         self.restart(cause)
     }
@@ -214,7 +225,9 @@ impl Model<'_> {
 
     /// Ends a search: forgets what it assumed, and tells whether any of that was wrong.
     pub fn take_refuted(&mut self) -> Option<Restart> {
-        self.ledger.take_refuted(self.automata.nodes())
+        let refuted = self.ledger.take_refuted(self.automata.nodes());
+        self.end_drains();
+        refuted
     }
 
     /// What the search has relied on and cannot prove, for the report to list.

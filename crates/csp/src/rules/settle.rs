@@ -91,6 +91,7 @@ impl State {
             returns.clear();
         }
         self.awake.extend(woken);
+        self.plan = None;
         Ok(())
     }
 

@@ -11,6 +11,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::collective::Rounds;
+use super::drain::Plan;
 use super::mailbox::{Candidate, Mailbox};
 use super::polling::Misses;
 use super::window::Windows;
@@ -114,6 +115,8 @@ pub struct State {
     pub(super) has_chosen: bool,
     /// The ranks that may have a move to settle. A rank can stand here twice.
     pub(super) awake: VecDeque<Rank>,
+    /// The proved drain whose moves are being made, and how many have been. A settled state has none.
+    pub(super) plan: Option<(Rc<Plan>, usize)>,
 }
 
 impl State {
@@ -133,6 +136,7 @@ impl State {
             excluded: false,
             has_chosen: false,
             awake: VecDeque::new(),
+            plan: None,
         };
         for (rank, edge) in model.ranks().zip(edges) {
             state.enter_edge(model, rank, edge, log);

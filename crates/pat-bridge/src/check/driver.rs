@@ -128,7 +128,7 @@ impl Schedule {
         let mut search = DepthFirst::new(symmetric.then_some(symmetry), milestones.end, budget);
         search.shortcuts = large.then_some(shortcuts);
         while search.step(space)? == Status::Running {
-            milestones.escalate(space, search.states_left())?;
+            milestones.escalate(space, search.effort())?;
             milestones.attend(space, &mut search)?;
             samplers.attend(space, search.states_left())?;
         }

@@ -41,6 +41,8 @@ reductions! {
     /// Polls between which a rank does nothing are one call. Without merging it stays on, since a
     /// busy loop would then have no end of states.
     PollChains "poll-chains",
+    /// A loop whose handlers commute takes its messages or requests in one order. Needs merging.
+    Handlers "handlers",
     /// Random runs beside a large search may find a fault before the search comes to it.
     RandomRuns "random-runs",
     /// While ranks wait on windows, no rank leaves a call early only to wait in a barrier.
@@ -86,6 +88,11 @@ pub struct Tuning {
     pub fan_in_receivers: usize,
     /// How many rounds the trial run of a fan-in may take, plus 16 for each rank.
     pub fan_in_rounds: usize,
+    /// Until there have been `large_search_threshold` states, handlers are proved to commute only
+    /// where a rank has this many choices.
+    pub smallest_early_drain: usize,
+    /// With this many choices, the orders in which handlers seem not to commute are taken first.
+    pub smallest_suspect_drain: usize,
     /// After this many failed proofs, no symmetry is assumed any more.
     pub symmetry_refutations: u32,
     /// How many nodes a proof of symmetry may add, beyond two more for each node than there are ranks.
@@ -121,6 +128,8 @@ impl Default for Tuning {
             stubborn_seeds: 8,
             fan_in_receivers: 4,
             fan_in_rounds: 4096,
+            smallest_early_drain: 4,
+            smallest_suspect_drain: 8,
             symmetry_refutations: 2,
             symmetry_nodes: 1000,
             send_reachability: WalkBounds::default(),

@@ -12,6 +12,7 @@ use csp::{
 use rustc_hash::FxHashMap;
 
 use super::commute;
+use super::handlers::summarize;
 use crate::env::{self, Env};
 use crate::exec::{Effects, Interpreter, MOST_VALUES, Role, Stop, World};
 use crate::machine::{Image, Machine};
@@ -258,6 +259,18 @@ impl csp::Executor for Executor<'_, '_> {
         self.complete(tasks)
     }
 
+    fn summarize(
+        &mut self,
+        snapshot: Snapshot,
+        drain: &csp::Drain,
+        observed: &dyn Fn(csp::Origin) -> bool,
+    ) -> Result<Run, Vec<csp::Order>> {
+        let machine = *snapshot.downcast().expect("snapshots are machines");
+        let (machine, effects) =
+            summarize(self.image, &mut self.world.borrow_mut(), machine, drain, observed)?;
+        Ok(self.complete(vec![Task { effects, ..Task::new(Box::new(machine)) }]).remove(0))
+    }
+
     fn copy(&mut self, snapshot: &Snapshot) -> Snapshot {
         match snapshot.downcast_ref::<Ended>() {
             Some(ended) => Box::new(*ended),
@@ -376,7 +389,7 @@ impl csp::Executor for Executor<'_, '_> {
 }
 
 /// Whether an outcome's payloads may hold terms.
-fn brings_terms(outcome: &Outcome) -> bool {
+pub(super) fn brings_terms(outcome: &Outcome) -> bool {
     let symbolic = |payload: &Payload| {
         payload.get::<Block>().is_none_or(|block| block.terms().next().is_some())
     };

@@ -4,6 +4,7 @@ mod commute;
 mod compare;
 mod confirm;
 mod executor;
+mod handlers;
 mod replay;
 mod report;
 mod search;

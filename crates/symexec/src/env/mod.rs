@@ -86,6 +86,23 @@ impl State {
     }
 }
 
+impl State {
+    /// A digest of all but the requests. Pointers count by their bits.
+    pub fn digest_without_requests(&self) -> u128 {
+        crate::value::digest(&State { mpi: self.mpi.without_requests(), ..self.clone() })
+    }
+
+    /// The slot and the handle of each request that is new since an `earlier` state. `None` if one
+    /// of those that it had has changed, other than the one that has `completed`.
+    pub fn requests_since(
+        &self,
+        earlier: &State,
+        completed: Option<csp::Slot>,
+    ) -> Option<Vec<(u64, crate::value::Pointer)>> {
+        self.mpi.requests.since(&earlier.mpi.requests, completed)
+    }
+}
+
 /// What the environment keeps across all ranks and paths. Nothing that a rank does may depend on
 /// what another path has put here, except to give up.
 #[derive(Default)]

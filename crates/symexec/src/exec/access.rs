@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ir::code::{Conversion, Ty};
 
-use super::{Dispatch, Interpreter, Result};
+use super::{Dispatch, Interpreter, Result, Touch};
 use crate::memory::{Block, Region};
 use crate::value::{Pointer, Value};
 
@@ -36,6 +36,8 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     /// As [`Interpreter::bounds`], and reports a race with a pending operation.
     pub fn check(&mut self, start: Pointer, length: u64, access: Access) -> Result<Range<usize>> {
         let range = self.bounds(start, length, access)?;
+        let touch = if access == Access::Read { Touch::Read } else { Touch::Claim };
+        self.effects.touches.note(touch, start, length);
         if let Some(watch) =
             self.machine.memory.conflict(start, range.len(), access == Access::Write).cloned()
         {
@@ -59,6 +61,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     fn writable(&mut self, start: Pointer, length: u64) -> Result<(&mut Block, Range<usize>)> {
         let range = self.check(start, length, Access::Write)?;
         self.note_store(start, range.len());
+        self.effects.touches.note(Touch::Write, start, length);
         self.machine.memory.expose_stored(start, range.len(), true);
         Ok((
             &mut self.machine.memory.object_mut(start).expect("the access was checked").block,

@@ -2,7 +2,7 @@
 
 use ir::program::VariableId;
 
-use super::{Dispatch, Interpreter, Result};
+use super::{Dispatch, Interpreter, Result, Touch};
 use crate::memory::{Birth, Block, MOST_BYTES, Region};
 use crate::value::{Mark, Pointer};
 
@@ -33,7 +33,9 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         };
         let pointer =
             self.machine.memory.allocate(Birth { region, variable, place: Some(place) }, block);
-        pointer.ok_or_else(|| self.unknown("the rank is over the limit of 4 million objects"))
+        pointer
+            .inspect(|pointer| self.effects.touches.note(Touch::Create, *pointer, size))
+            .ok_or_else(|| self.unknown("the rank is over the limit of 4 million objects"))
     }
 
     /// A fresh object that lives until the current function returns.
@@ -58,6 +60,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         }
         let on_heap = self.machine.memory.object(pointer).is_ok_and(|it| it.birth.region.is_heap());
         let place = if on_heap { self.user_place() } else { self.machine.place(self.image) };
+        self.effects.touches.note(Touch::Release, pointer, 0);
         self.machine.memory.release(pointer, place);
         Ok(())
     }

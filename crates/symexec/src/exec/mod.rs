@@ -21,6 +21,7 @@ mod output;
 mod stack;
 mod stale;
 mod step;
+mod touch;
 mod undefined;
 mod window;
 mod world;
@@ -36,6 +37,7 @@ pub use self::object_facts::Declared;
 pub use self::opaque::Aside;
 pub use self::output::{Bits, Channel, Class, Content, Number, Output, Record, Role};
 pub use self::stale::Received;
+pub use self::touch::{Touch, Touches};
 pub use self::world::{Replaying, World};
 use crate::machine::{Image, Machine};
 use crate::term::Constraint;
@@ -80,6 +82,8 @@ pub struct Effects {
     pub output: Vec<u8>,
     /// Whether it decided on uninitialized bits, and went on as if they were zero.
     pub guessed: bool,
+    /// Every access to memory goes in here, unless the fast loop makes it.
+    pub touches: Touches,
     /// How many opaque values it stored, by their mark. The fast loop runs no code on them.
     pub opaque_stores: std::collections::BTreeMap<crate::value::Mark, u64>,
     pub indices: opaque::Indices,

@@ -36,7 +36,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
     }
 
     /// Executes one instruction, or goes on with the external function that it called.
-    pub(super) fn step(&mut self) -> Result<()> {
+    pub fn step(&mut self) -> Result<()> {
         let frame = self.machine.frame();
         let (code, mut next) = (self.image.code(frame.function), frame.pc + 1);
         let place = code.place(frame.pc);

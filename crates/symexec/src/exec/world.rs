@@ -180,8 +180,18 @@ impl<'j, L: Dispatch> World<'j, L> {
         }
     }
 
+    /// Lets states stand for each other that differ in the order of the objects that some
+    /// instructions make. Returns whether they may.
+    pub fn forget_address_order(&mut self, makers: impl Iterator<Item = Place>) -> bool {
+        let allowed = self.address_order.forget(makers);
+        if self.address_order.is_refuted() {
+            self.outdate(Cause::AddressOrder);
+        }
+        allowed
+    }
+
     /// Which registers a saved state has to keep.
-    fn keep(&self) -> Keep {
+    pub fn keep(&self) -> Keep {
         if self.output_is_read { Keep::Live } else { Keep::Relevant }
     }
 }

@@ -119,7 +119,7 @@ impl<L: Library> Machine<L> {
     }
 
     /// Each kept register's index, and whether it holds a pointer.
-    fn kept(&self, image: &Image<'_>, keep: Keep) -> Vec<(usize, bool)> {
+    pub fn kept(&self, image: &Image<'_>, keep: Keep) -> Vec<(usize, bool)> {
         let mut live = Vec::new();
         for (depth, frame) in self.frames.iter().enumerate() {
             let code = image.code(frame.function);

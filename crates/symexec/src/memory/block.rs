@@ -132,6 +132,14 @@ impl Block {
         Value::new(known.bits, known.term(), poison, mark)
     }
 
+    /// One byte with its shadow. A term is the whole of what was stored, with which of its bytes
+    /// this is.
+    pub fn byte(&self, at: usize) -> (Value, u8) {
+        let Cell { mark, poison, term } = self.cell(at);
+        let value = Value::new(self.data[at].into(), term.map(|it| it.0), poison.into(), mark);
+        (value, term.map_or(0, |it| it.1))
+    }
+
     /// Up to 8 bytes as a term, in as few pieces as they were stored in.
     fn gather(&self, at: usize, length: usize, terms: &mut Terms) -> TermId {
         let first = self.cell(at).term;
@@ -345,7 +353,7 @@ impl Block {
     }
 
     /// The whole addresses that overlap a range, with their offsets.
-    pub(super) fn pointers(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Pointer)> {
+    pub fn pointers(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Pointer)> {
         let end = if self.tags.is_empty() || range.is_empty() { 0 } else { range.end };
         (range.start.saturating_sub(7)..end).filter_map(|at| Some((at, self.pointer_at(at)?)))
     }

@@ -34,6 +34,16 @@ impl AddressOrder {
         self.forgotten && self.observed.len() > self.kept.len()
     }
 
+    /// Notes that the order of some instructions' objects is left out of a state. Returns false, and
+    /// notes nothing, if a run has looked at the address of one.
+    pub fn forget(&mut self, mut makers: impl Iterator<Item = Place>) -> bool {
+        let unobserved = makers.all(|maker| !self.observed.contains(&maker));
+        if unobserved {
+            (self.forgotten, self.first) = (true, FxHashMap::default());
+        }
+        unobserved
+    }
+
     /// For the next model.
     pub fn refine(&mut self) {
         if self.forgotten {

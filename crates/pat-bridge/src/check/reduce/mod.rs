@@ -2,12 +2,14 @@
 
 mod early_return;
 mod fan_in;
+mod handlers;
 mod stubborn_set;
 mod symmetry;
 mod windows;
 
 use csp::{Enabled, Interrupt, Model, Move, State, Transfer};
 
+use self::handlers::Drained;
 pub use self::symmetry::Symmetry;
 use super::tuning::{Reduction, Tuning};
 
@@ -37,8 +39,20 @@ pub fn branches(
     {
         return Ok(vec![matches]);
     }
+    let mut suspects = Vec::new();
+    if reducible
+        && tuning.uses(Reduction::Handlers)
+        && model.admits_drains()
+        && !state.has_windows()
+        && chosen.as_ref().is_none_or(|set| set.len() > 1)
+    {
+        match handlers::one_order(state, model, moves, tuning, visible)? {
+            Drained::OneOrder(moves) => return Ok(vec![moves]),
+            Drained::Suspects(runs) => suspects = runs,
+        }
+    }
     let chosen = chosen.unwrap_or_else(|| moves.iter().map(|enabled| enabled.what).collect());
-    Ok(chosen.into_iter().map(|what| vec![what]).collect())
+    Ok(suspects.into_iter().chain(chosen.into_iter().map(|what| vec![what])).collect())
 }
 
 /// Whether a sender that a fan-in's `moves` take from has a message whose match is visible.

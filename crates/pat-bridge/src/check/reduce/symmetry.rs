@@ -96,10 +96,11 @@ impl Symmetry {
     }
 
     /// Drops each branch that is the swapped image of the one before it.
-    pub fn thin(&mut self, state: &State, model: &Model<'_>, branches: &mut Vec<Vec<Move>>) {
+    pub fn thin(&mut self, state: &State, model: &mut Model<'_>, branches: &mut Vec<Vec<Move>>) {
         if state.has_windows() && !self.beside_windows {
             return;
         }
+
         let mut previous = None;
         branches.retain(|branch| {
             let this = branch.first().filter(|_| branch.len() == 1).and_then(|what| choice(*what));
@@ -120,6 +121,8 @@ impl Symmetry {
                 let nodes = state.node(rank).zip(state.node(swap.rank(rank)));
                 nodes.into_iter().for_each(|(node, twin)| obligations.add((rank, node, twin)));
             }
+            // Each of them would refute the swap.
+            model.suspend_drains();
             false
         });
     }
@@ -177,6 +180,10 @@ fn discharge(
 ) -> Result<Round, Interrupt> {
     let (mut index, mut any) = (0, false);
     while let Some(&((rank, node, twin), done)) = obligations.twins.get(index) {
+        // The orders that a drain leaves out have no edges, so their images would go unchecked.
+        if model.begins_drain(node) {
+            return Ok(Round::Refuted);
+        }
         let Some((outcome, edge)) = model.node(node).edges.get(done) else {
             index += 1;
             continue;

@@ -39,6 +39,8 @@ pub struct DepthFirst<'s> {
     /// A transition's label says whether its state was thinned.
     components: Components<bool>,
     stack: Vec<Frame>,
+    /// The moves of the drains that were proved after the search had first turned back.
+    drained: usize,
     profile: Profile,
     /// Whether some run comes back to a state.
     pub cyclic: bool,
@@ -64,6 +66,7 @@ impl<'s> DepthFirst<'s> {
             most_states,
             components: Components::default(),
             stack: Vec::new(),
+            drained: 0,
             profile: Profile::new(budget),
             cyclic: false,
         }
@@ -76,6 +79,12 @@ impl<'s> DepthFirst<'s> {
     /// Those that are not on the current path. A long run alone is no large search.
     pub fn states_left(&self) -> usize {
         self.states_seen() - self.stack.len()
+    }
+
+    /// As [`DepthFirst::states_left`], with the states that drains have passed over. Proving a drain
+    /// from many states costs more than symmetry would.
+    pub fn effort(&self) -> usize {
+        self.states_left() + self.drained
     }
 
     /// Takes the next branch of the latest state, or leaves that state.
@@ -124,6 +133,12 @@ impl<'s> DepthFirst<'s> {
             && let Some(moves) = shortcuts.find(space, &state, &chosen)?
         {
             chosen = vec![moves];
+        }
+        if let [only] = &chosen[..]
+            && self.states_seen() > self.stack.len() + 1
+            && state.node(only[0].rank()).is_some_and(|node| space.model.begins_drain(node))
+        {
+            self.drained += only.len();
         }
         let count = chosen.len();
         if let Some(symmetry) = &mut self.symmetry {

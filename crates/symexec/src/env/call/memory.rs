@@ -5,7 +5,7 @@ use std::ops::Range;
 use ir::code::{Conversion, Ty};
 
 use super::Call;
-use crate::exec::{Access, Declared, Interpreter, Result, Use};
+use crate::exec::{Access, Declared, Interpreter, Result, Touch, Use};
 use crate::machine::Argument;
 use crate::memory::{Block, Missing, Object, Region, Trace, Watch};
 use crate::value::{Mark, Pointer, Value};
@@ -15,7 +15,6 @@ impl<'j> Call<'_, 'j> {
     forward! {
     fn bounds(self: &Self, start: Pointer, length: u64, access: Access) -> Result<Range<usize>>;
     fn check(self: &mut Self, at: Pointer, length: u64, access: Access) -> Result<Range<usize>>;
-    fn block(self: &Self, pointer: Pointer) -> &Block;
     fn load(self: &mut Self, pointer: Pointer, ty: Ty) -> Result<Value>;
     fn store(self: &mut Self, pointer: Pointer, ty: Ty, value: Value) -> Result<()>;
     fn read_into(self: &mut Self, into: &mut Block, start: Pointer, length: u64) -> Result<()>;
@@ -27,6 +26,21 @@ impl<'j> Call<'_, 'j> {
     fn fill(self: &mut Self, to: Value, byte: Value, length: Value) -> Result<()>;
     fn allocate(self: &mut Self, region: Region, size: u64, zeroed: bool) -> Result<Pointer>;
     fn release(self: &mut Self, pointer: Pointer) -> Result<()>;
+    }
+
+    /// See [`Interpreter::block`]. The shim may read all of it.
+    pub fn block(&self, pointer: Pointer) -> &Block {
+        let block = self.interpreter.block(pointer);
+        self.interpreter.effects.touches.note(Touch::Read, pointer.base(), block.len() as u64);
+        block
+    }
+
+    /// As [`Call::block`], for a shim that looks only at some bytes, with their offsets. `None` if
+    /// they are out of bounds.
+    pub fn part(&self, start: Pointer, length: u64) -> Option<(&Block, Range<usize>)> {
+        let range = self.bounds(start, length, Access::Read).ok()?;
+        self.interpreter.effects.touches.note(Touch::Read, start, length);
+        Some((self.interpreter.block(start), range))
     }
 
     /// See [`Interpreter::declared`].
@@ -129,6 +143,8 @@ impl Call<'_, '_> {
 
     /// Up to 8 bytes at an offset into an object whose bounds have been checked.
     pub fn peek(&mut self, object: Pointer, at: usize, length: usize) -> Value {
+        let start = object.base().plus(at as i64);
+        self.interpreter.effects.touches.note(Touch::Read, start, length as u64);
         let Interpreter { machine, world, .. } = &mut self.interpreter;
         let block = &machine.memory.object(object).expect("the access was checked").block;
         block.get(at, length, &mut world.terms)
@@ -136,6 +152,7 @@ impl Call<'_, '_> {
 
     /// `None` if the object is not alive, or constant.
     pub fn object_mut(&mut self, pointer: Pointer) -> Option<&mut Object> {
+        self.interpreter.effects.touches.note(Touch::Unknown, pointer, 0);
         self.interpreter.machine.memory.object_mut(pointer)
     }
 

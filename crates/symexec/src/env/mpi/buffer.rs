@@ -241,8 +241,7 @@ impl Call<'_, '_> {
     /// Whether some byte of a buffer may be uninitialized.
     pub(super) fn may_be_uninitialized(&self, buffer: &Buffer) -> bool {
         buffer.pieces().any(|(start, length)| {
-            let range = self.bounds(start, length, Access::Read).ok();
-            range.is_none_or(|range| self.block(start).may_be_uninitialized(range))
+            self.part(start, length).is_none_or(|(block, range)| block.may_be_uninitialized(range))
         })
     }
 

@@ -66,7 +66,7 @@ pub fn shims() -> impl Iterator<Item = &'static Shim> {
 #[derive(Clone, Debug, Default)]
 pub struct State {
     phase: initialization::Phase,
-    requests: request::Requests,
+    pub(super) requests: request::Requests,
     communicators: Table<communicator::Communicator>,
     groups: Table<group::Group>,
     datatypes: Table<datatype::Datatype>,
@@ -90,6 +90,15 @@ fingerprint! { struct State {
     phase, requests, communicators, groups, datatypes, operators, messages, infos, handlers, keys,
     caches, descendants, added_errors, allocations, windows, attached, portability, folds
 } }
+
+impl State {
+    /// Also forgets how many matched messages there have been, if none is left.
+    pub(super) fn without_requests(&self) -> State {
+        let messages =
+            if self.messages.len() == 0 { Table::default() } else { self.messages.clone() };
+        State { requests: request::Requests::default(), messages, ..self.clone() }
+    }
+}
 
 #[derive(Default)]
 pub struct Shared {

@@ -130,6 +130,23 @@ pub const ATTACHED_BUFFER: u64 = FREED_SENDS + 1;
 const SLOT_BITS: u32 = 20;
 
 impl Requests {
+    /// See [`crate::env::State::requests_since`].
+    pub fn since(
+        &self,
+        earlier: &Requests,
+        completed: Option<Slot>,
+    ) -> Option<Vec<(u64, Pointer)>> {
+        let mut new = Vec::new();
+        for slot in (0..self.0.len().max(earlier.0.len()) as u32).map(Slot) {
+            match (earlier.get(slot), self.get(slot)) {
+                (Some(old), Some(now)) if Arc::ptr_eq(old, now) => {}
+                (Some(_), _) if Some(slot) != completed => return None,
+                _ => new.extend(self.handle(slot).map(|handle| (slot.0.into(), handle))),
+            }
+        }
+        Some(new)
+    }
+
     fn handle(&self, slot: Slot) -> Option<Pointer> {
         let hint = self.get(slot)?.site.location.line % 16;
         Some(Pointer(first_handle(REQUEST_NULL) + u64::from(hint << SLOT_BITS | slot.0)))

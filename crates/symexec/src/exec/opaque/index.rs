@@ -16,7 +16,7 @@ use csp::automaton::Delivery;
 use ir::code::{BinaryOp, Conversion, Instr, Reg, Ty};
 
 use super::traffic::{Part, WORDS};
-use crate::exec::{Access, Dispatch, Interpreter, Result};
+use crate::exec::{Access, Dispatch, Interpreter, Result, Touch};
 use crate::value::concrete::signed;
 use crate::value::{Mark, Pointer, Value};
 
@@ -228,6 +228,7 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
         let (block, mut mark) = (self.block(start), address.mark());
         for element in formula.addresses() {
             let range = element.offset() as usize..element.offset() as usize + bytes;
+            self.effects.touches.note(Touch::Read, element, bytes as u64);
             if !block.holds_free_numbers(range.clone()) {
                 return None;
             } else if block.may_be_uninitialized(range) {

@@ -20,7 +20,7 @@ use super::{Dispatch, World};
 impl<L: Dispatch> World<'_, L> {
     /// Whether values may be made opaque. A replay is exact. Arithmetic on opaque values is not
     /// checked, so none are added where undefined arithmetic is an error.
-    fn may_abstract(&self) -> bool {
+    pub fn may_abstract(&self) -> bool {
         self.replay.as_ref().is_none_or(|replay| replay.abstracted)
             && self.job.filter.severity_of(Kind::UndefinedArithmetic, false)
                 != Some(Severity::Error)
