@@ -73,7 +73,7 @@ impl Given {
     }
 
     /// The argument for C. That of a buffer's descriptor is the adapter's business.
-    pub fn to_c(&self, call: &mut Call, interface: Interface) -> Result<Argument> {
+    pub fn to_c(self, call: &mut Call, interface: Interface) -> Result<Argument> {
         if self.has_cell(interface) {
             return Ok(self.fill_cell(call)?.into());
         }
