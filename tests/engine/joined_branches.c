@@ -9,7 +9,7 @@
 // check: -n 4 -DFAULT=5 => violation uninitialized-use
 // check: -n 4 -DFAULT=6 => violation uninitialized-use
 // check: -n 4 -DFAULT=7 => violation out-of-bounds
-// check: -n 4 -DFAULT=8 => violation buffer-race
+// check: -n 4 -DFAULT=8 --keep-going => violation buffer-race
 // check: -n 4 -DFAULT=9 => violation uninitialized-use
 #include <assert.h>
 #include <mpi.h>
@@ -18,7 +18,7 @@
 #define WORLD MPI_COMM_WORLD
 
 int main(int argc, char **argv) {
-  int rank, size, in[2], most = 0, first = 0, unset, flags[1] = {0};
+  int rank, size, in[2], most = 0, first = 0, unset[1], flags[1] = {0};
   MPI_Request pending = MPI_REQUEST_NULL;
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(WORLD, &rank);
@@ -36,9 +36,11 @@ int main(int argc, char **argv) {
     if (i > 1) continue;
     if (FAULT == 1 && in[0] == 2) first = 1;
     if ((FAULT == 2 || FAULT == 8) && in[0] == 2) flags[0] = 1;
-    if (FAULT == 5 && in[0] != 2) unset = 1;
-    if (FAULT == 5 && unset == 1) most++;
-    if (FAULT == 6 && in[0] == 2 && unset == 1) most++;
+    if (FAULT == 5 && in[0] != 2) unset[0] = 1;
+    if (FAULT == 5 && unset[0] == 1) puts("it is set");
+    if (FAULT == 6 && in[0] == 2) {
+      if (unset[0] == 1) puts("it is set");
+    }
     if (FAULT == 7 && in[0] == 2) flags[i] = 1;
   }
   if (FAULT == 8 && rank == 0) MPI_Send(&first, 1, MPI_INT, 0, 1, WORLD);
@@ -59,7 +61,7 @@ int main(int argc, char **argv) {
     MPI_Gather(own, 2, MPI_INT, all, 2, MPI_INT, 1, WORLD);
     if (rank == 1 && all[1] > most) most = all[1];
   }
-  assert(!first && !flags[0]);
+  if (FAULT != 8) assert(!first && !flags[0]);
   printf("%d\n", most);
   MPI_Finalize();
   return 0;

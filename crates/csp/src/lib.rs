@@ -27,7 +27,7 @@ pub use explain::Conclusion;
 #[doc(hidden)]
 pub use rules::Permuter as Mirror;
 pub use rules::{
-    Basis, Candidate, Determinacy, DrainTrial, Duties, Duty, Event, Log, Model, Obstacle,
+    Backoff, Basis, Candidate, Determinacy, DrainTrial, Duties, Duty, Event, Log, Model, Obstacle,
     POLL_BOUND, Permuter, PhaseBounds, State, Swap, Usage, transfer_fault,
 };
 pub use search::{Checker, Coverage, Observer, SearchEnd, drive};

@@ -42,6 +42,7 @@ const FAMILIES: &[Family] = &[
     },
     Family { name: "phases", file: "phases.c", flags: &[], ranks: [(3, 3), (3, 4)] },
     Family { name: "ready_phases", file: "phases.c", flags: &["-DREADY"], ranks: [(2, 2), (3, 4)] },
+    Family { name: "rounds", file: "rounds.c", flags: &[], ranks: [(3, 4), (4, 5)] },
     Family { name: "windows", file: "windows.c", flags: &[], ranks: [(3, 3), (4, 4)] },
     Family { name: "counters", file: "counters.c", flags: &[], ranks: [(3, 3), (4, 4)] },
 ];

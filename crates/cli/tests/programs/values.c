@@ -13,7 +13,8 @@ static int rank, size;
 
 static int below(int bound) {
   state = state * 6364136223846793005UL + 1442695040888963407UL;
-  return (state >> 33) % bound;
+  // Unmixed, some draws are almost the same for neighbouring seeds.
+  return ((state ^ state >> 29) * 0xbf58476d1ce4e5b9UL >> 33) % bound;
 }
 
 static int one_in(int odds) { return below(odds) == 0; }

@@ -5,6 +5,7 @@
 //! from. A deadlock is a state with an unfinished rank and no forced move.
 
 mod apply;
+mod backoff;
 mod choice_point;
 mod collective;
 mod drain;
@@ -27,6 +28,7 @@ mod state;
 mod usage;
 mod window;
 
+pub use backoff::Backoff;
 pub use drain::DrainTrial;
 pub use enabled::Obstacle;
 pub use fairness::{Basis, Duties, Duty};

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Usage;
 use super::drain::Drains;
 use super::polling::Chains;
+use super::{Backoff, Usage};
 use crate::assume::{Ledger, Sought, WalkBounds};
 use crate::automata::automaton::{Call, Completion, Edge, Node, NodeId, Outcome, Step};
 use crate::automata::{Automata, Departure, Executor, Facts, Retention};
@@ -24,6 +24,7 @@ pub struct Model<'a> {
     pub(super) usage: Option<Usage>,
     pub(super) probe_of_seen: Option<Arc<Site>>,
     incompleteness: Option<String>,
+    round_trials: Backoff,
 }
 
 impl<'a> Model<'a> {
@@ -44,6 +45,7 @@ impl<'a> Model<'a> {
             usage: None,
             probe_of_seen: None,
             incompleteness: None,
+            round_trials: Backoff::default(),
         }
     }
 
@@ -225,9 +227,15 @@ impl Model<'_> {
 
     /// Ends a search: forgets what it assumed, and tells whether any of that was wrong.
     pub fn take_refuted(&mut self) -> Option<Restart> {
+        self.round_trials = Backoff::default();
         let refuted = self.ledger.take_refuted(self.automata.nodes());
         self.end_drains();
         refuted
+    }
+
+    /// The current search's trials of loops that take a round of messages from each sender.
+    pub fn round_trials(&mut self) -> &mut Backoff {
+        &mut self.round_trials
     }
 
     /// What the search has relied on and cannot prove, for the report to list.

@@ -36,6 +36,8 @@ reductions! {
     FanIns "fan-ins",
     /// Of workers that behave alike, one stands for all. Needs merging.
     Symmetry "symmetry",
+    /// Senders that a loop of wildcards cannot tell apart are taken in one order.
+    AlikeSenders "alike-senders",
     /// What a rank can still send is read from its automaton. Needs merging.
     SendReachability "send-reachability",
     /// Polls between which a rank does nothing are one call. Without merging it stays on, since a
@@ -93,6 +95,8 @@ pub struct Tuning {
     pub smallest_early_drain: usize,
     /// With this many choices, the orders in which handlers seem not to commute are taken first.
     pub smallest_suspect_drain: usize,
+    /// How many states the orders of one loop's unlike senders may have.
+    pub alike_states: usize,
     /// After this many failed proofs, no symmetry is assumed any more.
     pub symmetry_refutations: u32,
     /// How many nodes a proof of symmetry may add, beyond two more for each node than there are ranks.
@@ -130,6 +134,7 @@ impl Default for Tuning {
             fan_in_rounds: 4096,
             smallest_early_drain: 4,
             smallest_suspect_drain: 8,
+            alike_states: 1 << 13,
             symmetry_refutations: 2,
             symmetry_nodes: 1000,
             send_reachability: WalkBounds::default(),

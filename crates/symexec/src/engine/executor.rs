@@ -193,7 +193,9 @@ fn conclude(Task { mut machine, effects, stop }: Task, world: &mut World<'_, Env
     if let Call::Promote(origin) = call {
         world.refute_dead_memory(origin.site);
     }
+    // A guess that has just been refuted may be all that made the decision need the origin.
     if let Call::Promote(origin) = call
+        && !world.has_wrong_guess()
         && let Some(needed) = world.deferrals.get_mut(&origin.site)
     {
         *needed = true;

@@ -226,9 +226,20 @@ impl Block {
         }
     }
 
-    pub fn may_be_uninitialized(&self, mut range: Range<usize>) -> bool {
-        let any = !self.cells.is_empty() || self.palette.iter().any(|it| it.may_be_uninitialized());
-        any && range.any(|at| self.cell(at).mark.may_be_uninitialized())
+    /// The mark of the first byte in a range that may be uninitialized.
+    pub fn first_doubt(&self, range: Range<usize>) -> Option<Mark> {
+        if self.cells.is_empty() && !self.palette.iter().any(|it| it.may_be_uninitialized()) {
+            return None;
+        }
+        let tags = self.tags.get(range.clone())?;
+        let starts = tags
+            .chunk_by(|a, b| a == b && a & !tag::WATCHED != tag::CELL)
+            .scan(range.start, |next, run| Some(std::mem::replace(next, *next + run.len())));
+        starts.map(|at| self.cell(at).mark).find(|mark| mark.may_be_uninitialized())
+    }
+
+    pub fn may_be_uninitialized(&self, range: Range<usize>) -> bool {
+        self.first_doubt(range).is_some()
     }
 
     pub fn holds_pointer(&self, range: Range<usize>) -> bool {

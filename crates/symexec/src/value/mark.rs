@@ -40,6 +40,8 @@ impl Mark {
     pub(super) const TICKET: u32 = 1 << 29;
     /// Set in an opaque mark whose bits may stand for uninitialized ones.
     const DOUBTFUL: u32 = 1 << 28;
+    /// The highest bit of an opaque mark's site.
+    const GUESSED: u32 = 1 << 27;
     /// The greatest number that an origin's site can have.
     pub const LAST_SITE: u32 = (Self::DOUBTFUL >> 2) - 1;
     /// The marks that do not poison have two more bits for their sort.
@@ -114,8 +116,21 @@ impl Mark {
         if self.poisons() && self != Self::TIMED { self.0 & !(Self::DOUBTFUL - 1) } else { self.0 }
     }
 
+    /// A guess goes first among opaque marks. Once it is exact, the others may not have to be.
+    fn precedence(self) -> u32 {
+        match self.is_opaque() {
+            true => (self.0 & !Self::DOUBTFUL) ^ Self::GUESSED,
+            false => self.0.wrapping_sub(1),
+        }
+    }
+
+    /// Whether its origin is a guess that memory is dead. Those are numbered from the last site down.
+    pub fn is_guessed(self) -> bool {
+        self.is_opaque() && self.0 & Self::GUESSED != 0
+    }
+
     pub fn join(self, other: Mark) -> Mark {
-        let least = Mark(self.0.wrapping_sub(1).min(other.0.wrapping_sub(1)).wrapping_add(1));
+        let least = if self.precedence() <= other.precedence() { self } else { other };
         let doubtful = self.may_be_uninitialized() || other.may_be_uninitialized();
         if doubtful { least.or_uninitialized() } else { least }
     }

@@ -14,10 +14,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub use self::trial::DrainTrial;
-use super::{Log, Model, State};
+use super::{Backoff, Log, Model, State};
 use crate::automata::automaton::{Edge, NodeId, Outcome};
 use crate::automata::{Drain, Order, Retention};
-use crate::vocabulary::{Interrupt, Move, Rank, SiteId, digest};
+use crate::vocabulary::{Interrupt, Move, Rank, digest};
 
 /// The summary edge, or some orders that may end differently.
 type Proof = Result<Rc<Edge>, Vec<Order>>;
@@ -31,21 +31,13 @@ pub(super) struct Plan {
     summary: Rc<Edge>,
 }
 
-/// Keeps a call that is no drain from being tried at every state.
-#[derive(Default)]
-struct Backoff {
-    /// In a row.
-    failures: u32,
-    skips: u64,
-}
-
 #[derive(Default)]
 pub(super) struct Drains {
     /// By the digest of the first node and the queues.
     proofs: FxHashMap<u128, Proof>,
     /// Those of the current search, by their first node and the digest of their first state.
     plans: FxHashMap<NodeId, FxHashMap<u128, Rc<Plan>>>,
-    backoffs: FxHashMap<(Rank, SiteId), Backoff>,
+    backoff: Backoff,
     /// Whether the current search looks for no more.
     suspended: bool,
 }
@@ -81,18 +73,6 @@ impl Model<'_> {
             let edges = &mut self.automata.graph.nodes[plan.last.0 as usize].edges;
             edges.retain(|(_, edge)| edge.id != plan.summary.id);
         }
-    }
-
-    /// Whether to try a rank's call now. After each failure in a row, more tries are skipped.
-    fn is_due(&mut self, call: (Rank, SiteId)) -> bool {
-        let backoff = self.drains.backoffs.entry(call).or_default();
-        if backoff.skips > 0 {
-            backoff.skips -= 1;
-            return false;
-        }
-        backoff.skips = (1 << (backoff.failures / 2).min(40)) - 1;
-        backoff.failures += 1;
-        true
     }
 
     fn prove(&mut self, node: NodeId, drain: &Drain) -> Result<Proof, Interrupt> {

@@ -96,15 +96,8 @@ impl<'a> DrainTrial<'a> {
             _ => return None,
         };
         let pattern = pattern.map(|(pattern, _)| pattern);
-        (sources.len() >= fewest.max(2) && model.is_due((rank, site))).then_some(Self {
-            start,
-            rank,
-            node,
-            site,
-            pattern,
-            sources,
-            visible,
-        })
+        (sources.len() >= fewest.max(2) && model.drains.backoff.is_due((rank, site)))
+            .then_some(Self { start, rank, node, site, pattern, sources, visible })
     }
 
     /// `Ok` has the moves that stand for every order. `Err` has runs, if any, in which the order
@@ -157,7 +150,7 @@ impl<'a> DrainTrial<'a> {
         }
         moves.push(Move::Return { rank, answer });
         model.adopt((self.start, self.node), Plan { moves: moves.clone(), last, summary }, outcome);
-        model.drains.backoffs.remove(&(rank, self.site));
+        model.drains.backoff.succeed((rank, self.site));
         Ok(Ok(moves))
     }
 

@@ -116,7 +116,7 @@ impl Trial<'_, '_> {
                 }
                 continue;
             }
-            match self.enabling_moves(pattern) {
+            match enabling_moves(&self.state, self.model, self.rank, pattern) {
                 None => break,
                 Some(buffering) if buffering.is_empty() => {
                     return Ok((self.hands_on_the_same() && self.commutes()).then_some(moves));
@@ -239,20 +239,25 @@ impl Trial<'_, '_> {
         }
         Ok(true)
     }
+}
 
-    /// The buffering that could bring another message, or `None` if a choice could.
-    fn enabling_moves(&mut self, pattern: Pattern) -> Option<Vec<Move>> {
-        let sought = Sought::any(self.rank, pattern);
-        let senders = self.model.senders(sought);
-        let mut closure = Closure::new(&self.state, self.model);
-        closure.ignore(Obstacle::Rank(self.rank));
-        senders.into_iter().for_each(|sender| closure.expect(sender, sought));
-        let moves = closure.close(usize::MAX)?;
-        let buffers = |enabled: &Enabled| {
-            let returns = matches!(enabled.what, Move::Return { answer: Answer::All, .. });
-            let polls = self.state.call(self.model, enabled.what.rank()).is_some_and(Call::polls);
-            (returns && !polls).then_some(enabled.what)
-        };
-        moves.iter().map(buffers).collect()
-    }
+/// The buffering that could bring a waiting rank another message, or `None` if a choice could.
+pub(super) fn enabling_moves(
+    state: &State,
+    model: &mut Model<'_>,
+    rank: Rank,
+    pattern: Pattern,
+) -> Option<Vec<Move>> {
+    let sought = Sought::any(rank, pattern);
+    let senders = model.senders(sought);
+    let mut closure = Closure::new(state, model);
+    closure.ignore(Obstacle::Rank(rank));
+    senders.into_iter().for_each(|sender| closure.expect(sender, sought));
+    let moves = closure.close(usize::MAX)?;
+    let buffers = |enabled: &Enabled| {
+        let returns = matches!(enabled.what, Move::Return { answer: Answer::All, .. });
+        let polls = state.call(model, enabled.what.rank()).is_some_and(Call::polls);
+        (returns && !polls).then_some(enabled.what)
+    };
+    moves.iter().map(buffers).collect()
 }

@@ -1,5 +1,6 @@
 //! Choosing, of a settled state's moves, those that the search has to take.
 
+mod alike_senders;
 mod early_return;
 mod fan_in;
 mod handlers;
@@ -50,6 +51,13 @@ pub fn branches(
             Drained::OneOrder(moves) => return Ok(vec![moves]),
             Drained::Suspects(runs) => suspects = runs,
         }
+    }
+    if reducible
+        && tuning.uses(Reduction::AlikeSenders)
+        && chosen.as_ref().is_none_or(|set| set.len() > 1)
+        && let Some(runs) = alike_senders::branches(state, model, moves, tuning, visible)?
+    {
+        return Ok(runs);
     }
     let chosen = chosen.unwrap_or_else(|| moves.iter().map(|enabled| enabled.what).collect());
     Ok(suspects.into_iter().chain(chosen.into_iter().map(|what| vec![what])).collect())

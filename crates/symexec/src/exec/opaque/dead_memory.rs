@@ -177,6 +177,22 @@ impl<L: Dispatch> World<'_, L> {
         }
     }
 
+    /// Whether the current model has made a guess that is refuted.
+    pub fn has_wrong_guess(&self) -> bool {
+        let DeadMemory { guesses, refuted, .. } = &self.dead_memory;
+        guesses.all.iter().any(|holder| refuted.contains(holder))
+    }
+
+    /// Whether a block that leaves its rank may hold uninitialized bytes. If only a guess says so,
+    /// that is given up instead, since it would keep every rank from joining branches.
+    pub(super) fn sends_uninitialized(&mut self, block: &Block) -> bool {
+        let Some(mark) = block.first_doubt(0..block.len()) else { return false };
+        if let (true, Marked::Opaque(origin)) = (mark.is_guessed(), mark.get()) {
+            self.refute_dead_memory(origin.site);
+        }
+        !mark.is_guessed()
+    }
+
     /// Gives up the guesses that have spread into a rank's main computation.
     pub fn limit_dead_memory(&mut self, opaque_stores: &BTreeMap<Mark, u64>) {
         for (mark, _) in opaque_stores.iter().filter(|(_, count)| **count > MOST_STORES) {

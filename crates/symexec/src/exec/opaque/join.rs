@@ -168,7 +168,15 @@ impl<L: Dispatch> Interpreter<'_, '_, L> {
                 }
                 _ => {}
             }
-            self.step().ok()?;
+            if let Err(stop) = self.step() {
+                // What stopped the side may only have been guessed to be dead.
+                if let Stop::Blocked(call) = stop
+                    && let Blocked::Promote(origin) = *call
+                {
+                    self.world.refute_dead_memory(origin.site);
+                }
+                return None;
+            }
         }
         if self.machine.stack != stack
             || self.effects.joins.bytes > MOST_BYTES

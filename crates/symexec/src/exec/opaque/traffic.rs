@@ -259,7 +259,7 @@ impl<L: Dispatch> World<'_, L> {
                 _ => Hull::Unknown,
             };
         }
-        let uninitialized = block.may_be_uninitialized(0..block.len());
+        let uninitialized = self.sends_uninitialized(block);
         Seen { parts, fewest_bytes: block.len() as u64, uninitialized }
     }
 
@@ -287,7 +287,7 @@ impl<L: Dispatch> World<'_, L> {
     /// Notes what a rank gives to a collective.
     pub fn note_contribution(&mut self, block: &Block) {
         if self.settings.joins && !self.traffic.contributed_uninitialized {
-            self.traffic.contributed_uninitialized = block.may_be_uninitialized(0..block.len());
+            self.traffic.contributed_uninitialized = self.sends_uninitialized(block);
             self.act_on_doubts();
         }
     }
