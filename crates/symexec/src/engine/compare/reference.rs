@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use csp::{Kind, Move, Severity};
 
 use super::Counterpart;
+use crate::engine::report::Confirmed;
 use crate::engine::search::{Searched, Searcher};
 use crate::env::Env;
 use crate::exec::{Record, Role, World};
@@ -57,9 +58,8 @@ pub fn runs(
 }
 
 fn failure(searched: &Searched, stopped: Option<&str>) -> Option<String> {
-    let fails = |one: &&crate::Confirmed| {
-        one.severity == Severity::Error || one.finding.kind == Kind::Aborted
-    };
+    let fails =
+        |one: &&Confirmed| one.severity == Severity::Error || one.finding.kind == Kind::Aborted;
     if let Some(confirmed) = searched.findings.iter().find(fails) {
         let finding = &confirmed.finding;
         let place =
