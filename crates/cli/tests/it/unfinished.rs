@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use libtest_mimic::Trial;
 use serde_json::{Value, json};
-use verifier::{Choice, Options, Status, Survey, Task, verify};
+use verifier::{Choice, Options, Reduction, Status, Survey, Task, verify};
 
 use crate::product::{Folder, root};
 
@@ -32,6 +32,8 @@ fn survey(kind: &str, states: u64) -> Survey {
     let mut options = Options::new(Task::new([root().join(PROGRAM)]), [14]);
     options.task.arguments = vec![kind.into()];
     options.task.no_cache = true;
+    // Its proofs would all fail, and take most of the time.
+    options.task.tuning = options.task.tuning.without(Reduction::Phases);
     let cancel = options.control.cancel.clone();
     options.control.on_progress = Some(Arc::new(move |status: &Status| {
         cancel.fetch_or(status.stats.states > states, Ordering::Relaxed);
@@ -103,7 +105,8 @@ fn a_long_computation_is_named() {
 fn random_runs_do_not_depend_on_the_threads() {
     let folder = Folder::with(&["tests/engine/random_runs.c"]);
     let [one, four] = [1, 4].map(|threads| {
-        let run = folder.run(&format!("verify random_runs.c -n 24 -j {threads} --format json"));
+        let options = format!("-n 24 -j {threads} --no-reduction phases --format json");
+        let run = folder.run(&format!("verify random_runs.c {options}"));
         let report = run.expect(1, "").json();
         json!([report["findings"], report["stats"]["states"], report["stats"]["paths"]])
     });

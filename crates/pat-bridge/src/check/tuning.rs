@@ -72,12 +72,12 @@ pub struct Tuning {
     pub all_opaque_factor: usize,
     /// Assumptions are checked after this many states, and again each time that they have doubled.
     pub first_review: usize,
-    /// Past `large_search_threshold`, random runs take one step for this many of the exhaustive
-    /// search's.
+    /// Past `large_search_threshold`, random runs get one unit of work for this many of the
+    /// exhaustive search's.
     pub random_ratio: usize,
     /// Limited-discrepancy search begins after this many states.
     pub first_discrepancy: usize,
-    /// It takes one step for this many of the exhaustive search's.
+    /// It gets one unit of work for this many of the exhaustive search's.
     pub discrepancy_ratio: usize,
     /// Once nothing can be proved, the search for a violation goes on for this many states, divided
     /// by the number of ranks.
