@@ -152,7 +152,7 @@ impl Accumulator {
         let mut values: Vec<i128> = this.samples.iter().flat_map(|s| [s.before, s.after]).collect();
         values.sort_unstable();
         values.dedup();
-        (!rises || !falls).then(|| Self { law: Law::Extreme { greatest: rises, values }, ..this })
+        (!rises || !falls).then_some(Self { law: Law::Extreme { greatest: rises, values }, ..this })
     }
 
     fn bits_commute(&self) -> bool {

@@ -44,6 +44,9 @@ use crate::env::Env;
 use crate::exec::{Effects, World};
 use crate::machine::{Image, Machine};
 
+/// A row of the table of what each handler does to each accumulator.
+type Updates = Vec<Option<Update>>;
+
 /// How often the handlers are executed again because more places have turned out to be shared.
 const MOST_ROUNDS: usize = 8;
 /// How many executions one handler may need, beyond two for each handler that there is.
@@ -141,7 +144,7 @@ impl<'a> Prover<'a, '_> {
     }
 
     /// Executes each queue alone. Gives the entries, and what each did to the cells.
-    fn sample(&mut self) -> Result<(Vec<Entry<'a>>, Vec<Vec<Option<Update>>>), Setback> {
+    fn sample(&mut self) -> Result<(Vec<Entry<'a>>, Vec<Updates>), Setback> {
         let (drain, mut entries, mut samples) = (self.drain, Vec::new(), Vec::new());
         let real = drain.queues.iter().map(|queue| queue.iter().map(Some).collect());
         let queues = real.chain(self.runner.polls().then(|| vec![None]));
