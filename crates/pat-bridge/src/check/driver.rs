@@ -130,7 +130,8 @@ impl Schedule {
         while search.step(space)? == Status::Running {
             milestones.escalate(space, search.effort())?;
             milestones.attend(space, &mut search)?;
-            samplers.attend(space, search.states_left())?;
+            let waste = search.shortcuts.as_mut().map_or(0, |shortcuts| shortcuts.take_waste());
+            samplers.attend(space, search.states_left(), waste)?;
         }
         prove_symmetry(space, &mut search)?;
         Ok(search.cyclic)

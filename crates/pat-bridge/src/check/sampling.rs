@@ -35,10 +35,16 @@ impl Samplers {
         *self = Self { random: Sampler { strategy, work: 0, log: None }, ..Self::default() };
     }
 
-    /// Follows each step of the exhaustive search, which has left so many states behind.
-    pub fn attend(&mut self, space: &mut Space<'_, '_>, states: usize) -> Result<(), SearchEnd> {
+    /// Follows each step of the exhaustive search, which has left so many states behind. The step
+    /// has spent `waste` on shortcuts that failed, which counts even if it executed nothing.
+    pub fn attend(
+        &mut self,
+        space: &mut Space<'_, '_>,
+        states: usize,
+        waste: usize,
+    ) -> Result<(), SearchEnd> {
         let tuning = space.tuning;
-        self.work += self.paths.map_or(1, |before| work_since(before, space));
+        self.work += self.paths.map_or(1, |before| work_since(before, space)).max(waste);
         if states >= tuning.large_search_threshold && tuning.uses(Reduction::RandomRuns) {
             self.random.catch_up(space, self.work / tuning.random_ratio.max(1))?;
         }

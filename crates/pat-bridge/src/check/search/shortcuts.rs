@@ -25,6 +25,8 @@ struct Account {
     pauses: FxHashMap<Option<SiteId>, Pause>,
     /// The work of those that have failed.
     wasted: usize,
+    /// What of that has not been [reported](Shortcuts::take_waste).
+    unreported: usize,
     /// How many choices have passed without one.
     passed: usize,
 }
@@ -47,6 +49,7 @@ impl Account {
         let pause = self.pauses.entry(site).or_default();
         pause.latest = (2 * pause.latest + 1).max(work / tuning.shortcut_ratio.max(1));
         (pause.left, self.wasted) = (pause.latest, self.wasted + work);
+        self.unreported += work;
     }
 }
 
@@ -63,6 +66,12 @@ impl Shortcuts {
             account.pauses.clear();
             account.wasted /= 2;
         }
+    }
+
+    /// The work of the tries that have failed since this was last asked.
+    pub fn take_waste(&mut self) -> usize {
+        std::mem::take(&mut self.local_choices.unreported)
+            + std::mem::take(&mut self.phases.unreported)
     }
 
     /// The one branch that stands for all those that were `chosen`, if there is one.
