@@ -1,6 +1,6 @@
 // Each rank adds one to a counter by a get and a put. Only an exclusive lock makes that safe.
 // check: -n 2..4 --deny warnings => verified
-// check: -n 8 => verified states<=3000
+// check: -n 8 => verified states<=4000
 // check: -n 3 --engine symbolic => verified
 // check: -n 3 -DLOCK=MPI_LOCK_SHARED => violation rma-race
 // mpich: -n 3

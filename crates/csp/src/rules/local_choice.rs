@@ -47,7 +47,7 @@ impl State {
         let mut waiting = vec![((start, Vec::new()), Vec::new())];
         // The digest of the first end that was reached, and the way there.
         let mut end: Option<(u128, Vec<Move>)> = None;
-        let most_work = *work + bounds.most_transitions;
+        let most_work = *work + bounds.transitions_for(4 * bounds.widest_choice);
         model.automata.snapshots.note_choice();
         while let Some(((node, collected), way)) = waiting.pop() {
             let wait = self.local_wait(model, rank, node);

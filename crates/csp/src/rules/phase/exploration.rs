@@ -162,7 +162,7 @@ impl<'e> Exploration<'e> {
         self.transitions += open.len();
         if !open.iter().any(|one| one.certain) {
             return Err(Stop::Breach(self.breach(state.number, None)));
-        } else if self.transitions > self.bounds.most_transitions {
+        } else if self.transitions > self.bounds.transitions_for(self.rules.role.events.len()) {
             return Err(BEYOND_REACH);
         } else if open.len() > 1 {
             model.automata.snapshots.note_choice();

@@ -43,12 +43,20 @@ pub struct PhaseBounds {
     pub most_events: usize,
     /// How many rounds of choices the reference may take to reach a cut.
     pub most_rounds: usize,
-    /// How many transitions the exploration of one rank may take.
+    /// How many transitions the exploration of one rank may take,
     pub most_transitions: usize,
+    /// and how many more for each event that it has a part in.
+    pub transitions_per_event: usize,
     /// Among how many messages or requests a rank may choose at once.
     pub widest_choice: usize,
     /// Over how many cuts a phase may reach, while the ranks' orders have not come together.
     pub most_cuts: usize,
+}
+
+impl PhaseBounds {
+    pub(super) fn transitions_for(&self, events: usize) -> usize {
+        self.most_transitions + self.transitions_per_event * events.min(1 << 9)
+    }
 }
 
 impl Default for PhaseBounds {
@@ -56,7 +64,8 @@ impl Default for PhaseBounds {
         Self {
             most_events: 1 << 15,
             most_rounds: 1 << 14,
-            most_transitions: 1 << 17,
+            most_transitions: 1 << 14,
+            transitions_per_event: 1 << 8,
             widest_choice: 12,
             most_cuts: 32,
         }
