@@ -44,7 +44,7 @@ fn survey(kind: &str, states: u64) -> Survey {
 fn the_hotspot_is_the_choice_that_multiplies() {
     let kinds = [
         ("match", Choice::Match, Some(line("decision"))),
-        ("completion", Choice::Completion, None),
+        ("completion", Choice::Completion, Some(line("decision"))),
         ("input", Choice::Input, None),
         ("window", Choice::Window, None),
     ];

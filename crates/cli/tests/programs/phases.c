@@ -187,8 +187,10 @@ int main(int argc, char **argv) {
   MPI_Comm_size(WORLD, &size);
   left = (rank + size - 1) % size, right = (rank + 1) % size;
   state = atoi(argv[1]) * 2654435761UL + 1;
-  for (int phase = 0, count = 1 + below(2); phase < count; phase++) {
-    phases[below(sizeof phases / sizeof *phases)](10 * phase);
+  for (int phase = 0, count = size < 3 ? 1 : 1 + below(2); phase < count; phase++) {
+    // Most kinds need three ranks.
+    int kind = below(sizeof phases / sizeof *phases);
+    (size >= 3 ? phases[kind] : kind < 3 ? halo : kind < 5 ? consensus : overlap)(10 * phase);
     int ending = below(4), copy = kept;
     if (ending == 0) MPI_Barrier(WORLD);
     if (ending == 1) MPI_Allreduce(&copy, &kept, 1, MPI_INT, MPI_MAX, WORLD);

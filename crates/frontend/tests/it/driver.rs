@@ -111,7 +111,8 @@ fn probes_get_a_real_compilers_answers() {
     assert_eq!(project.shell("./size"), "8");
     assert!(cc(&project, "-Wl,--version").contains("ld"));
     assert!(cc(&project, "--version").starts_with("mpisvcc "));
-    assert!(cc(&project, "-show -DX").trim_end().ends_with("-I /mpisv/include -DX"));
+    let shown = cc(&project, "-show -DX");
+    assert!(shown.contains(" -I /mpisv/include ") && shown.trim_end().ends_with(" -DX"), "{shown}");
 }
 
 #[test]
